@@ -13,13 +13,18 @@ if TYPE_CHECKING:
     from routefront.instances.problem import Problem
     from routefront.instances.reading import read, write
     from routefront.instances.tables import Customer, Depot, Hub, Settings, VehicleType
+    from routefront.models.goals import Goal
     from routefront.solvers.checking import check
     from routefront.solvers.formulation import formulate
     from routefront.solvers.fronts.finding import front
     from routefront.solvers.options import Progress
     from routefront.solvers.result import Result
     from routefront.solvers.solving import solve
-    from routefront.studies.comparison import Comparison, compare
+    from routefront.studies.comparison import Comparison
+    from routefront.studies.goal_study import GoalStudy, goals
+    from routefront.studies.laboratory import compare
+    from routefront.studies.sweeping import Sweep, sweep
+    from routefront.studies.tuning import Tuning, tune
 
 _NAMES_BY_MODULE = {
     "errors": ("InputError", "MethodError", "UnsupportedError"),
@@ -28,19 +33,26 @@ _NAMES_BY_MODULE = {
     "instances.problem": ("Problem",),
     "instances.reading": ("read", "write"),
     "instances.tables": ("Customer", "Depot", "Hub", "Settings", "VehicleType"),
+    "models.goals": ("Goal",),
     "solvers.checking": ("check",),
     "solvers.formulation": ("formulate",),
     "solvers.fronts.finding": ("front",),
     "solvers.options": ("Progress",),
     "solvers.result": ("Result",),
     "solvers.solving": ("solve",),
-    "studies.comparison": ("Comparison", "compare"),
+    "studies.comparison": ("Comparison",),
+    "studies.laboratory": ("compare",),
+    "studies.sweeping": ("Sweep", "sweep"),
+    "studies.tuning": ("Tuning", "tune"),
+    "studies.goal_study": ("GoalStudy", "goals"),
 }
 
 __all__ = [
     "Comparison",
     "Customer",
     "Depot",
+    "Goal",
+    "GoalStudy",
     "Hub",
     "InputError",
     "MethodError",
@@ -50,6 +62,8 @@ __all__ = [
     "Result",
     "Route",
     "Settings",
+    "Sweep",
+    "Tuning",
     "UnsupportedError",
     "VehicleType",
     "check",
@@ -57,8 +71,11 @@ __all__ = [
     "formulate",
     "front",
     "generate",
+    "goals",
     "read",
     "solve",
+    "sweep",
+    "tune",
     "write",
 ]
 

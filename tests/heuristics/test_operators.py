@@ -10,12 +10,13 @@ import pytest
 
 import routefront as rf
 from routefront.heuristics.arrays import build_arrays, plan_of
-from routefront.heuristics.prices import tariffs, visit_prices, weights_for
+from routefront.heuristics.prices import tariffs, visit_prices
 from routefront.heuristics.published import apaca, decoding, editing, ga, hmoea, moqea, nsga2, population, sa
 from routefront.heuristics.published.genome import genome_of, new_bench, sort_by, tours_in
 from routefront.heuristics.published.parameters import ApacaParameters, MoqeaParameters
 from routefront.heuristics.randomness import random_stream
 from routefront.heuristics.records import record_of
+from routefront.models.aims import Aim
 
 
 @cache
@@ -35,7 +36,7 @@ class Setting:
         fleet = [{"id": "van", "depot": "D", "count": 3, "capacity": 3, **van}]
         self.problem = rf.Problem(depots=[{"id": "D", "x": 0, "y": 0}], vehicles=fleet, customers=customers)
         self.data = build_arrays(self.problem)
-        self.bench = new_bench(self.data, weights_for(distance=1), random_stream(seed), np.zeros(1, np.int64))
+        self.bench = new_bench(self.data, Aim.of("distance"), random_stream(seed), np.zeros(1, np.int64))
         self.tools = self.data, self.bench
 
     def genome(self, *routes):

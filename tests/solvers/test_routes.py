@@ -1,6 +1,5 @@
 """The route-based method against exhaustive search, down each of its paths."""
 
-from concurrent.futures import ThreadPoolExecutor
 from itertools import permutations
 
 import numpy as np
@@ -68,14 +67,13 @@ def test_dominance_never_loses_the_cheapest_route(seed):
     for index, objective in enumerate(ROUTE_SUM_OBJECTIVES if len(routes) else ()):
         traits = Traits(data, [objective])
         (lane,) = build_lanes(problem, data, traits, clock.checkpoint)
-        with ThreadPoolExecutor(1) as threads:
-            labeller = Labeller(data, traits, [objective], 10**6, threads)
-            labeller.minds_load = True
-            for _ in range(4):
-                duals = random_duals(data, objective, np.median(routes.figures[:, index]) + 0.01, random)
-                found, least = labeller.price(lane, duals, lane.reach.allowed, EXACT, 5, clock)
-                assert least == pytest.approx(min(0, duals.reduced_costs(routes).min()), abs=1e-8)
-                assert duals.reduced_costs(found).min(initial=0) == pytest.approx(least, abs=1e-8)
+        labeller = Labeller(data, traits, [objective], 10**6, 1)
+        labeller.minds_load = True
+        for _ in range(4):
+            duals = random_duals(data, objective, np.median(routes.figures[:, index]) + 0.01, random)
+            found, least = labeller.price(lane, duals, lane.reach.allowed, EXACT, 5, clock)
+            assert least == pytest.approx(min(0, duals.reduced_costs(routes).min()), abs=1e-8)
+            assert duals.reduced_costs(found).min(initial=0) == pytest.approx(least, abs=1e-8)
 
 
 def test_a_subset_cut_counts_a_pair_only_within_its_memory():

@@ -70,11 +70,11 @@ def test_a_solver_that_hangs_is_killed_at_the_deadline(monkeypatch):
 def test_a_method_that_is_wrong_about_its_plan_is_caught():
     problem, plan = line_problem(), rf.Plan([("van", ["a", "b", "c"])])
     with pytest.raises(rf.MethodError, match="the evaluator at 60"):
-        recheck(problem, plan, {"cost": 1}, 59.0)
+        recheck(problem, plan, Aim.of("cost"), 59.0)
     with pytest.raises(rf.MethodError, match="'c' is not served"):
-        recheck(problem, rf.Plan([("van", ["a", "b"])]), {"cost": 1}, 40.0)
+        recheck(problem, rf.Plan([("van", ["a", "b"])]), Aim.of("cost"), 40.0)
     ledger = Ledger(problem, Aim.of("cost"), Clock())
-    ledger.offer(recheck(problem, plan, {"cost": 1}, 60.0))
+    ledger.offer(recheck(problem, plan, Aim.of("cost"), 60.0))
     with pytest.raises(rf.MethodError, match="above a feasible plan"):
         ledger.raise_bound(61.0)
 

@@ -6,9 +6,9 @@ from typing import Annotated
 import typer
 
 import routefront as rf
-from routefront.cli import problems, searches
+from routefront.cli import problems, searches, studies
 from routefront.errors import InputError, MethodError
-from routefront.report.wording import inert
+from routefront.text import inert
 
 BAD_INPUT, INTERNAL_FAULT = 2, 70
 
@@ -18,8 +18,11 @@ app = typer.Typer(
 for command in (
     searches.solve,
     searches.front,
+    studies.goals,
     searches.check,
-    searches.compare,
+    studies.compare,
+    studies.sweep,
+    studies.tune,
     problems.generate,
     problems.convert,
     problems.export,

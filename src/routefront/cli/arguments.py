@@ -5,8 +5,9 @@ from __future__ import annotations
 import functools
 import inspect
 import json
-from collections.abc import Callable
-from dataclasses import dataclass, fields
+import re
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, fields, is_dataclass
 from pathlib import Path
 from typing import Annotated, Any, get_type_hints
 
@@ -21,6 +22,8 @@ Source = Annotated[
         metavar="PROBLEM", help="A problem JSON; a Solomon, Cordeau or VRPLIB file; or an example's name."
     ),
 ]
+Sources = Annotated[list[str], Argument(metavar="PROBLEM...", help="Files or examples' names.")]
+Objectives = Annotated[str | None, Option(metavar="A,B", help="Take the front of these instead.")]
 Objective = Annotated[
     str | None, Option(metavar="NAME", help="What to minimise. Default: the problem's first.")
 ]
@@ -42,8 +45,15 @@ class Reading:
         None
     )
 
+    def keywords(self) -> dict[str, Any]:
+        """Those that were given."""
+        given = {
+            each.name: value for each in fields(self) if (value := getattr(self, each.name)) != each.default
+        }
+        return given | ({"settings": assignments("--set", self.settings)} if self.settings else {})
+
     def read(self, source: str) -> rf.Problem:
-        return rf.read(source, **{**vars(self), "settings": assignments("--set", self.settings)})
+        return rf.read(source, **self.keywords())
 
 
 @dataclass(frozen=True)
@@ -56,7 +66,7 @@ class Effort:
     iterations: Annotated[
         int | None, Option(metavar="N", help="Stop the search after N iterations, repeatably.")
     ] = None
-    seed: Annotated[int, Option(metavar="N", help="The seed of the search.")] = 0
+    seed: Annotated[int | None, Option(metavar="N", help="The seed of the search. Default: 0.")] = None
     threads: Annotated[int | None, Option(metavar="N", help="Threads to search on.")] = None
     params: Annotated[
         list[str] | None, Option("--param", metavar="KEY=VALUE", help="A parameter of the method.")
@@ -64,7 +74,7 @@ class Effort:
 
     def keywords(self) -> dict[str, Any]:
         given = {name: value for name, value in vars(self).items() if value is not None}
-        return {**given, "params": assignments("--param", self.params)}
+        return {**given, "params": assignments("--param", self.params)} if self.params else given
 
 
 @dataclass(frozen=True)
@@ -75,10 +85,62 @@ class Output:
     as_json: Annotated[bool, Option("--json", help="Print the result document and nothing else.")] = False
 
 
+@dataclass(frozen=True)
+class Aims:
+    """A decision maker's goals."""
+
+    goal: Annotated[
+        list[str] | None,
+        Option(
+            metavar="NAME[=LO:HI]",
+            help="A goal, in order of priority. An end may be left out; more are levels.",
+        ),
+    ] = None
+    weight: Annotated[list[str] | None, Option(metavar="NAME=W", help="A goal's weight. Default: 1.")] = None
+    alpha: Annotated[
+        list[str] | None, Option(metavar="NAME=A", help="A goal's pull toward LO. Default: half its weight.")
+    ] = None
+    approach: Annotated[
+        str | None,
+        Option(metavar="NAME", help="rmcgp (default), mcgp, weighted, lexicographic or chebyshev."),
+    ] = None
+    as_published: Annotated[
+        bool, Option("--as-published", help="The paper's form: unscaled, and beating a goal costs too.")
+    ] = False
+
+    def keywords(self, usual: Sequence[Any] | None = None) -> dict[str, Any]:
+        """Those that were given. Without a --goal, weights apply to the `usual` goals."""
+        from routefront.models.goals import Programme
+
+        given: dict[str, Any] = {"approach": self.approach} if self.approach else {}
+        given |= {"as_published": True} if self.as_published else {}
+        goals = [_goal(text) for text in self.goal] if self.goal else usual
+        weights, alphas = assignments("--weight", self.weight), assignments("--alpha", self.alpha)
+        if goals is None and (weights or alphas):
+            raise InputError("a weight or an alpha is for a goal, but none is given; add --goal")
+        # As mcgp, since only that takes levels. The study checks them against its own approach.
+        return (
+            given
+            if goals is None
+            else {
+                **given,
+                "goals": Programme.of(goals, self.approach or "mcgp").changed(weights, alphas).goals,
+            }
+        )
+
+
+@dataclass(frozen=True)
+class Workforce:
+    """Where a campaign's runs are made."""
+
+    jobs: Annotated[int | None, Option(metavar="N", help="Runs at once. Default: as the cores allow.")] = None
+    scheduler: Annotated[str | None, Option(metavar="ADDRESS", help="Run on this Dask scheduler.")] = None
+
+
 def with_groups(command: Callable[..., None]) -> Callable[..., None]:
     """Let a command take the groups above as single parameters, while Typer sees their fields."""
     hints = get_type_hints(command, include_extras=True)
-    groups = {name: hint for name, hint in hints.items() if hint in (Reading, Effort, Output)}
+    groups: dict[str, Any] = {name: hint for name, hint in hints.items() if is_dataclass(hint)}
     parameters = [each for each in inspect.signature(command).parameters.values() if each.name not in groups]
     for group in groups.values():
         hints |= get_type_hints(group, include_extras=True)
@@ -108,12 +170,20 @@ def assignments(option: str, texts: list[str] | None) -> dict[str, Any]:
         key, equals, value = text.partition("=")
         if not equals or not value.strip():
             raise InputError(f"{option} {quote(text)} has no value; write it as KEY=VALUE")
-        values[key.strip()] = _value(value.strip())
+        values[key.strip()] = parse_value(value.strip())
     return values
 
 
-def _value(text: str) -> Any:
+def _goal(text: str) -> rf.Goal:
+    name, _, span = (part.strip() for part in text.partition("="))
+    ends: list[Any] = [parse_value(end.strip()) if end.strip() else None for end in re.split(r"[:|]", span)]
+    if len(ends) > 2:
+        return rf.Goal(name, levels=ends)
+    return rf.Goal(name, ends[0], ends[-1])
+
+
+def parse_value(text: str) -> Any:
     try:
         return json.loads(text)
     except (ValueError, RecursionError):
-        return [_value(part) for part in names(text.strip("[]"))] if "," in text else text
+        return [parse_value(part) for part in names(text.strip("[]"))] if "," in text else text

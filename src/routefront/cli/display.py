@@ -11,9 +11,9 @@ from rich.text import Text
 
 from routefront.cli.arguments import Output
 from routefront.instances.files import PathLike, naming
-from routefront.report.wording import figure, inert, percent
 from routefront.solvers.options import COMPILING, Listener, Progress
 from routefront.solvers.result import relative_gap
+from routefront.text import figure, inert, percent
 
 WIDTH_WHEN_PIPED = 120
 

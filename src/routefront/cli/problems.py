@@ -11,7 +11,7 @@ from typer import Argument, Option
 import routefront as rf
 from routefront.cli.arguments import Objective, Reading, Source, with_groups
 from routefront.errors import InputError
-from routefront.report.wording import inert
+from routefront.text import inert
 
 
 def generate(

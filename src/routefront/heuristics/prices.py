@@ -6,7 +6,7 @@ import numpy as np
 
 from routefront.heuristics.arrays import Arrays, Rules, Site
 from routefront.heuristics.compiling import inlined
-from routefront.heuristics.measure import delay_grade, dissatisfaction_at
+from routefront.heuristics.measure import COST, DISTANCE, VEHICLES, delay_grade, dissatisfaction_at
 from routefront.heuristics.records import Table, record, table
 from routefront.instances.network import Floats
 from routefront.instances.tables import OBJECTIVES
@@ -35,6 +35,15 @@ class VisitPrices:
 def weights_for(**weights: float) -> Floats:
     """Weights by objective name, as the array that kernels take."""
     return np.array([weights.get(name, 0.0) for name in OBJECTIVES], dtype=np.float64)
+
+
+def with_tie_break(data: Arrays, weights: Floats) -> Floats:
+    """Where objectives are blind to detours, a trace of distance picks the sensible plan among equals."""
+    if weights[DISTANCE] or (weights[COST] and data.kinds.distance_cost.any()):
+        return weights
+    longest_plan = 3 * len(data.sites) * (float(data.distance.max()) or 1.0)
+    worth = 0.5 * weights[VEHICLES] if np.count_nonzero(weights) == 1 else 0.0
+    return weights + weights_for(distance=(worth or 1e-8 * weights.max()) / longest_plan)
 
 
 def tariffs(data: Arrays, weights: Floats) -> Table[Tariff]:

@@ -47,3 +47,9 @@ def record_of(kind: type[Row], source: object, **fields: Any) -> Row:
     """One row, whose other fields are copied from the attributes of `source`."""
     names = _layout(cast(Hashable, kind)).names or ()
     return record(kind, **{name: getattr(source, name) for name in names if name not in fields}, **fields)
+
+
+def overwrite(row: Any, source: Any) -> None:
+    """Give a row another's fields in place, so that a bundle which holds it sees them."""
+    for name in row.dtype.names:
+        row[name] = source[name]

@@ -44,8 +44,11 @@ class EvaluatedPlan(Plan):
         ]
         return pd.DataFrame(rows, columns=["route", "vehicle", *Stop._fields])
 
-    def to_dict(self) -> dict[str, Any]:
-        """The plan as a result document holds it."""
+    def to_dict(self, *, brief: bool = False) -> dict[str, Any]:
+        """The plan as a result document holds it. A `brief` one has no timetable and no violations."""
+        if brief:
+            routes = [{"vehicle": route.vehicle, "customers": list(route.customers)} for route in self.routes]
+            return {"routes": routes, "objectives": self.objectives}
         return {
             "routes": [_route_document(route) for route in self.routes],
             "objectives": self.objectives,

@@ -10,13 +10,16 @@ from rich.console import RenderableType
 from rich.table import Table
 from rich.text import Text
 
+from routefront.instances.formats.tabular import Rows, columns_of
 from routefront.models.evaluation import EvaluatedPlan
-from routefront.report.wording import distance_from_optimal, figure, inert, percent, verdict
+from routefront.report.goal_wording import approach_of, goal_rows, payoff_rows, trades
+from routefront.report.study_wording import account_of
+from routefront.report.wording import distance_from_optimal, verdict
 from routefront.solvers.result import Result
+from routefront.text import figure, inert
 
 if TYPE_CHECKING:
-    from routefront.studies.comparison import Comparison
-    from routefront.studies.trials import Run
+    from routefront.studies.tabulated import Tabulated
 
 MOST_ROWS = 40
 STYLES = {"optimal": "bold green", "feasible": "bold", "infeasible": "bold red", "unknown": "bold yellow"}
@@ -26,14 +29,21 @@ def table(columns: Sequence[str], rows: Iterable[Sequence[str]], left: Sequence[
     """A plain table, aligned to the right but for the `left` columns."""
     grid = Table(box=box.SIMPLE_HEAD, pad_edge=False, collapse_padding=True)
     for name in columns:
-        grid.add_column(name, justify="left" if name in left else "right", overflow="fold")
+        grid.add_column(Text(inert(name)), justify="left" if name in left else "right", overflow="fold")
     for row in rows:
         grid.add_row(*(Text(inert(cell)) for cell in row))
     return grid
 
 
-def describe(answer: Result | Comparison) -> Iterator[RenderableType]:
-    return _describe_result(answer) if isinstance(answer, Result) else _describe_comparison(answer)
+def table_of(rows: Rows) -> Table:
+    """The same from rows of text. Columns that start with a figure are aligned to the right."""
+    columns = columns_of(rows)
+    words = [name for name in columns if any(row.get(name, "")[:1].isalpha() for row in rows)]
+    return table(columns, ([row.get(name, "") for name in columns] for row in rows), words)
+
+
+def describe(answer: Result | Tabulated) -> Iterator[RenderableType]:
+    return _describe_result(answer) if isinstance(answer, Result) else _describe_study(answer)
 
 
 def _describe_result(result: Result) -> Iterator[RenderableType]:
@@ -44,6 +54,8 @@ def _describe_result(result: Result) -> Iterator[RenderableType]:
     if result.complete is not None:
         yield from _describe_front(result)
         return
+    if result.goals:
+        yield from _describe_goals(result)
     for number, plan in enumerate(result.plans, 1):
         if len(result.plans) > 1:
             yield Text(f"\nPlan {number}", style="bold")
@@ -101,34 +113,19 @@ def _describe_plan(plan: EvaluatedPlan) -> Iterator[RenderableType]:
         yield table(["rule", "by", "what is wrong"], rows, ["rule", "what is wrong"])
 
 
-def _describe_comparison(comparison: Comparison) -> Iterator[RenderableType]:
-    """A line per run."""
-    of_fronts = any("," in run.objective for run in comparison.runs)
-    rows = [_run_cells(run, of_fronts) for run in comparison.runs]
-    yield table(
-        list(rows[0]) if rows else [], [list(row.values()) for row in rows], ["problem", "method", "which is"]
-    )
-    for note in dict.fromkeys(f"{run.problem}: {run.note}" for run in comparison.runs if run.note):
-        yield Text(inert(note))
-    if comparison.interrupted:
-        yield Text("Interrupted: the last run or its reference was cut short.", style="yellow")
+def _describe_goals(result: Result) -> Iterator[RenderableType]:
+    yield Text(approach_of(result), style="dim")
+    yield table_of(goal_rows(result))
+    yield from (Text(inert(sentence)) for sentence in trades(result))
+    if result.payoff:
+        yield table_of(payoff_rows(result))
 
 
-def _run_cells(run: Run, of_fronts: bool) -> dict[str, str]:
-    kinds = (
-        {"optimum": "exact front", "best_found": "union of runs"}
-        if of_fronts
-        else {"optimum": "proved optimum"}
-    )
-    measures = {"points": figure(run.points), "IGD+": figure(run.igd_plus), "epsilon": figure(run.epsilon)}
-    return {
-        "problem": run.problem,
-        "method": run.method,
-        "seed": str(run.seed),
-        "hypervolume" if of_fronts else "value": run.status if run.value is None else figure(run.value),
-        "reference": figure(run.reference),
-        "which is": kinds.get(run.reference_kind or "", (run.reference_kind or "").replace("_", " ")),
-        "gap": percent(run.gap),
-        **(measures if of_fronts else {}),
-        "time": f"{run.seconds:.1f}",
-    }
+def _describe_study(study: Tabulated) -> Iterator[RenderableType]:
+    headline, tables, notes = account_of(study)
+    yield Text(inert(headline), style="bold")
+    for title, rows in tables.items():
+        if len(tables) > 1:
+            yield Text(title, style="dim")
+        yield table_of(rows)
+    yield from (Text(inert(note)) for note in notes)

@@ -1,10 +1,11 @@
-"""Numbers and verdicts in words."""
+"""Verdicts in words."""
 
 from __future__ import annotations
 
-import unicodedata
 from collections.abc import Mapping
 from typing import TYPE_CHECKING, Any
+
+from routefront.text import counted, figure, percent
 
 if TYPE_CHECKING:
     from routefront.solvers.result import Result
@@ -17,31 +18,6 @@ REASONS = {
 }
 
 
-def inert(text: str) -> str:
-    """Text with its control characters spelled out, so that it cannot steer a terminal."""
-    return "".join(
-        ascii(letter)[1:-1]
-        if unicodedata.category(letter) in ("Cc", "Cs") or "\u202a" <= letter <= "\u202e"
-        else letter
-        for letter in text
-    )
-
-
-def figure(value: float | None, decimals: int = 4) -> str:
-    """A number without trailing zeros. What would round to 0 but is not keeps two digits."""
-    if value is None:
-        return "-"
-    if 1e-9 < abs(value) < 10**-decimals:
-        return f"{value:.2g}"
-    return f"{value:.{decimals}f}".rstrip("0").rstrip(".")
-
-
-def percent(share: float | None) -> str:
-    if share is None:
-        return "-"
-    return "<0.01%" if 0 < share < 1e-4 else f"{100 * share:.2f}%"
-
-
 def verdict(result: Result) -> str:
     """What was found and what is proved, in a sentence."""
     if result.method == "check":
@@ -49,7 +25,7 @@ def verdict(result: Result) -> str:
     how = ", ".join(filter(None, [result.method, f"{result.seconds:.1f} s", REASONS.get(result.stopped)]))
     if result.complete is not None and result.plans:
         return f"{_front_verdict(result)} ({how})"
-    value = f"{result.objectives[0]} {figure(result.value)}"
+    value = f"{result.measure} {figure(result.value)}"
     if result.status == "optimal":
         return f"{value}, proved optimal ({how})"
     if result.status == "infeasible":
@@ -79,7 +55,7 @@ def distance_from_optimal(judged: Mapping[str, Any]) -> str:
 
 
 def _front_verdict(result: Result) -> str:
-    count = f"{len(result.plans)} plan{'s' * (len(result.plans) > 1)}"
+    count = counted(len(result.plans), "plan")
     if result.complete:
         return f"the complete front, proved: {count}"
     proved = sum(judged["status"] == "optimal" for judged in result.verdicts)
@@ -91,5 +67,5 @@ def _check_verdict(result: Result) -> str:
     if len(result.plans) > 1:
         return f"{len(result.plans) - broken} of {len(result.plans)} plans are feasible"
     offences = len(result.plans[0].violations)
-    state = f"infeasible, with {offences} violation{'s' * (offences > 1)}" if broken else "feasible"
+    state = f"infeasible, with {counted(offences, 'violation')}" if broken else "feasible"
     return f"the plan is {state}; {result.objectives[0]} {figure(result.value)}"

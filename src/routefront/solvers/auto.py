@@ -17,12 +17,13 @@ from routefront.solvers.task import Task
 # Past the first size a proof is unlikely, and the time is better spent on the plan. Past the second,
 # even the linear relaxation is seldom solved in time.
 PROVABLE_SIZE, BOUNDABLE_SIZE = 120, 400
+PROVABLE_SIZE_FOR_GOALS = 40
 
 
 def run_exact(task: Task) -> None:
-    """The route-based method, and the arc-based one if that runs out of memory."""
+    """The route-based method, and the arc-based one if that runs out of memory or cannot state the aim."""
     run_routes(task)
-    if not task.ledger.settled and task.objective in LINEAR_OBJECTIVES:
+    if not task.ledger.settled and set(task.objectives) <= set(LINEAR_OBJECTIVES):
         with contextlib.suppress(UnsupportedError):
             prove_on_arcs(task.stage(task.clock.remaining / 2), Graph(task.problem, task.clock.checkpoint))
 
@@ -31,12 +32,12 @@ def run_auto(task: Task) -> None:
     """The best that can be had in the time."""
     size = len(task.problem.customers)
     try:
-        require_routable(task.problem, [task.objective])
+        require_routable(task.problem, task.objectives)
     except UnsupportedError as reason:
         task.ledger.notes.append(f"There is no bound: {str(reason).partition(';')[0]}.")
     else:
         with contextlib.suppress(OutOfTimeError):
-            if size <= PROVABLE_SIZE:
+            if size <= (PROVABLE_SIZE if task.ledger.aim.is_plain else PROVABLE_SIZE_FOR_GOALS):
                 run_exact(task)
             else:
                 tours = find_start(task, share=0.4)

@@ -7,17 +7,18 @@ from typing import Any
 
 import numpy as np
 
-from routefront.errors import MethodError
+from routefront.errors import InputError, MethodError
 from routefront.heuristics.arrays import Tour, plan_of, tours_of
 from routefront.instances.network import Floats
 from routefront.models.compact.blocks import Draft
 from routefront.models.compact.graph import ArcKey, Graph
 from routefront.models.compact.model import build_model, require_linear
 from routefront.models.evaluation import EvaluatedPlan, evaluate
+from routefront.models.goal_constraints import impose
 from routefront.models.reach import YARD
 from routefront.solvers.clock import Clock
 from routefront.solvers.highs import FINE_TOLERANCE, PROVING, Answer, Milp, prepare_worker, solve_milp
-from routefront.solvers.ledger import Ledger, proof_tolerance
+from routefront.solvers.ledger import Ledger
 from routefront.solvers.linear_form import LinearForm
 from routefront.solvers.starts import find_start
 from routefront.solvers.task import Task
@@ -25,7 +26,7 @@ from routefront.solvers.task import Task
 
 def run_compact(task: Task) -> None:
     """Find a plan, then improve it and prove it."""
-    require_linear([task.objective], "compact")
+    require_linear(task.objectives, "compact")
     graph = Graph(task.problem, task.clock.checkpoint)
     prepare_worker()
     find_start(task)
@@ -34,13 +35,15 @@ def run_compact(task: Task) -> None:
 
 def prove_on_arcs(task: Task, graph: Graph) -> None:
     task.ledger.report("building the MILP")
-    draft = build_model(graph, [task.objective], lean=True, checkpoint=task.clock.checkpoint)
+    draft = build_model(
+        graph, task.objectives, lean=task.ledger.aim.is_monotone, checkpoint=task.clock.checkpoint
+    )
     minimise_on_arcs(draft, task.ledger, task.clock, task.options.seed)
 
 
 def minimise_on_arcs(draft: Draft, ledger: Ledger, clock: Clock, seed: int) -> None:
     """Give a model the ledger's aim, and solve it."""
-    ledger.aim.impose_on(draft.model)
+    impose(ledger.aim, draft.model)
     ArcMilp(draft).minimise(ledger, clock, seed)
 
 
@@ -62,7 +65,7 @@ class ArcMilp:
         milp = uncut = self.form.milp
 
         def contradicts_the_ledger(answer: Answer) -> bool:
-            return milp is uncut and answer.bound > ledger.value + 100 * proof_tolerance(ledger.value)
+            return milp is uncut and answer.bound > ledger.value + 100 * ledger.tolerance
 
         def note_bound(answer: Answer) -> None:
             if answer.bound > -math.inf and not contradicts_the_ledger(answer):
@@ -76,11 +79,11 @@ class ArcMilp:
             "watch": note_bound,
             **(PROVING if ledger.plan else {}),
         }
-        if ledger.aim.caps:
+        if not ledger.aim.is_plain:
             options["mip_feasibility_tolerance"] = FINE_TOLERANCE
         while not ledger.settled:
             answer = solve_milp(
-                milp, clock, start=self.start_from(ledger.plan), typical_value=ledger.value, **options
+                milp, clock, start=self.start_from(ledger.plan), typical_value=ledger.magnitude, **options
             )
             if answer.solution is not None:
                 plan = evaluate(self.problem, plan_of(self.problem, self.tours_in(answer.solution)))
@@ -95,6 +98,24 @@ class ArcMilp:
             note_bound(answer)
             if answer.verdict != "optimal" or answer.solution is None:
                 return
+            milp = self.without(milp, answer.solution, plan)
+
+    def solve_as_stated(
+        self, hint: EvaluatedPlan | None, typical_value: float, clock: Clock, seed: int, **options: Any
+    ) -> tuple[Answer, EvaluatedPlan | None]:
+        """Solve a model that a user has extended, and load the solution into its variables."""
+        milp = self.form.milp
+        options |= {"typical_value": typical_value, "random_seed": seed % 2**31}
+        while True:
+            answer = solve_milp(milp, clock, start=self.start_from(hint), **options)
+            if answer.verdict == "unbounded":
+                raise InputError("the model's objective is unbounded; give the added variables bounds")
+            if answer.solution is None:
+                return answer, None
+            plan = evaluate(self.problem, plan_of(self.problem, self.tours_in(answer.solution)))
+            if plan.feasible:
+                self.form.load(answer.solution)
+                return answer, plan
             milp = self.without(milp, answer.solution, plan)
 
     def start_from(self, plan: EvaluatedPlan | None) -> Floats | None:

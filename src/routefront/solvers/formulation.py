@@ -2,6 +2,7 @@
 
 import contextlib
 import re
+from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
@@ -9,16 +10,19 @@ from typing import Any
 import pyomo.environ as pyo
 
 from routefront.errors import InputError, require_choice
-from routefront.heuristics.arrays import plan_of
 from routefront.instances.files import PathLike, replacing
 from routefront.instances.problem import Problem
 from routefront.models.aims import Aim
 from routefront.models.compact.graph import Graph
 from routefront.models.compact.model import LINEAR_OBJECTIVES, build_model, require_linear
-from routefront.models.evaluation import EvaluatedPlan, evaluate
+from routefront.models.evaluation import EvaluatedPlan
+from routefront.models.goals import Goal, Programme
 from routefront.solvers.clock import Clock, OutOfTimeError, catching_ctrl_c
 from routefront.solvers.compact import ArcMilp
-from routefront.solvers.highs import Answer, solve_milp
+from routefront.solvers.goals.answer import goal_result
+from routefront.solvers.goals.deliberation import Deliberation
+from routefront.solvers.goals.model_engine import ModelEngine
+from routefront.solvers.highs import Answer
 from routefront.solvers.ledger import AGREEMENT, Ledger
 from routefront.solvers.methods import PROOF_SECONDS
 from routefront.solvers.options import Options
@@ -78,6 +82,30 @@ class Formulation:
         stopped = "proved" if result.status in ("optimal", "infeasible") else why_stopped(clock, options)
         return replace(result, seconds=clock.elapsed, stopped=stopped, options=options.to_dict())
 
+    def goals(
+        self,
+        goals: Sequence[Goal],
+        *,
+        approach: str = "rmcgp",
+        as_published: bool = False,
+        time_limit: float = PROOF_SECONDS,
+        seed: int = 0,
+    ) -> Result:
+        """A goal study on the model as it now stands, whose variables get the chosen plan's values.
+
+        A goal's objective is a linear objective's name, or any linear expression of the model.
+        """
+        programme, options = Programme.of(goals, approach, as_published), Options(time_limit, seed=seed)
+        require_linear(
+            [goal.objective for goal in programme.goals if isinstance(goal.objective, str)], "compact"
+        )
+        with catching_ctrl_c() as interruption:
+            clock = Clock(options.seconds, interruption)
+            engine = ModelEngine(self._draft, programme.goals, seed)
+            decision = Deliberation(engine).decide(programme, clock)
+            engine.load(decision.plan)
+            return goal_result(decision, engine, "compact", clock, options)
+
     def write(self, path: PathLike) -> None:
         """Save the model for another solver, as .lp or .mps."""
         ending = Path(path).suffix.lower().removeprefix(".")
@@ -91,21 +119,10 @@ class Formulation:
         # The heuristic knows nothing of the user's constraints, so its plan is only a hint to HiGHS.
         hint = Ledger(self.problem, Aim.of(self._objective), clock)
         find_start(Task(hint, clock, options, None))
-        milp = arcs.form.milp
-        while True:
-            start = arcs.start_from(hint.plan)
-            answer = solve_milp(
-                milp, clock, start=start, typical_value=hint.value, random_seed=options.seed % 2**31
-            )
-            if answer.verdict == "unbounded":
-                raise InputError("the model's objective is unbounded; give the added variables bounds")
-            if answer.solution is None:
-                return replace(empty, status="infeasible" if answer.verdict == "infeasible" else "unknown")
-            plan = evaluate(self.problem, plan_of(self.problem, arcs.tours_in(answer.solution)))
-            if plan.feasible:
-                arcs.form.load(answer.solution)
-                return self._result(replace(empty, plans=(plan,)), arcs, answer, plan)
-            milp = arcs.without(milp, answer.solution, plan)
+        answer, plan = arcs.solve_as_stated(hint.plan, hint.value, clock, options.seed)
+        if plan is None:
+            return replace(empty, status="infeasible" if answer.verdict == "infeasible" else "unknown")
+        return self._result(replace(empty, plans=(plan,)), arcs, answer, plan)
 
     def _result(self, result: Result, arcs: ArcMilp, answer: Answer, plan: EvaluatedPlan) -> Result:
         milp, proved = arcs.form.milp, answer.verdict == "optimal"

@@ -10,11 +10,6 @@ import atexit
 import contextlib
 import math
 import os
-import pickle
-import queue
-import subprocess
-import sys
-import threading
 import time
 from collections.abc import Callable
 from dataclasses import dataclass, replace
@@ -27,10 +22,10 @@ from scipy import sparse
 
 from routefront.errors import MethodError
 from routefront.instances.network import Floats
+from routefront.solvers.children import ENDED, Child
 from routefront.solvers.clock import Clock
 
 GRACE_SECONDS = 0.2
-POLL_SECONDS = 0.05
 # HiGHS's tolerances are absolute, so the objective is scaled until a known plan is worth about this.
 SCALED_VALUE = 2.0**14
 SCALED_GAP = 5e-6
@@ -172,7 +167,9 @@ def _run(
         )
         while not finished and not clock.interrupted and time.perf_counter() < give_up_at:
             kind, content = worker.receive()
-            if kind == "verdict":
+            if kind == ENDED:
+                answer.verdict, finished = "its process ended, perhaps for lack of memory", True
+            elif kind == "verdict":
                 answer.verdict, finished = content, True
             elif kind == "solution":
                 answer.solution = content
@@ -190,66 +187,15 @@ def _run(
     return answer
 
 
-class _Worker:
-    def __init__(self) -> None:
-        self._process = subprocess.Popen(
-            [sys.executable, "-P", str(Path(__file__).with_name("highs_worker.py"))],
-            stdin=subprocess.PIPE,
-            stdout=subprocess.PIPE,
-            stderr=subprocess.DEVNULL,
-            # Its own session keeps the terminal's Ctrl-C from it: the parent decides when it ends.
-            start_new_session=True,
-            env={
-                **os.environ,
-                "PYTHONPATH": os.pathsep.join(filter(None, sys.path[1:])),
-                "OPENBLAS_NUM_THREADS": "1",
-            },
-        )
-        self._replies: queue.SimpleQueue[tuple[str, Any]] = queue.SimpleQueue()
-        threading.Thread(target=self._read_replies, daemon=True).start()
-
-    @property
-    def alive(self) -> bool:
-        return self._process.poll() is None
-
-    def send(self, request: dict[str, Any]) -> None:
-        assert self._process.stdin is not None
-        # A broken pipe means that the child died, which `receive` reports.
-        with contextlib.suppress(BrokenPipeError):
-            pickle.dump(request, self._process.stdin)
-            self._process.stdin.flush()
-
-    def receive(self) -> tuple[str, Any]:
-        try:
-            return self._replies.get(timeout=POLL_SECONDS)
-        except queue.Empty:
-            return "silence", None
-
-    def stop(self) -> None:
-        assert self._process.stdin is not None
-        self._process.kill()
-        self._process.wait()
-        with contextlib.suppress(OSError):
-            self._process.stdin.close()
-
-    def _read_replies(self) -> None:
-        assert self._process.stdout is not None
-        with self._process.stdout as stream, contextlib.suppress(EOFError, pickle.UnpicklingError):
-            while True:
-                self._replies.put(pickle.load(stream))
-        self._process.wait()
-        self._replies.put(("verdict", "its process ended, perhaps for lack of memory"))
+_idle: list[Child] = []
 
 
-_idle: list[_Worker] = []
-
-
-def _take_worker() -> _Worker:
+def _take_worker() -> Child:
     with contextlib.suppress(IndexError):
         while not (worker := _idle.pop()).alive:
             worker.stop()
         return worker
-    return _Worker()
+    return Child(str(Path(__file__).with_name("highs_worker.py")), quiet=True)
 
 
 @atexit.register

@@ -1,7 +1,6 @@
 """What is known about one question so far: the best plan, rechecked, and the best bound."""
 
 import math
-from collections.abc import Mapping
 
 from routefront.errors import MethodError
 from routefront.instances.plan import Plan
@@ -20,15 +19,13 @@ def proof_tolerance(value: float) -> float:
     return 1e-9 + 1e-8 * abs(value)
 
 
-def recheck(
-    problem: Problem, plan: Plan, weights: Mapping[str, float], claimed: float | None
-) -> EvaluatedPlan:
+def recheck(problem: Problem, plan: Plan, aim: Aim, claimed: float | None) -> EvaluatedPlan:
     """Evaluate a plan that a method holds feasible, and raise if the method was wrong about it."""
     evaluated = evaluate(problem, plan)
     if evaluated.violations:
         raise MethodError(f"a method's plan failed the recheck: {evaluated.violations[0].message}")
-    value = sum(weight * evaluated.objectives[name] for name, weight in weights.items())
-    if claimed is not None and abs(value - claimed) > AGREEMENT * max(1.0, value):
+    value = aim.uncapped_value(evaluated.objectives)
+    if claimed is not None and abs(value - claimed) > AGREEMENT * max(1.0, aim.magnitude(value)):
         raise MethodError(f"a method valued its plan at {claimed!r}, but the evaluator at {value!r}")
     return evaluated
 
@@ -59,7 +56,16 @@ class Ledger:
         """Whether the best plan is proved optimal, or the problem proved infeasible."""
         if self.plan is None:
             return self._bound == math.inf
-        return self._bound >= self.value - proof_tolerance(self.value)
+        return self._bound >= self.value - self.tolerance
+
+    @property
+    def magnitude(self) -> float:
+        """The size of the figures behind the best plan's value, which solvers' precision is relative to."""
+        return self.aim.magnitude(self.value)
+
+    @property
+    def tolerance(self) -> float:
+        return proof_tolerance(self.magnitude)
 
     def offer(self, plan: EvaluatedPlan) -> bool:
         """Keep a feasible plan if it is better, or as good and shorter. Say whether it was kept."""
@@ -87,15 +93,15 @@ class Ledger:
         return self.aim.value(plan.objectives), plan.objectives["distance"]
 
     def _require_consistency(self) -> None:
-        if self._bound > self.value + AGREEMENT * max(1.0, self.value):
+        if self._bound > self.value + AGREEMENT * max(1.0, self.magnitude):
             raise MethodError(f"a method's bound, {self._bound!r}, is above a feasible plan's {self.value!r}")
 
 
 class RelaxedLedger(Ledger):
-    """For a looser problem. Its bounds hold for the true one, and its plans may turn out to."""
+    """For a looser problem or aim. Its bounds hold for the true one, and its plans may turn out to."""
 
     def __init__(self, problem: Problem, true: Ledger, clock: Clock) -> None:
-        super().__init__(problem, true.aim, clock)
+        super().__init__(problem, true.aim.relaxed(), clock)
         self._true = true
         if true.plan is not None:
             self.offer(evaluate(problem, true.plan))

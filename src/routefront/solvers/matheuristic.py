@@ -2,25 +2,30 @@
 
 import math
 import time
-from collections.abc import Callable, Mapping
+from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor, wait
 from functools import partial
 
-from routefront.heuristics.arrays import Arrays, Tour, build_arrays, plan_of, tours_of
+import numpy as np
+
+from routefront.heuristics.arrays import Arrays, build_arrays, plan_of, tours_of
+from routefront.heuristics.lns.exploring import tours_on
 from routefront.heuristics.lns.parameters import LnsParameters
 from routefront.heuristics.lns.pool import Pool, make_room
+from routefront.heuristics.lns.pursuit import Pursuit
 from routefront.heuristics.lns.search import RUIN_NEIGHBOURS, Search
-from routefront.heuristics.lns.state import BY_PLAN
 from routefront.heuristics.neighbours import nearest_customers
-from routefront.heuristics.prices import weights_for
+from routefront.heuristics.prices import weights_for, with_tie_break
 from routefront.heuristics.randomness import random_stream
+from routefront.instances.tables import OBJECTIVES, ROUTE_SUM_OBJECTIVES
+from routefront.models.aims import Aim
 from routefront.solvers.clock import Clock
 from routefront.solvers.ledger import recheck
-from routefront.solvers.recombination import recombine
+from routefront.solvers.recombination import promising_tours, recombine
 from routefront.solvers.task import Task
 
 SECONDS_PER_BATCH = 0.005
-SECONDS_BETWEEN_REPORTS = 0.1
+SECONDS_BETWEEN_REPORTS = 0.05
 SHORTEST_ROUND = 2_000
 # Among several rounds each stops warmer: it only has to fill the pool, and the best is polished later.
 SHORT_ROUND_WARMTH = 4
@@ -28,11 +33,12 @@ SHORT_ROUND_WARMTH = 4
 POLISH_SHARE = 0.04
 RECOMBINATION_SHARE = 0.12
 POOL_MARGIN = 0.05
+ALTERNATIVE_VISITS = 600
 
 
 def run_lns(task: Task) -> None:
     """Search until the time or the iterations are spent."""
-    search(task)
+    task.shelf.note(promising_tours(search(task), 100 * len(task.problem.customers)))
 
 
 def search(task: Task, *, afresh: bool = False) -> list[Pool]:
@@ -45,12 +51,11 @@ def search(task: Task, *, afresh: bool = False) -> list[Pool]:
     return [each.pool for each in matheuristic.searches]
 
 
-def weights_with_tie_break(data: Arrays, objective: str) -> dict[str, float]:
-    """Where an objective is blind to detours, a trace of distance picks the sensible plan among equals."""
-    if objective == "distance" or (objective == "cost" and data.kinds.distance_cost.any()):
-        return {objective: 1.0}
-    longest_plan = 3 * len(data.sites) * (float(data.distance.max()) or 1.0)
-    return {objective: 1.0, "distance": (0.5 if objective == "vehicles" else 1e-8) / longest_plan}
+def _with_tie_break(data: Arrays, aim: Aim) -> Aim:
+    if not aim.is_plain:
+        return aim
+    weights = with_tie_break(data, weights_for(**aim.weights))
+    return Aim({name: weight for name, weight in zip(OBJECTIVES, weights.tolist(), strict=True) if weight})
 
 
 class Matheuristic:
@@ -61,11 +66,13 @@ class Matheuristic:
         self.clock = task.clock
         self.parameters: LnsParameters = task.parameters
         self.data = build_arrays(task.problem, self.clock.checkpoint)
-        self.weights: Mapping[str, float] = weights_with_tie_break(self.data, task.objective)
+        self.aim = _with_tie_break(self.data, task.ledger.aim)
         neighbours = max(RUIN_NEIGHBOURS, self.parameters.neighbours)
         nearest = nearest_customers(self.data, neighbours, self.clock.checkpoint)
         self.searches = [
-            Search(self.data, nearest, weights_for(**self.weights), self.parameters, random)
+            Search(self.data, nearest, weights_for(**self.aim.weights), self.parameters, random)
+            if self.aim.is_plain
+            else Pursuit(self.data, nearest, self.aim, self.parameters, random)
             for random in map(partial(random_stream, task.options.seed), range(task.options.threads))
         ]
         self._threads = threads
@@ -81,9 +88,10 @@ class Matheuristic:
         has_good_start = start is not None and start is self.task.ledger.plan
         try:
             self._on_all_threads(lambda search: search.start_from(tours, self.clock.checkpoint))
-            self._search(warmth=0.1 if has_good_start else 1.0)
+            self._search(warmth=(0.1 if self.aim.is_plain else 0.3) if has_good_start else 1.0)
         finally:
             self._record()
+            self._pass_on_alternatives()
 
     def _search(self, warmth: float) -> None:
         size, parameters = len(self.data.sites), self.parameters
@@ -97,7 +105,7 @@ class Matheuristic:
             rounds = max(1, round(budget * usable / length))
             if rounds == 1 and self._recombines() and self._iterations_left is None:
                 usable *= 1 - RECOMBINATION_SHARE / 2 * min(1.0, length / budget)
-            before = self._leader().run.best_value
+            before = self._leader().best_value
             end = cold if rounds == 1 and effort_left == 1 else SHORT_ROUND_WARMTH * cold
             self._cool(max(end, hot * warmth), end, share=usable / rounds)
             self._recombine(last=rounds == 1)
@@ -107,7 +115,7 @@ class Matheuristic:
                 break
             warmth = 1.0
             # Longer rounds reach what shorter ones keep missing.
-            length *= 1.0 if self._leader().run.best_value < before else 1.1
+            length *= 1.0 if self._leader().best_value < before else 1.1
         self._gather_at_best()
         self._cool(3 * cold, cold / 10, share=0.9)
         self._gather_at_best()
@@ -139,24 +147,28 @@ class Matheuristic:
             search.rescale()
 
     def _has_budget(self) -> bool:
-        return self.clock.remaining > 0 and self._iterations_left != 0
+        return self.clock.remaining > 0 and self._iterations_left != 0 and self._leader().best_value > 0
 
     def _leader(self) -> Search:
-        return min(self.searches, key=lambda search: search.run.best_value)
+        return min(self.searches, key=lambda search: search.best_value)
 
     def _gather_at_best(self) -> None:
-        if self._leader().run.best_value < math.inf and self._has_budget():
+        if self._leader().best_value < math.inf and self._has_budget():
             tours = self._leader().best_tours()
             for search in self.searches:
                 search.start_from(tours)
 
     def _recombines(self) -> bool:
-        return self.parameters.recombine and self.searches[0].run.pricing != BY_PLAN
+        return (
+            self.parameters.recombine
+            and self.aim.is_monotone
+            and set(self.aim.objectives) <= set(ROUTE_SUM_OBJECTIVES)
+        )
 
     def _recombine(self, *, last: bool) -> None:
         leader, pools = self._leader(), [search.pool for search in self.searches]
         routes = sum(pool.fill.routes for pool in pools)
-        if not self._recombines() or leader.run.best_value == math.inf or routes == self._routes_recombined:
+        if not self._recombines() or leader.best_value == math.inf or routes == self._routes_recombined:
             return
         clock = self.clock
         if self._iterations_left is None:
@@ -165,10 +177,10 @@ class Matheuristic:
                 return
             clock = clock.part(0.8 * clock.remaining if last else 2 * allowed)
         started, self._routes_recombined = time.perf_counter(), routes
-        best: list[Tour] = leader.best_tours()
-        leader.start_from(best)
-        values = dict(zip(best, leader.route_values(), strict=True))
-        leader.start_from(recombine(self.data, pools, values, self._sifted_routes, clock))
+        tours = [*promising_tours(pools), *self.task.shelf.tours]
+        leader.start_from(
+            recombine(self.data, tours, self.aim, leader.best_tours(), self._sifted_routes, clock)
+        )
         if self._iterations_left is None:
             # As many routes as HiGHS can get through in the time that it is given.
             hurried = clock.elapsed > 0.4 * (clock.elapsed + clock.remaining)
@@ -177,10 +189,23 @@ class Matheuristic:
 
     def _record(self) -> None:
         leader = self._leader()
-        if leader.run.best_value < self._recorded_value:
-            self._recorded_value = leader.run.best_value
+        if leader.best_value < self._recorded_value:
+            self._recorded_value = leader.best_value
             plan = plan_of(self.task.problem, leader.best_tours())
-            self.task.ledger.offer(recheck(self.task.problem, plan, self.weights, self._recorded_value))
+            self.task.ledger.offer(recheck(self.task.problem, plan, self.aim, self._recorded_value))
+
+    def _pass_on_alternatives(self) -> None:
+        """Show the ledger the efficient plans met closest to the best, which a goal study keeps."""
+        problem, best, size = self.task.problem, self.task.ledger.plan, len(self.data.sites)
+        for search in self.searches:
+            if isinstance(search, Pursuit) and best is not None:
+                points = search.frontier.points[: search.frontier.log.count]
+                apart = np.abs(points - [best.objectives[name] for name in self.aim.objectives])
+                nearest = np.argsort((apart / (apart.max(axis=0, initial=0) + 1e-300)).sum(axis=1))
+                for string in search.frontier.strings[nearest[: ALTERNATIVE_VISITS // (size + 50) + 2]]:
+                    self.task.ledger.offer(
+                        recheck(problem, plan_of(problem, tours_on(string, size)), self.aim, None)
+                    )
 
     def _on_all_threads(self, work: Callable[[Search], None]) -> None:
         running = [self._threads.submit(work, search) for search in self.searches]
@@ -195,8 +220,12 @@ class Matheuristic:
         self.task.ledger.report("searching", self._value_to_show())
 
     def _value_to_show(self) -> float:
-        value = self._leader().run.best_value
-        return float(int(value)) if self.task.objective == "vehicles" and value < math.inf else float(value)
+        value = self._leader().best_value
+        return (
+            float(int(value))
+            if self.task.ledger.aim == Aim.of("vehicles") and value < math.inf
+            else float(value)
+        )
 
 
 def anneal(
@@ -218,7 +247,7 @@ def anneal(
     run.temperature = hot * search.scale
     run.cooling = fall ** (1 / iterations) if iterations else 1.0
     last = math.inf if iterations is None else run.iteration + iterations
-    while run.iteration < last and clock.remaining:
+    while run.iteration < last and clock.remaining and (iterations is not None or search.best_value != 0):
         if iterations is None or hurry:
             by_time = hot * search.scale * fall ** (1 - clock.remaining / seconds)
             run.temperature = min(run.temperature, by_time)

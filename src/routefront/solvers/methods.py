@@ -1,7 +1,7 @@
 """The tables of methods. Each is imported only when it is used, since their libraries are slow to load."""
 
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 from pkgutil import resolve_name
 from typing import Any
@@ -40,6 +40,11 @@ class Method:
             for warm_up in self.warm_ups:
                 _named(warm_up)(*names)
         return partial(_named(self.run), *names)
+
+    @property
+    def parameter_fields(self) -> Mapping[str, Any]:
+        """pydantic's description of each parameter, by name."""
+        return dict(_named(self.parameters).model_fields)
 
     def checked_parameters(self, given: Mapping[str, Any]) -> Record:
         kind: type[Record] = _named(self.parameters)
@@ -115,6 +120,14 @@ FRONT_METHODS = _table(
     Method("lns", "solvers.fronts.searching:front_by_search", LNS, SEARCH + EXPLORER),
     *_published("run_for_front", moqea=2000, hmoea=200, nsga2=500),
 )
+GOAL_METHODS = _table(
+    *(
+        replace(METHODS[name], warm_ups=METHODS[name].warm_ups + EXPLORER)
+        for name in ("auto", "exact", "routes", "compact", "lns")
+    ),
+    *(METHODS[name] for name in ("sa", "ga", "apaca")),
+)
+CENSUS = ("solvers.routes.census:ready_census",)
 ALL_METHODS = METHODS | FRONT_METHODS
 
 
@@ -124,6 +137,15 @@ def method_named(name: str) -> Method:
 
 def front_method_named(name: str) -> Method:
     return _pick(name, FRONT_METHODS, "fronts")
+
+
+def goal_method_named(name: str, as_published: bool = False) -> Method:
+    method = _pick(name, GOAL_METHODS, "goals")
+    return (
+        replace(method, warm_ups=method.warm_ups + CENSUS)
+        if as_published and method.parameters == ROUTES
+        else method
+    )
 
 
 def _pick(name: str, table: Mapping[str, Method], purpose: str) -> Method:

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Callable, Sequence
 from concurrent.futures import ThreadPoolExecutor
+from dataclasses import replace
 from functools import cache, partial
 from pkgutil import resolve_name
 from typing import Any
@@ -11,11 +12,11 @@ import numpy as np
 
 from routefront.errors import UnsupportedError
 from routefront.heuristics.arrays import build_arrays, plan_of, tours_of
-from routefront.heuristics.prices import weights_for
 from routefront.heuristics.published.algorithm import Algorithm
 from routefront.heuristics.published.genome import genome_of, judge_from_python, new_bench, tours_in
 from routefront.heuristics.randomness import random_stream
 from routefront.instances.problem import Problem
+from routefront.models.aims import Aim
 from routefront.solvers.clock import Clock, run_until_halted
 from routefront.solvers.fronts.survey import Survey
 from routefront.solvers.ledger import recheck
@@ -39,7 +40,8 @@ ALGORITHMS = {
 
 def run_for_one(name: str, task: Task) -> None:
     problem, ledger = task.problem, task.ledger
-    runs = _prepare(name, problem, [task.objective], task.parameters, task.options, task.clock)
+    aim, unit = _in_natural_units(ledger.aim)
+    runs = _prepare(name, problem, aim, task.parameters, task.options, task.clock)
     if ledger.plan is not None:
         for run in runs:
             start = genome_of(tours_of(problem, ledger.plan), run.bench.separators, len(problem.customers))
@@ -49,16 +51,18 @@ def run_for_one(name: str, task: Task) -> None:
         runs,
         task.options,
         task.clock,
-        lambda: ledger.report("searching", min(run.bench.status.best_value for run in runs)),
+        lambda: ledger.report("searching", unit * min(run.bench.status.best_value for run in runs)),
     )
     for bench in (run.bench for run in runs if run.bench.status.best_value < math.inf):
         plan = plan_of(problem, tours_in(bench.best, len(problem.customers)))
-        ledger.offer(recheck(problem, plan, ledger.aim.weights, bench.status.best_value))
+        ledger.offer(recheck(problem, plan, ledger.aim, unit * bench.status.best_value))
 
 
 def run_for_front(name: str, survey: Survey) -> None:
     problem = survey.problem
-    runs = _prepare(name, problem, survey.archive.objectives, survey.parameters, survey.options, survey.clock)
+    objectives = survey.archive.objectives
+    aim = Aim(dict.fromkeys(objectives, 0.0) | {objectives[0]: 1.0})
+    runs = _prepare(name, problem, aim, survey.parameters, survey.options, survey.clock)
     clock = survey.search_clock()
     _run(runs, survey.options, clock, lambda: survey.report("searching"))
     survey.cut_short = not clock.remaining
@@ -71,14 +75,26 @@ def run_for_front(name: str, survey: Survey) -> None:
 def ready(name: str) -> None:
     """Run a method's kernels once, so that they are compiled or loaded before a clock starts."""
     (run,) = _prepare(
-        name, toy_problem(), ["cost"], ALL_METHODS[name].checked_parameters({}), Options(), Clock()
+        name, toy_problem(), Aim.of("cost"), ALL_METHODS[name].checked_parameters({}), Options(), Clock()
     )
     run.run(0)
     judge_from_python(run.data, run.bench, np.array([*run.bench.separators, 0, 1, 2]))
 
 
+def _in_natural_units(aim: Aim) -> tuple[Aim, float]:
+    """The aim counted in units of its first objective, as the papers' temperatures are, and one's worth."""
+    unit = next(slope for slope in aim.steepest_slopes().values() if slope)
+    terms = (
+        replace(each, over=each.over / unit, under=each.under / unit, pull=each.pull / unit)
+        for each in aim.terms
+    )
+    return replace(
+        aim, weights={name: weight / unit for name, weight in aim.weights.items()}, terms=tuple(terms)
+    ), unit
+
+
 def _prepare(
-    name: str, problem: Problem, objectives: Sequence[str], parameters: Any, options: Options, clock: Clock
+    name: str, problem: Problem, aim: Aim, parameters: Any, options: Options, clock: Clock
 ) -> list[Algorithm]:
     size = len(problem.customers)
     members = sum(getattr(parameters, field, 0) for field in ("population", "archive", "ants"))
@@ -91,11 +107,11 @@ def _prepare(
         return []
     data = build_arrays(problem, clock.checkpoint)
     kind: type[Algorithm] = resolve_name(f"routefront.heuristics.published.{ALGORITHMS[name]}")
-    weights, halt = weights_for(**{objectives[0]: 1.0}), np.zeros(1, np.int64)
+    halt = np.zeros(1, np.int64)
     benches = (
-        new_bench(data, weights, random_stream(options.seed, each), halt) for each in range(options.threads)
+        new_bench(data, aim, random_stream(options.seed, each), halt) for each in range(options.threads)
     )
-    return [kind(data, bench, objectives, parameters) for bench in benches]
+    return [kind(data, bench, aim.objectives, parameters) for bench in benches]
 
 
 def _run(runs: Sequence[Algorithm], options: Options, clock: Clock, report: Callable[[], None]) -> None:

@@ -1,71 +1,88 @@
 """The best plan that can be put together from the routes that the searches have met."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import replace
-from itertools import chain
 
 import numpy as np
 from scipy import sparse
 
 from routefront.heuristics.arrays import Arrays, Tour, fewest_routes
 from routefront.heuristics.lns.pool import Pool
-from routefront.instances.network import Floats, Ints
+from routefront.heuristics.measure import LOAD_LOSS
+from routefront.heuristics.prices import weights_for
+from routefront.instances.network import Ints
+from routefront.instances.tables import ROUTE_SUM_OBJECTIVES
+from routefront.models.aims import Aim
+from routefront.solvers.aim_rows import aim_rows
 from routefront.solvers.clock import Clock
-from routefront.solvers.highs import PARTITIONING, Milp, solve_milp
+from routefront.solvers.highs import PARTITIONING, SCALED_VALUE, Milp, solve_milp
+from routefront.solvers.routes.columns import Columns
 
 MOST_VISITS = 60_000
 MOST_NODES = 200
 
 
-def partition_milp(data: Arrays, tours: Sequence[Tour], values: Floats) -> Milp:
-    """Pick tours so that each customer is in exactly one, within the count of each vehicle type."""
-    size, count = len(data.sites), len(tours)
-    members = np.fromiter(chain.from_iterable((*visits, size + kind) for kind, visits in tours), np.int32)
-    starts = np.cumsum([0, *(len(visits) + 1 for _, visits in tours)])
-    rows = sparse.csc_array((np.ones(len(members)), members, starts), shape=(size + len(data.kinds), count))
-    milp = Milp(
-        cost=values,
-        rows=rows,
-        row_lower=np.concatenate([np.ones(size), np.zeros(len(data.kinds))]),
-        row_upper=np.concatenate([np.ones(size), data.kinds.count]),
-        lower=np.zeros(count),
-        upper=np.full(count, np.inf),
-        integer=np.ones(count, bool),
-    )
-    return milp.with_row(np.ones(count), lower=fewest_routes(data))
-
-
 def recombine(
-    data: Arrays, pools: Sequence[Pool], best: dict[Tour, float], most: int, clock: Clock
+    data: Arrays, tours: Iterable[Tour], aim: Aim, best: Sequence[Tour], most: int, clock: Clock
 ) -> list[Tour]:
-    """A plan at least as good as `best`, whose tours are given with their values."""
-    candidates = best | promising_tours(pools, MOST_VISITS)
-    tours = list(candidates)
-    milp = partition_milp(data, tours, np.array(list(candidates.values())))
-    return [tours[index] for index in best_partition(milp, np.arange(len(best)), most, clock)]
+    """A plan of these tours that is at least as good as `best` under a monotone aim."""
+    listed = list(dict.fromkeys([*best, *tours]))
+    picked = best_partition(data, Columns.of_tours(data, listed), aim, np.arange(len(best)), most, clock)
+    return [listed[index] for index in picked]
 
 
-def best_partition(milp: Milp, known: Ints, most: int, clock: Clock) -> Ints:
-    """The columns of a solution at least as good as the known one.
+def best_partition(data: Arrays, routes: Columns, aim: Aim, known: Ints, most: int, clock: Clock) -> Ints:
+    """The routes of a plan at least as good as the known one, whose choice of goals' levels it keeps.
 
     The linear relaxation sifts them, and the MILP gets only the `most` of least reduced cost.
     """
-    value = float(milp.cost[known].sum())
-    relaxed = solve_milp(replace(milp, integer=~milp.integer), clock, typical_value=value, presolve="off")
+    point = dict(zip(ROUTE_SUM_OBJECTIVES, routes.figures[known].sum(axis=0).tolist(), strict=False))
+    aim = min(aim.convex_parts(), key=lambda part: part.uncapped_value(point))
+    value, count = aim.uncapped_value(point), len(routes)
+    typical = aim.magnitude(value)
+    milp = _partition_milp(data, routes, aim, SCALED_VALUE / (typical or 1.0))
+    relaxed = solve_milp(
+        replace(milp, integer=milp.integer & False), clock, typical_value=typical, presolve="off"
+    )
     if relaxed.reduced_costs is None:
         return known
-    order = np.argsort(relaxed.reduced_costs, kind="stable")[:most]
+    order = np.argsort(relaxed.reduced_costs[:count], kind="stable")[:most]
     kept = np.union1d(known, order[relaxed.reduced_costs[order] <= value - relaxed.bound])
-    start = np.isin(kept, known).astype(np.float64)
-    sifted = replace(milp.with_columns(kept), upper=np.ones(len(kept)))
+    sifted = milp.with_columns(np.append(kept, np.arange(count, len(milp.cost))))
+    sifted.upper[: len(kept)] = 1.0
+    start = np.append(np.isin(kept, known), np.full(len(milp.cost) - count, np.nan))
     answer = solve_milp(
-        sifted, clock, start=start, typical_value=value, mip_max_nodes=MOST_NODES, **PARTITIONING
+        sifted, clock, start=start, typical_value=typical, mip_max_nodes=MOST_NODES, **PARTITIONING
     )
-    return known if answer.solution is None else kept[answer.solution > 0.5]
+    return known if answer.solution is None else kept[answer.solution[: len(kept)] > 0.5]
 
 
-def promising_tours(pools: Sequence[Pool], most_visits: int) -> dict[Tour, float]:
-    """The tours of the best plans met, with their values."""
+def _partition_milp(data: Arrays, routes: Columns, aim: Aim, scale: float) -> Milp:
+    """Each customer is in exactly one route, within the fleet. Any penalties, times `scale`, come last."""
+    size, kinds, count, goals = len(data.sites), len(data.kinds), len(routes), aim_rows(aim, scale)
+    serves = sparse.csc_array((np.ones(len(routes.visits)), routes.visits, routes.starts), (size, count))
+    driven_by = sparse.csc_array((np.ones(count), routes.kinds, np.arange(count + 1)), (kinds, count))
+    on_routes = sparse.vstack(
+        [serves, driven_by, np.ones((1, count)), goals.factors @ routes.figures[:, :LOAD_LOSS].T]
+    )
+    width = count + goals.penalties.shape[1]
+    return Milp(
+        cost=np.append(routes.values(weights_for(**aim.weights)), np.full(width - count, 1 / scale)),
+        rows=sparse.hstack(
+            [on_routes, np.pad(goals.penalties, ((size + kinds + 1, 0), (0, 0)))], format="csc"
+        ),
+        row_lower=np.concatenate(
+            [np.ones(size), np.zeros(kinds), [fewest_routes(data)], goals.upper - np.inf]
+        ),
+        row_upper=np.concatenate([np.ones(size), data.kinds.count, [np.inf], goals.upper]),
+        lower=np.zeros(width),
+        upper=np.full(width, np.inf),
+        integer=np.arange(width) < count,
+    )
+
+
+def promising_tours(pools: Sequence[Pool], most_visits: int = MOST_VISITS) -> list[Tour]:
+    """The tours of the best plans met."""
     tours: dict[int, tuple[float, Tour]] = {}
     for pool in pools:
         entries = np.asarray(pool.entries)[: pool.fill.routes]
@@ -74,4 +91,4 @@ def promising_tours(pools: Sequence[Pool], most_visits: int) -> dict[Tour, float
         for key, kind, first, size, value, _ in entries[taken].tolist():
             if key not in tours or value < tours[key][0]:
                 tours[key] = value, (kind, tuple(pool.visits[first : first + size].tolist()))
-    return {tour: value for value, tour in tours.values()}
+    return [tour for _, tour in tours.values()]

@@ -38,6 +38,7 @@ class Result:
     `status` is optimal, feasible, infeasible or unknown. `stopped` says why the work ended: proved,
     time_limit, iterations, interrupted, memory_limit or finished. A front also has `complete`, its
     `resolution` and any `grid`. In a front or a certified check, `verdicts` say what is proved of each plan.
+    A goal study has the fields from `achievement` to `alternatives`, and its bound is on the achievement.
     """
 
     status: str
@@ -52,6 +53,15 @@ class Result:
     complete: bool | None = None
     resolution: Mapping[str, float] | None = None
     grid: Mapping[str, Sequence[float]] | None = None
+    achievement: float | None = None
+    approach: str | None = None
+    as_published: bool | None = None
+    efficient: bool | None = None
+    dominated: bool | None = None
+    goals: tuple[Mapping[str, Any], ...] | None = None
+    payoff: tuple[Mapping[str, Any], ...] | None = None
+    neighbours: tuple[Mapping[str, Any], ...] | None = None
+    alternatives: tuple[EvaluatedPlan, ...] = ()
     plans: tuple[EvaluatedPlan, ...]
     verdicts: tuple[Mapping[str, Any], ...] = ()
     problem: Problem
@@ -63,8 +73,15 @@ class Result:
 
     @property
     def value(self) -> float | None:
-        """The first plan's value of the first objective."""
+        """The first plan's value of the first objective, or in a goal study its achievement."""
+        if self.approach is not None:
+            return self.achievement
         return self.plans[0].objectives[self.objectives[0]] if self.plans else None
+
+    @property
+    def measure(self) -> str:
+        """What `value` is a value of."""
+        return self.objectives[0] if self.approach is None else "achievement"
 
     @property
     def gap(self) -> float | None:
@@ -94,7 +111,10 @@ class Result:
             {**verdict, **plan.to_dict()}
             for plan, verdict in zip(self.plans, self.verdicts or repeat({}), strict=False)
         ]
-        return {**document, "plans": plans, "problem": problem_document(self.problem)}
+        document["plans"] = plans
+        if self.alternatives:
+            document["alternatives"] = [plan.to_dict(brief=True) for plan in self.alternatives]
+        return {**document, "problem": problem_document(self.problem)}
 
     def to_json(self) -> str:
         return dump_document(self.to_dict())
@@ -107,31 +127,43 @@ class Result:
     def load(cls, path: PathLike) -> Result:
         """Open a saved result. Its plans are recomputed from their routes."""
         with naming(path):
-            document = parse_document(read_text(Path(path)))
-            require_known_format(document)
-            _require_result_keys(document)
-            problem = problem_from_document(document["problem"])
-            plans = plans_from_document(document) if document["plans"] else []
-            summary = {name: document[name] for name in cls._summary_fields() if name in document}
-            summary |= {name: tuple(value) for name, value in summary.items() if isinstance(value, list)}
-            verdicts = (
-                {key: entry[key] for key in VERDICT_KEYS if key in entry} for entry in document["plans"]
-            )
-            return cls(
-                **summary,
-                verdicts=tuple(filter(None, verdicts)),
-                plans=tuple(evaluate(problem, plan) for plan in plans),
-                problem=problem,
-            )
+            return cls.from_dict(parse_document(read_text(Path(path))))
+
+    @classmethod
+    def from_dict(cls, document: dict[str, Any]) -> Result:
+        """The result that a document records."""
+        require_known_format(document)
+        _require_result_keys(document)
+        problem = problem_from_document(document["problem"])
+
+        def evaluated(key: str) -> tuple[EvaluatedPlan, ...]:
+            plans = plans_from_document({"plans": document[key]}) if document.get(key) else []
+            return tuple(evaluate(problem, plan) for plan in plans)
+
+        plans, alternatives = evaluated("plans"), evaluated("alternatives")
+        summary = {name: document[name] for name in cls._summary_fields() if name in document}
+        summary |= {name: tuple(value) for name, value in summary.items() if isinstance(value, list)}
+        verdicts = ({key: entry[key] for key in VERDICT_KEYS if key in entry} for entry in document["plans"])
+        return cls(
+            **summary,
+            verdicts=tuple(filter(None, verdicts)),
+            plans=plans,
+            alternatives=alternatives,
+            problem=problem,
+        )
 
     @classmethod
     def _summary_fields(cls) -> list[str]:
-        return [each.name for each in fields(cls) if each.name not in ("plans", "verdicts", "problem")]
+        return [
+            each.name
+            for each in fields(cls)
+            if each.name not in ("alternatives", "plans", "verdicts", "problem")
+        ]
 
     def __repr__(self) -> str:
         if self.complete is not None:
             return f"<Result of {self.method}: {'complete ' * self.complete}front of {len(self.plans)} plans>"
-        value = "no plan" if self.value is None else f"{self.objectives[0]} {self.value:g}"
+        value = "no plan" if self.value is None else f"{self.measure} {self.value:g}"
         return f"<Result of {self.method}: {self.status}, {value}>"
 
 

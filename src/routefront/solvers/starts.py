@@ -27,7 +27,7 @@ def find_start(task: Task, share: float = 0.15, seed: int | None = None) -> list
     stage = task.stage(seconds, iterations=iterations, seed=task.options.seed if seed is None else seed)
     with contextlib.suppress(OutOfTimeError):
         pools = search(replace(stage, parameters=LnsParameters()), afresh=seed is not None)
-        return list(promising_tours(pools, 100 * size))
+        return promising_tours(pools, 100 * size)
     return []
 
 

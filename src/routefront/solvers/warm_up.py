@@ -9,6 +9,7 @@ from routefront.heuristics.neighbours import nearest_customers
 from routefront.heuristics.prices import weights_for
 from routefront.heuristics.randomness import random_stream
 from routefront.instances.problem import Problem
+from routefront.solvers.routes.columns import Columns
 
 
 def toy_problem() -> Problem:
@@ -22,3 +23,4 @@ def ready_search() -> None:
     search = Search(data, nearest_customers(data, 1), weights_for(cost=1), LnsParameters(), random_stream(0))
     search.start_from([])
     search.anneal(1)
+    Columns.of_tours(data, [])

@@ -32,11 +32,11 @@ def anneal(data: Arrays, state: State, pool: Pool, iterations: int) -> None:
     run = state.run
     for _ in range(iterations):
         run.iteration += 1
-        threshold = -_temperature(run) * math.log(1.0 - uniform(state.random))
+        threshold = draw_threshold(state)
         if make_change(data, state, threshold) and penalised_change(data, state) <= threshold:
             changed = run.touched_count
             keep(data, state)
-            offer_routes(state, pool, changed)
+            offer_routes(state, pool, changed, run.value, run.best_value)
         else:
             undo(data, state)
         run.temperature *= run.cooling
@@ -62,6 +62,12 @@ def refresh_all(data: Arrays, state: State) -> None:
 def keep_plan(data: Arrays, state: State) -> None:
     """Take the working plan, which serves everyone, as the one to go on from."""
     keep(data, state)
+
+
+@inlined
+def draw_threshold(state: State) -> float:
+    """The most worsening that this iteration accepts."""
+    return -_temperature(state.run) * math.log(1.0 - uniform(state.random))
 
 
 @inlined
@@ -93,19 +99,20 @@ def make_change(data: Arrays, state: State, threshold: float) -> bool:
 
 
 @kernel
-def offer_routes(state: State, pool: Pool, changed: int) -> None:
+def offer_routes(state: State, pool: Pool, changed: int, merit: float, best_merit: float) -> None:
+    """Note the kept plan's changed routes, if it is feasible and close to the best."""
     run = state.run
-    if run.value > run.best_value + pool.fill.margin or run.overloaded_routes + run.overtime_routes > 0:
+    if merit > best_merit + pool.fill.margin or run.overloaded_routes + run.overtime_routes > 0:
         return
     # Now and then every route is offered, so that those which never change are not missed.
-    everything = run.value <= run.best_value or run.iteration >= run.next_full_offer
+    everything = merit <= best_merit or run.iteration >= run.next_full_offer
     if everything:
         run.next_full_offer = run.iteration + PENALTY_PERIOD
     for index in range(run.slots_in_use if everything else changed):
         slot = index if everything else state.touched[index]
         route = state.slots[slot]
         if route.size > 0 and max(route.overload, route.overtime) <= SLACK:
-            add_route(pool, state, slot, run.value)
+            add_route(pool, state, slot, merit)
 
 
 @inlined

@@ -1,4 +1,7 @@
-"""The search as it explores a front: every feasible plan that it tries is offered to an archive."""
+"""The search as it watches whole plans: for a front, and for goals and caps.
+
+Every feasible plan that it tries is offered to an archive, and scored by an aim.
+"""
 
 import math
 from collections.abc import Sequence
@@ -6,38 +9,34 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from routefront.heuristics.arrays import Arrays
+from routefront.heuristics.arrays import Arrays, Tour
 from routefront.heuristics.bundles import Bundle
 from routefront.heuristics.compiling import entry, inlined, kernel
-from routefront.heuristics.lns.anneal import adapt_penalties, make_change, offer_routes
-from routefront.heuristics.lns.journal import keep, penalised_change, undo
+from routefront.heuristics.lns.anneal import adapt_penalties, draw_threshold, make_change, offer_routes
+from routefront.heuristics.lns.journal import keep, penalty_change, undo, value_change
 from routefront.heuristics.lns.pool import Pool
 from routefront.heuristics.lns.routes import gather
 from routefront.heuristics.lns.state import State
-from routefront.heuristics.measure import (
-    OVERLOAD,
-    OVERTIME,
-    SLACK,
-    TOTALS,
-    add_totals,
-    measure_route,
-    objective_value,
-)
-from routefront.heuristics.randomness import uniform
-from routefront.heuristics.records import record
+from routefront.heuristics.measure import OVERLOAD, OVERTIME, SLACK, TOTALS, add_totals, measure_route
+from routefront.heuristics.published.genome import tours_in
+from routefront.heuristics.records import Table, record
+from routefront.heuristics.scoring import Clause, caps_of, clauses_of, fill_values, least_score, over_caps
 from routefront.instances.network import Floats, Ints
 from routefront.instances.tables import OBJECTIVES
+from routefront.models.aims import Aim
 
 CAPACITY = 600
 
 
 class Log:
-    """A plan's value rises by `cap_price` for each unit by which objective `capped` is over `cap`."""
+    """A plan's merit is `guidance` × its weighted sum + `gain` × its score and surcharge."""
 
     count: int
-    capped: int
-    cap: float
-    cap_price: float
+    guidance: float
+    gain: float
+    best_score: float
+    least_merit: float
+    is_new: bool  # Whether Python has set the working plan since the last call.
 
 
 @dataclass(frozen=True)
@@ -47,49 +46,68 @@ class Frontier(Bundle):
     objectives: Ints
     points: Floats
     strings: Ints
+    best: Ints
+    clauses: Table[Clause]
+    caps: Floats
+    cap_prices: Floats
     log: Log
     kept_totals: Floats
     trial_totals: Floats
+    kept_values: Floats
+    values: Floats
     plan: Floats
     point: Floats
 
 
-def new_frontier(state: State, objectives: Sequence[str]) -> Frontier:
+def new_frontier(state: State, objectives: Sequence[str], aim: Aim) -> Frontier:
     slots = len(state.slots)
+    length = len(state.removed) + slots + 1
     return Frontier(
         objectives=np.array([OBJECTIVES.index(name) for name in objectives]),
         points=np.zeros((CAPACITY, len(objectives))),
-        strings=np.zeros((CAPACITY, len(state.removed) + slots + 1), np.int64),
-        log=record(Log, cap=math.inf),
+        strings=np.zeros((CAPACITY, length), np.int64),
+        best=np.zeros(length, np.int64),
+        clauses=clauses_of(aim),
+        caps=caps_of(aim),
+        cap_prices=np.ones(len(OBJECTIVES)),
+        log=record(Log, guidance=1.0, gain=1.0, best_score=math.inf, least_merit=math.inf, is_new=True),
         kept_totals=np.zeros((slots, TOTALS)),
         trial_totals=np.zeros((slots, TOTALS)),
+        kept_values=np.zeros(len(OBJECTIVES)),
+        values=np.zeros(len(OBJECTIVES)),
         plan=np.zeros(TOTALS),
         point=np.zeros(len(objectives)),
     )
 
 
+def tours_on(string: Ints, size: int) -> list[Tour]:
+    return tours_in(string[: np.argmax(string < 0)], size)
+
+
 @entry
 def explore(data: Arrays, state: State, pool: Pool, frontier: Frontier, iterations: int) -> None:
-    """Anneal as usual, under the frontier's cap."""
-    run = state.run
+    """Anneal the merit."""
+    run, log = state.run, frontier.log
     for slot in range(run.slots_in_use):
         _measure(data, state, slot, frontier.kept_totals[slot])
     # Offered again at each call, a plan could find room that depends on how the run was split up.
-    surcharge = _observe(data, state, frontier, run.iteration == 0)
+    score, log.is_new = _observe(data, state, frontier, log.is_new), False
+    _keep_figures(state, frontier)
     for _ in range(iterations):
         run.iteration += 1
         make_change(data, state, math.inf)
         for slot in state.touched[: run.touched_count]:
             _measure(data, state, slot, frontier.trial_totals[slot])
-        new_surcharge = _observe(data, state, frontier, run.iteration > 0)
-        worsening = penalised_change(data, state) + new_surcharge - surcharge
-        if worsening <= -run.temperature * math.log(1.0 - uniform(state.random)):
-            surcharge, changed = new_surcharge, run.touched_count
-            for slot in state.touched[:changed]:
-                for index in range(TOTALS):
-                    frontier.kept_totals[slot, index] = frontier.trial_totals[slot, index]
+        new_score = _observe(data, state, frontier, run.iteration > 0)
+        worsening = log.guidance * value_change(data, state) + new_score - score
+        if worsening + penalty_change(state) <= draw_threshold(state):
+            score, changed = new_score, run.touched_count
+            _keep_figures(state, frontier)
             keep(data, state)
-            offer_routes(state, pool, changed)
+            merit = log.guidance * run.value + score
+            if run.overloaded_routes + run.overtime_routes == 0:
+                log.least_merit = min(log.least_merit, merit)
+            offer_routes(state, pool, changed, merit, log.least_merit)
         else:
             undo(data, state)
         run.temperature *= run.cooling
@@ -102,9 +120,18 @@ def _measure(data: Arrays, state: State, slot: int, totals: Floats) -> None:
 
 
 @kernel
+def _keep_figures(state: State, frontier: Frontier) -> None:
+    for slot in state.touched[: state.run.touched_count]:
+        for index in range(TOTALS):
+            frontier.kept_totals[slot, index] = frontier.trial_totals[slot, index]
+    for index in range(len(frontier.values)):
+        frontier.kept_values[index] = frontier.values[index]
+
+
+@kernel
 def _observe(data: Arrays, state: State, frontier: Frontier, offers: bool) -> float:
-    """Perhaps offer the working plan to the archive, and return what it pays for passing the cap."""
-    plan, log = frontier.plan, frontier.log
+    """Perhaps offer the working plan to the archive, and return its score and surcharge, with the gain."""
+    plan, log, values = frontier.plan, frontier.log, frontier.values
     for index in range(TOTALS):
         plan[index] = 0.0
     for slot in range(state.run.slots_in_use):
@@ -112,11 +139,26 @@ def _observe(data: Arrays, state: State, frontier: Frontier, offers: bool) -> fl
             add_totals(
                 plan, frontier.trial_totals[slot] if state.slots[slot].touched else frontier.kept_totals[slot]
             )
+    fill_values(data.rules, plan, values)
+    score = least_score(frontier.clauses, values, values)
+    surcharge = over_caps(frontier.caps, frontier.cap_prices, values)
+    if offers and plan[OVERLOAD] <= SLACK and plan[OVERTIME] <= SLACK:
+        if surcharge == 0.0 and score < log.best_score * (1 - 1e-13):
+            log.best_score = score
+            _write_plan(state, frontier.best)
+        _offer_point(state, frontier)
+    return log.gain * (score + surcharge)
+
+
+@inlined
+def _offer_point(state: State, frontier: Frontier) -> None:
     for index in range(len(frontier.point)):
-        frontier.point[index] = objective_value(data.rules, plan, frontier.objectives[index])
-    if offers and plan[OVERLOAD] <= SLACK and plan[OVERTIME] <= SLACK and _clear_the_way(frontier):
-        _record(state, frontier)
-    return log.cap_price * max(0.0, float(frontier.point[log.capped]) - log.cap)
+        frontier.point[index] = frontier.values[frontier.objectives[index]]
+    if _clear_the_way(frontier):
+        for index in range(len(frontier.point)):
+            frontier.points[frontier.log.count, index] = frontier.point[index]
+        _write_plan(state, frontier.strings[frontier.log.count])
+        frontier.log.count += 1
 
 
 @inlined
@@ -139,17 +181,14 @@ def _clear_the_way(frontier: Frontier) -> bool:
     return log.count < CAPACITY
 
 
-@inlined
-def _record(state: State, frontier: Frontier) -> None:
-    row, length = frontier.log.count, 0
-    for index in range(len(frontier.point)):
-        frontier.points[row, index] = frontier.point[index]
+@kernel
+def _write_plan(state: State, string: Ints) -> None:
+    length = 0
     for slot in range(state.run.slots_in_use):
         size = gather(state, slot)
         if size > 0:
-            frontier.strings[row, length] = len(state.removed) + state.slots[slot].kind
+            string[length] = len(state.removed) + state.slots[slot].kind
             for index in range(size):
-                frontier.strings[row, length + 1 + index] = state.visits[index]
+                string[length + 1 + index] = state.visits[index]
             length += 1 + size
-    frontier.strings[row, length] = -1
-    frontier.log.count += 1
+    string[length] = -1

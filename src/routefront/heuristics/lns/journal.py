@@ -12,14 +12,27 @@ from routefront.heuristics.records import Table
 @inlined
 def penalised_change(data: Arrays, state: State) -> float:
     """By how much the working plan is worse than the kept one, penalties included."""
-    run = state.run
-    value = penalty = 0.0
+    return value_change(data, state) + penalty_change(state)
+
+
+@inlined
+def value_change(data: Arrays, state: State) -> float:
+    if state.run.pricing == BY_PLAN:
+        return sum_plan(data, state) - state.run.value
+    change = 0.0
+    for index in range(state.run.touched_count):
+        change += state.slots[state.touched[index]].value - state.kept_slots[state.touched[index]].value
+    return change
+
+
+@inlined
+def penalty_change(state: State) -> float:
+    run, change = state.run, 0.0
     for index in range(run.touched_count):
         new, old = state.slots[state.touched[index]], state.kept_slots[state.touched[index]]
-        value += new.value - old.value
-        penalty += run.load_penalty * (new.overload - old.overload)
-        penalty += run.time_penalty * (new.overtime - old.overtime)
-    return penalty + (sum_plan(data, state) - run.value if run.pricing == BY_PLAN else value)
+        change += run.load_penalty * (new.overload - old.overload)
+        change += run.time_penalty * (new.overtime - old.overtime)
+    return change
 
 
 @kernel

@@ -24,7 +24,7 @@ from routefront.heuristics.lns.state import (
 from routefront.heuristics.measure import LOAD_LOSS, TOTALS
 from routefront.heuristics.prices import VisitPrices, prices_more_than_waiting, tariffs, visit_prices
 from routefront.heuristics.randomness import Random
-from routefront.heuristics.records import record, table
+from routefront.heuristics.records import overwrite, record, table
 from routefront.instances.network import Floats, Ints
 
 INSERTIONS_PER_CALL = 32
@@ -60,7 +60,29 @@ class Search:
         keep_plan(self.data, self.state)
         if len(missing) or not self.run.load_penalty:
             self.rescale()
-            self._set_penalties(10 * max(self.scale, float(self.state.tariffs.fixed.max())))
+            self.reset_penalties()
+
+    @property
+    def best_value(self) -> float:
+        """Of the best feasible plan met so far, and infinite without one."""
+        return self.run.best_value
+
+    def reset_penalties(self) -> None:
+        self._set_penalties(10 * max(self.scale, float(self.state.tariffs.fixed.max())))
+
+    def reweigh(self, weights: Floats) -> None:
+        """Go on from the kept plan under other weights. The best plan so far is forgotten."""
+        state, run = self.state, self.run
+        state.weights[:] = weights
+        state.tariffs[:] = tariffs(self.data, weights)
+        prices = visit_prices(self.data, weights)
+        overwrite(state.prices, prices)
+        for name, value in _modes(self.data, weights, prices).items():
+            setattr(run, name, value)
+        # Only whether a feasible plan has been met still holds.
+        run.best_value = np.finfo(float).max if run.best_value < math.inf else math.inf
+        refresh_all(self.data, state)
+        keep_plan(self.data, state)
 
     def rescale(self) -> None:
         """Set the unit of temperature: what a customer adds to the kept plan, fixed costs aside."""
@@ -74,7 +96,7 @@ class Search:
         anneal(self.data, self.state, self.pool, iterations)
 
     def best_tours(self) -> list[Tour]:
-        """The best feasible plan met so far. There is one if `run.best_value` is finite."""
+        """The plan whose value is `best_value`."""
         size, following = len(self.data.sites), self.state.best_next.tolist()
         tours = []
         for slot in range(self.run.slots_in_use):
@@ -85,10 +107,6 @@ class Search:
             if visits:
                 tours.append((int(self.state.best_kinds[slot]), tuple(visits)))
         return tours
-
-    def route_values(self) -> list[float]:
-        """The value of each route of the kept plan, in the order that `start_from` was given them."""
-        return list(self.state.slots.value[np.asarray(self.state.slots)["size"] > 0])
 
     def _price_of_driving(self) -> float:
         return self._typical_leg * float(self.state.tariffs.loaded.max())
@@ -128,7 +146,8 @@ def _typical(matrix: Floats, nearest: Ints) -> float:
 
 
 def _pricing(data: Arrays, weights: Floats, prices: VisitPrices) -> int:
-    if weights[LOAD_LOSS:].any():
+    # The faster ways prune by bounds that a negative weight would break.
+    if weights[LOAD_LOSS:].any() or weights.min() < 0:
         return BY_PLAN
     if prices_more_than_waiting(prices):
         return BY_ROUTE if data.rules.flexible else BY_REPLAY
@@ -137,6 +156,19 @@ def _pricing(data: Arrays, weights: Floats, prices: VisitPrices) -> int:
     return (
         BY_ROUTE if data.rules.flexible and data.rules.allow_late and duration_matters else IN_CONSTANT_TIME
     )
+
+
+def _modes(data: Arrays, weights: Floats, prices: VisitPrices) -> dict[str, int]:
+    """The fields of a `Run` that follow from the weights."""
+    pricing = _pricing(data, weights, prices)
+    priced_by_spans = pricing == IN_CONSTANT_TIME and prices.waiting > 0
+    one_rate = np.array_equal(data.kinds.distance_cost, data.kinds.empty_distance_cost)
+    only_add = data.rules.metric and one_rate and pricing == IN_CONSTANT_TIME and not priced_by_spans
+    return {
+        "pricing": pricing,
+        "uses_spans": data.rules.timed or priced_by_spans,
+        "insertions_only_add": only_add,
+    }
 
 
 def _allocate(
@@ -149,9 +181,6 @@ def _allocate(
     nodes.next[size::2] = np.arange(size + 1, total, 2)
     nodes.previous[size + 1 :: 2] = np.arange(size, total, 2)
     prices = visit_prices(data, weights)
-    pricing = _pricing(data, weights, prices)
-    priced_by_spans = pricing == IN_CONSTANT_TIME and prices.waiting > 0
-    one_rate = np.array_equal(data.kinds.distance_cost, data.kinds.empty_distance_cost)
     return State(
         nodes=nodes,
         slots=table(Slot, slots),
@@ -168,21 +197,11 @@ def _allocate(
         visits=np.zeros(size + 1, np.int64),
         totals=np.zeros((slots + 4, TOTALS)),
         nearest=nearest,
-        weights=weights,
+        weights=weights.copy(),
         tariffs=tariffs(data, weights),
         prices=prices,
         tuning=_tuning(data, nearest, parameters),
-        run=record(
-            Run,
-            pricing=pricing,
-            uses_spans=data.rules.timed or priced_by_spans,
-            insertions_only_add=data.rules.metric
-            and one_rate
-            and pricing == IN_CONSTANT_TIME
-            and not priced_by_spans,
-            cooling=1.0,
-            best_value=math.inf,
-        ),
+        run=record(Run, cooling=1.0, best_value=math.inf, **_modes(data, weights, prices)),
         random=random,
     )
 

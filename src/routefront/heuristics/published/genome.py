@@ -22,9 +22,13 @@ from routefront.heuristics.measure import (
     measure_route,
     weighted_value,
 )
+from routefront.heuristics.prices import weights_for
 from routefront.heuristics.randomness import Random
-from routefront.heuristics.records import record
+from routefront.heuristics.records import Table, record
+from routefront.heuristics.scoring import Clause, caps_of, clauses_of, fill_values, least_score, over_caps
 from routefront.instances.network import Floats, Ints
+from routefront.instances.tables import OBJECTIVES
+from routefront.models.aims import Aim
 
 
 class Status:
@@ -39,15 +43,19 @@ class Status:
 
 @dataclass(frozen=True)
 class Bench(Bundle):
-    """One thread's tools. `weights` say what a single figure for a plan is made of."""
+    """One thread's tools. Whole plans are judged by `clauses` and `caps`, and their parts by `weights`."""
 
     separators: Ints
     weights: Floats
+    clauses: Table[Clause]
+    caps: Floats
+    excess_per_unit: Floats
     best: Ints
     status: Status
     random: Random
     halt: Ints  # Set by another thread to make a kernel return.
     # Scratch.
+    values: Floats
     plan: Floats
     route: Floats
     other_route: Floats
@@ -58,7 +66,7 @@ class Bench(Bundle):
     keys: Floats
 
 
-def new_bench(data: Arrays, weights: Floats, random: Random, halt: Ints) -> Bench:
+def new_bench(data: Arrays, aim: Aim, random: Random, halt: Ints) -> Bench:
     """There is a separator for every vehicle, but a vast fleet is cut evenly to two per customer."""
     size, kinds = len(data.sites), len(data.kinds)
     most = max(8, 2 * fewest_routes(data))
@@ -77,7 +85,11 @@ def new_bench(data: Arrays, weights: Floats, random: Random, halt: Ints) -> Benc
     )
     return Bench(
         separators=separators,
-        weights=weights.copy(),
+        weights=weights_for(**aim.steepest_slopes()),
+        clauses=clauses_of(aim),
+        caps=caps_of(aim),
+        excess_per_unit=size / np.clip(caps_of(aim), 0.1, 1e300),
+        values=np.zeros(len(OBJECTIVES)),
         best=np.zeros(length, np.int64),
         status=status,
         random=random,
@@ -161,7 +173,9 @@ def copy_tokens(source: Ints, target: Ints) -> None:
 def judge(data: Arrays, bench: Bench, genome: Ints) -> tuple[float, float]:
     """A whole plan's value and excess. The best feasible one is remembered."""
     measure_genome(data, bench, genome, len(genome))
-    value, excess = weighted_value(data.rules, bench.weights, bench.plan), excess_of(bench, bench.plan)
+    fill_values(data.rules, bench.plan, bench.values)
+    value = least_score(bench.clauses, bench.values, bench.values)
+    excess = excess_of(bench, bench.plan) + over_caps(bench.caps, bench.excess_per_unit, bench.values)
     if excess == 0.0 and value < bench.status.best_value:
         bench.status.best_value = value
         copy_tokens(genome, bench.best)

@@ -4,6 +4,7 @@ import math
 
 from routefront.heuristics.arrays import Arrays
 from routefront.heuristics.compiling import entry, inlined, kernel
+from routefront.heuristics.measure import weighted_value
 from routefront.heuristics.published.algorithm import Algorithm
 from routefront.heuristics.published.editing import random_move, random_plan
 from routefront.heuristics.published.genome import Bench, copy_tokens, judge
@@ -73,7 +74,10 @@ def _anneal(
             if excess < least_excess:
                 least_excess = excess
                 copy_tokens(trial, current)
-    usual_penalty = status.penalty = 3.0 * judge(data, bench, current)[0] + schedule.final_temperature
+    judge(data, bench, current)
+    # By the weights, since the score of a plan that meets its goals says nothing of the problem's scale.
+    typical = weighted_value(data.rules, bench.weights, bench.plan)
+    usual_penalty = status.penalty = 3.0 * typical + schedule.final_temperature
     while status.iteration < iterations and not bench.halt[0]:
         status.iteration += 1
         feasible = _try_neighbours(data, bench, current, trial, schedule, temperature)

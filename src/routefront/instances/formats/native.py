@@ -1,5 +1,7 @@
 """The project's own problem document."""
 
+import hashlib
+import json
 from typing import Any
 
 from routefront.errors import InputError, quote, raise_faults, suggest
@@ -18,6 +20,16 @@ def problem_from_document(document: dict[str, Any], name: str = "problem") -> Pr
     faults += [f"{table} is missing; add it" for table in TABLES if table != "hubs" and table not in parts]
     raise_faults(faults)
     return Problem(**{"name": name, **parts})
+
+
+def problem_digest(problem: Problem) -> str:
+    """A hash of all that bears on a problem's plans: not its name or notes."""
+    tables = {table: [row.to_dict() for row in getattr(problem, table)] for table in TABLES}
+    digest = hashlib.sha256(json.dumps([problem.settings.to_dict(), tables], sort_keys=True).encode())
+    for key in MATRICES:
+        if (matrix := getattr(problem, key)) is not None:
+            digest.update(key.encode() + matrix.astype("<f8").tobytes())
+    return digest.hexdigest()
 
 
 def problem_document(problem: Problem) -> dict[str, Any]:

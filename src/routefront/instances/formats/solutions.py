@@ -45,6 +45,13 @@ def plans_from_document(document: dict[str, Any]) -> list[Plan]:
     return plans
 
 
+def stated_cost(text: str) -> tuple[float, float] | None:
+    """The cost that a .sol or .res file states, and by how much its rounding could have moved it."""
+    match = re.search(r"^\s*cost\s*:?\s*(\d+(?:\.(\d*))?)\s*$", text, re.I | re.M)
+    match = match or re.match(r"\s*(\d+(?:\.(\d*))?)\s*\n", text)
+    return None if match is None else (float(match[1]), 10.0 ** -len(match[2] or ""))
+
+
 def _vrplib_plan(lines: list[Line], problem: Problem) -> Plan:
     """Route #k is driven by the fleet's k-th vehicle, and nodes count from 0."""
     ids = _ids_by_node(problem)

@@ -12,6 +12,11 @@ from routefront.models.evaluation import EvaluatedPlan
 SAME_VALUE = 1e-11
 
 
+def loosened(value: float) -> float:
+    """A cap that every plan with this value keeps."""
+    return value + 2 * SAME_VALUE * (1 + abs(value))
+
+
 class Archive:
     """Feasible plans of which none is as good as another in every objective, in order of the first."""
 
@@ -27,7 +32,7 @@ class Archive:
     def offer(self, plan: EvaluatedPlan) -> bool:
         """Keep a plan unless one here is as good, and drop those that it beats. Say whether it was kept."""
         point = self.point_of(plan)
-        noise = SAME_VALUE * (1 + point)
+        noise = SAME_VALUE * (1 + np.abs(point))
         if not plan.feasible or (self.points <= point + noise).all(axis=1).any():
             return False
         beaten = np.asarray((point - noise <= self.points).all(axis=1))

@@ -13,7 +13,7 @@ from routefront.instances.network import Floats
 from routefront.models.aims import Aim
 from routefront.models.evaluation import EvaluatedPlan
 from routefront.solvers.clock import Clock, OutOfTimeError
-from routefront.solvers.fronts.archive import SAME_VALUE
+from routefront.solvers.fronts.archive import SAME_VALUE, loosened
 from routefront.solvers.fronts.survey import Survey
 from routefront.solvers.ledger import Ledger
 
@@ -169,7 +169,7 @@ class EpsilonConstraint:
         return better
 
     def _loosened(self, plan: EvaluatedPlan) -> dict[str, float]:
-        return {name: plan.objectives[name] * (1 + 2 * SAME_VALUE) + 2 * SAME_VALUE for name in self._names}
+        return {name: loosened(plan.objectives[name]) for name in self._names}
 
     def _solve(self, aim: Aim) -> tuple[EvaluatedPlan | None, bool]:
         """The best plan found for an aim, and whether that is proved."""

@@ -1,7 +1,6 @@
 """Exact fronts: the ε-constraint method on the route-based or the arc-based model."""
 
 import contextlib
-from concurrent.futures import ThreadPoolExecutor
 
 from routefront.heuristics.arrays import tours_of
 from routefront.models.compact.graph import Graph
@@ -24,20 +23,20 @@ def front_on_routes(survey: Survey) -> None:
     problem, objectives, clock = survey.problem, survey.archive.objectives, survey.clock
     require_routable(problem, objectives)
     prepare_worker()
-    with ThreadPoolExecutor(min(2, survey.options.threads)) as threads:
-        prover = Prover(problem, objectives, survey.parameters, threads, clock)
-        with contextlib.suppress(OutOfTimeError):
-            prover.list_routes(
-                int(LABELS_PER_SECOND * min(clock.remaining, 1e3)) + 2, clock.part(clock.remaining / 3)
-            )
+    prover = Prover(problem, objectives, survey.parameters, survey.options.threads, clock)
+    survey.shelf.provers[problem, frozenset(objectives)] = prover
+    with contextlib.suppress(OutOfTimeError):
+        prover.list_routes(
+            int(LABELS_PER_SECOND * min(clock.remaining, 1e3)) + 2, clock.part(clock.remaining / 3)
+        )
 
-        def minimise(ledger: Ledger, part: Clock) -> None:
-            tours = dict.fromkeys(tour for plan in survey.archive.plans for tour in tours_of(problem, plan))
-            if not ledger.aim.caps:
-                tours |= dict.fromkeys(find_start(Task(ledger, part, survey.options, None), share=0.3))
-            prover.minimise(ledger, part, list(tours))
+    def minimise(ledger: Ledger, part: Clock) -> None:
+        tours = dict.fromkeys(tour for plan in survey.archive.plans for tour in tours_of(problem, plan))
+        if not ledger.aim.caps:
+            tours |= dict.fromkeys(find_start(Task(ledger, part, survey.options, None), share=0.3))
+        prover.minimise(ledger, part, list(tours))
 
-        EpsilonConstraint(survey, minimise, survey.parameters.grid).run()
+    EpsilonConstraint(survey, minimise, survey.parameters.grid).run()
 
 
 def front_on_arcs(survey: Survey) -> None:

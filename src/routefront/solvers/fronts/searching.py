@@ -2,7 +2,7 @@
 
 import contextlib
 import math
-from collections.abc import Callable, Iterable
+from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor, wait
 from dataclasses import replace
 from functools import cache, partial
@@ -12,12 +12,11 @@ import moocore
 import numpy as np
 
 from routefront.heuristics.arrays import Arrays, Tour, build_arrays, tours_of
-from routefront.heuristics.lns.exploring import explore, new_frontier
+from routefront.heuristics.lns.exploring import explore, new_frontier, tours_on
 from routefront.heuristics.lns.parameters import LnsParameters
 from routefront.heuristics.lns.search import RUIN_NEIGHBOURS, Search
 from routefront.heuristics.neighbours import nearest_customers
 from routefront.heuristics.prices import weights_for
-from routefront.heuristics.published.genome import tours_in
 from routefront.heuristics.randomness import random_stream
 from routefront.instances.network import Floats, Ints
 from routefront.instances.tables import OBJECTIVES, ROUTE_SUM_OBJECTIVES
@@ -26,7 +25,7 @@ from routefront.solvers.clock import Clock, OutOfTimeError
 from routefront.solvers.fronts.archive import spread_out
 from routefront.solvers.fronts.survey import Survey
 from routefront.solvers.matheuristic import anneal, search
-from routefront.solvers.recombination import best_partition, partition_milp, promising_tours
+from routefront.solvers.recombination import best_partition, promising_tours
 from routefront.solvers.routes.columns import Columns
 from routefront.solvers.task import Task
 from routefront.solvers.warm_up import toy_problem
@@ -37,7 +36,6 @@ ITERATIONS_PER_CUSTOMER = 150
 FEWEST_ROUNDS = 10
 RECOMBINATION_SHARE = 0.15
 MOST_POINTS = 400
-MOST_TOURS = 6000
 
 
 class Direction(NamedTuple):
@@ -73,8 +71,7 @@ def ready_explorer() -> None:
         data, nearest_customers(data, 1), weights_for(cost=1), LnsParameters(), random_stream(0)
     )
     searcher.start_from([])
-    explore(data, searcher.state, searcher.pool, new_frontier(searcher.state, ["cost"]), 1)
-    Columns.of_tours(data, [])
+    explore(data, searcher.state, searcher.pool, new_frontier(searcher.state, ["cost"], Aim()), 1)
 
 
 class Explorer:
@@ -87,7 +84,6 @@ class Explorer:
             survey.parameters if isinstance(survey.parameters, LnsParameters) else LnsParameters()
         )
         self._random = np.random.default_rng(survey.options.seed)
-        self._tours: dict[Tour, None] = {}
         self.points: Floats = np.zeros((0, len(self._names)))
         self.plans: list[list[Tour]] = []
 
@@ -100,7 +96,7 @@ class Explorer:
             # Setting up a very large problem can outlast a small share. The other stages still go on.
             with contextlib.suppress(OutOfTimeError):
                 pools = search(Task(survey.ledger_for(Aim.of(name)), clock, options, self._parameters))
-                self._note_tours(promising_tours(pools, 100 * len(survey.problem.customers)))
+                survey.shelf.note(promising_tours(pools, 100 * len(survey.problem.customers)))
             survey.cut_short |= not clock.remaining
         self._merge(survey.archive.points, [tours_of(survey.problem, plan) for plan in survey.archive.plans])
 
@@ -120,7 +116,7 @@ class Explorer:
             episode = partial(self._episode, data, nearest, length, clock.part(seconds))
             for points, plans, tours in self._on_all_threads(episode):
                 self._merge(points, plans)
-                self._note_tours(tours)
+                survey.shelf.note(tours)
             done += 1
             is_due = (
                 done % 4 == 0 if iterations is not None else recombining < RECOMBINATION_SHARE * clock.elapsed
@@ -129,9 +125,6 @@ class Explorer:
                 started = clock.elapsed
                 self._recombine(data, clock.part(seconds / 2))
                 recombining += clock.elapsed - started
-
-    def _note_tours(self, tours: Iterable[Tour]) -> None:
-        self._tours = dict.fromkeys([*self._tours, *tours][-MOST_TOURS:])
 
     def _on_all_threads(self, work: Callable[[Direction], Any]) -> list[Any]:
         running = [self._threads.submit(work, self._direction()) for _ in range(self._survey.options.threads)]
@@ -174,9 +167,10 @@ class Explorer:
         searcher = Search(data, nearest, weights, self._parameters, random_stream(direction.seed))
         searcher.start_from(direction.start, self._clock.checkpoint)
         searcher.pool.fill.margin = 2 * searcher.scale
-        frontier = new_frontier(searcher.state, self._names)
-        frontier.log.capped, frontier.log.cap = direction.capped, direction.cap
-        frontier.log.cap_price = 4 * direction.weights[direction.capped]
+        frontier = new_frontier(
+            searcher.state, self._names, Aim(caps={self._names[direction.capped]: direction.cap})
+        )
+        frontier.cap_prices[:] = 4 * weights
         hot = self._parameters.start_temperature * min(0.5, 20 / size + 0.05) * (0.2 + direction.seed % 5 / 2)
         step = partial(explore, data, searcher.state, searcher.pool, frontier)
         anneal(
@@ -192,8 +186,8 @@ class Explorer:
         points = frontier.points[: len(found)]
         # Most are no news to the archive, and unpacking a plan takes time.
         news = ~np.any(np.all(self.points[None] <= points[:, None], axis=2), axis=1)
-        plans = [tours_in(string[: np.argmax(string < 0)], size) for string in found[news]]
-        return points[news], plans, list(promising_tours([searcher.pool], 20 * size))
+        plans = [tours_on(string, size) for string in found[news]]
+        return points[news], plans, promising_tours([searcher.pool], 20 * size)
 
     def _merge(self, points: Floats, plans: list[list[Tour]]) -> None:
         if plans:
@@ -210,25 +204,17 @@ class Explorer:
 
     def _recombine(self, data: Arrays, clock: Clock) -> None:
         """On each thread, the best plan in one direction from the archive's routes and those last met."""
-        tours = list(dict.fromkeys(tour for plan in self.plans for tour in plan) | self._tours)
-        figures = Columns.of_tours(data, tours).figures[:, [OBJECTIVES.index(name) for name in self._names]]
-        milp, column = (
-            partition_milp(data, tours, np.zeros(len(tours))),
-            {tour: at for at, tour in enumerate(tours)},
-        )
+        tours = list(dict.fromkeys(tour for plan in self.plans for tour in plan) | self._survey.shelf.tours)
+        routes, column = Columns.of_tours(data, tours), {tour: at for at, tour in enumerate(tours)}
+        figures = routes.figures[:, [OBJECTIVES.index(name) for name in self._names]]
 
         def pick(direction: Direction) -> Ints:
-            aimed, plans = replace(milp, cost=figures @ direction.weights), np.arange(len(self.plans))
-            if direction.cap < math.inf:
-                scale = direction.weights[direction.capped] * 1e3
-                aimed = aimed.with_row(
-                    scale * figures[:, direction.capped], upper=scale * direction.cap + 1e-6
-                )
-                plans = plans[self.points[:, direction.capped] <= direction.cap]
+            caps = {self._names[direction.capped]: direction.cap + 1e-9} if direction.cap < math.inf else {}
+            aim = Aim(dict(zip(self._names, direction.weights, strict=True)), caps)
+            plans = np.flatnonzero(self.points[:, direction.capped] <= direction.cap)
             start = self.plans[plans[(self.points[plans] @ direction.weights).argmin()]]
-            return best_partition(
-                aimed, np.array([column[tour] for tour in start]), 300 + 2 * len(data.sites), clock
-            )
+            known = np.array([column[tour] for tour in start])
+            return best_partition(data, routes, aim, known, 300 + 2 * len(data.sites), clock)
 
         for picked in self._on_all_threads(pick):
             self._merge(figures[picked].sum(axis=0)[None, :], [[tours[index] for index in picked]])

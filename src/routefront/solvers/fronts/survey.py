@@ -15,6 +15,7 @@ from routefront.solvers.clock import Clock
 from routefront.solvers.fronts.archive import SAME_VALUE, Archive, spread_out
 from routefront.solvers.ledger import Ledger, recheck
 from routefront.solvers.options import Listener, Options, Progress
+from routefront.solvers.task import Shelf
 
 # The most plans that a search reports, and about what the evaluator takes for a customer of each.
 MOST_PLANS, SECONDS_PER_VISIT = 200, 2.5e-5
@@ -38,6 +39,7 @@ class Survey:
         self.problem, self.clock, self.options, self.parameters = problem, clock, options, parameters
         self.most_points = most_points
         self.archive = Archive(objectives)
+        self.shelf = Shelf()
         self.efficient: set[EvaluatedPlan] = set()
         self.complete = False
         self.memory_capped = False
@@ -78,8 +80,8 @@ class Survey:
         efficient = np.flatnonzero(moocore.is_nondominated(table)) if len(table) else np.zeros(0, int)
         for index in efficient[spread_out(table[efficient], self._most_rechecked())].tolist():
             plan = plan_of(self.problem, tours_of(index))
-            weights = dict.fromkeys(self.archive.objectives, 1.0)
-            self.archive.offer(recheck(self.problem, plan, weights, float(table[index].sum())))
+            total = Aim(dict.fromkeys(self.archive.objectives, 1.0))
+            self.archive.offer(recheck(self.problem, plan, total, float(table[index].sum())))
 
     def report(self, stage: str, points: int = 0) -> None:
         """`points` counts plans that are not yet in the archive."""

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field
 
 from routefront.heuristics.arrays import Arrays
-from routefront.heuristics.prices import weights_for
+from routefront.models.aims import Aim
 from routefront.solvers.highs import objective_scale
 from routefront.solvers.ledger import Ledger, proof_tolerance
 from routefront.solvers.routes import estimates
@@ -18,9 +18,13 @@ from routefront.solvers.routes.sources import Arcs, Pool
 
 @dataclass(order=True)
 class Node:
-    """A part of the search: the plans that keep its branching rows. `bound` is not scaled."""
+    """A part of the search: the plans that keep its branching rows, under one choice of goals' levels.
+
+    `bound` is not scaled.
+    """
 
     bound: float
+    aim: Aim = field(compare=False)
     source: Arcs | Pool = field(compare=False)
     columns: Columns = field(compare=False)
     rows: Sequence[Row] = field(compare=False)
@@ -32,10 +36,11 @@ class Agenda:
 
     def __init__(self, data: Arrays, lanes: Sequence[Lane], ledger: Ledger) -> None:
         self._ledger = ledger
-        weights = weights_for(**ledger.aim.weights)
-        self._ceiling = estimates.ceiling(data, lanes, weights)
-        self._step = estimates.granularity(data, lanes, weights)
-        self.scale = objective_scale(ledger.value if ledger.plan else self._ceiling / 10, self._ceiling / 1e3)
+        self._ceiling = estimates.ceiling(data, lanes, ledger.aim)
+        self._step = estimates.granularity(data, lanes, ledger.aim)
+        self.scale = objective_scale(
+            ledger.magnitude if ledger.plan else self._ceiling / 10, self._ceiling / 1e3
+        )
         self._open: list[Node] = []
         self._abandoned = math.inf
 
@@ -45,7 +50,7 @@ class Agenda:
         value = self._ledger.value
         if value == math.inf:
             return self._ceiling
-        tolerance, step = proof_tolerance(value), self._step
+        tolerance, step = self._ledger.tolerance, self._step
         if not step:
             return value - tolerance / 2
         # The best plan may itself be off the steps, on a first leg that was barred.
@@ -60,7 +65,7 @@ class Agenda:
 
     def rescale(self) -> bool:
         """Choose a finer scale if the best plan has fallen far below what it was for. Say whether it did."""
-        finer = objective_scale(self._ledger.value, self._ceiling / 1e3) if self._ledger.plan else 0.0
+        finer = objective_scale(self._ledger.magnitude, self._ceiling / 1e3) if self._ledger.plan else 0.0
         if finer <= 16 * self.scale:
             return False
         self.scale = finer

@@ -20,6 +20,7 @@ class Tally:
     gap: float
     labels: int
     overflow: bool
+    keeps_all: bool  # Even the routes that others beat.
 
 
 @dataclass(frozen=True)
@@ -95,7 +96,8 @@ def _enter_newest(side: Side, catalogue: Catalogue, parent: int) -> bool:
     """Compare the newest label with its rivals, drop those it beats, and say whether it stays."""
     newest = catalogue.tally.labels
     label = side.labels[newest]
-    if side.terms.needs_settling and not label.settled and label.node < len(side.nodes) - 1:
+    unsettled = side.terms.needs_settling and not label.settled and label.node < len(side.nodes) - 1
+    if unsettled or catalogue.tally.keeps_all:
         # It can neither beat nor be beaten, so it need not meet its many rivals.
         catalogue.rivals[newest] = 0
         return True

@@ -7,13 +7,29 @@ import numpy as np
 
 from routefront.heuristics.arrays import Arrays, fewest_routes
 from routefront.heuristics.measure import COST, VEHICLES
-from routefront.heuristics.prices import prices_more_than_waiting, visit_prices
+from routefront.heuristics.prices import prices_more_than_waiting, visit_prices, weights_for
 from routefront.instances.network import Floats
+from routefront.models.aims import Aim
 from routefront.solvers.routes.lanes import Lane
 
 
-def floor(data: Arrays, lanes: Sequence[Lane], weights: Floats) -> float:
-    """Each customer is entered, and enough vehicles for the load set out. Infinite if that is impossible."""
+def floor(data: Arrays, lanes: Sequence[Lane], aim: Aim) -> float:
+    """No plan is worth less under a monotone aim. Infinite if there is plainly no plan."""
+    least = _floor_of_sum(data, lanes, weights_for(**aim.weights))
+    if not aim.terms or least == math.inf:
+        return least
+    floors = {name: _floor_of_sum(data, lanes, weights_for(**{name: 1.0})) for name in aim.objectives}
+    return aim.uncapped_value(floors)
+
+
+def ceiling(data: Arrays, lanes: Sequence[Lane], aim: Aim) -> float:
+    """More than any plan is worth, so a bound above it proves that there is none."""
+    at_zero = aim.uncapped_value(dict.fromkeys(aim.objectives, 0.0))
+    return aim.magnitude(at_zero + _ceiling_of_sum(data, lanes, weights_for(**aim.steepest_slopes())))
+
+
+def _floor_of_sum(data: Arrays, lanes: Sequence[Lane], weights: Floats) -> float:
+    """Each customer is entered, and enough vehicles for the load set out."""
     entering, per_route = np.full(len(data.sites), math.inf), math.inf
     for lane in lanes:
         prices = np.where(lane.reach.allowed, lane.driving_prices(data, weights), math.inf)
@@ -29,8 +45,7 @@ def floor(data: Arrays, lanes: Sequence[Lane], weights: Floats) -> float:
     )
 
 
-def ceiling(data: Arrays, lanes: Sequence[Lane], weights: Floats) -> float:
-    """More than any plan is worth, so a bound above it proves that there is none."""
+def _ceiling_of_sum(data: Arrays, lanes: Sequence[Lane], weights: Floats) -> float:
     sites, prices = data.sites, visit_prices(data, weights)
     arc = max(float(lane.driving_prices(data, weights).max()) for lane in lanes)
     horizon = max(float(sites.earliest.max()), *(float(lane.closes.max()) for lane in lanes))
@@ -40,10 +55,11 @@ def ceiling(data: Arrays, lanes: Sequence[Lane], weights: Floats) -> float:
     return 1.01 * float((2 * arc + grades + per_time * horizon).sum()) + 1e-6
 
 
-def granularity(data: Arrays, lanes: Sequence[Lane], weights: Floats) -> float:
+def granularity(data: Arrays, lanes: Sequence[Lane], aim: Aim) -> float:
     """A step that every plan's value is a multiple of, or 0. A better plan is better by a whole step."""
+    weights = weights_for(**aim.weights)
     prices = visit_prices(data, weights)
-    if prices.waiting or prices_more_than_waiting(prices):
+    if aim.terms or prices.waiting or prices_more_than_waiting(prices):
         return 0.0
     arcs = np.concatenate([lane.driving_prices(data, weights)[lane.reach.allowed] for lane in lanes])
     for step in (1.0, 0.1, 0.01, 0.001):

@@ -50,7 +50,7 @@ class Labeller:
         traits: Traits,
         objectives: Sequence[str],
         most_labels: int,
-        threads: ThreadPoolExecutor,
+        threads: int,
     ) -> None:
         self.data, self.traits = data, traits
         # Labels whose departure is not settled cannot be compared, so there is no gain in forgetting.
@@ -64,7 +64,8 @@ class Labeller:
         self._objectives = np.array([OBJECTIVES.index(name) for name in objectives])
         self._work = Workspace(data, traits, objectives, self.memory)
         self._most_labels = most_labels
-        self._threads = threads
+        # One for each direction. They end when the labeller is dropped.
+        self._threads = ThreadPoolExecutor(min(2, threads))
         self._useful = np.zeros((len(data.sites) + 1,) * 2, np.int64)
 
     def price(
@@ -89,20 +90,29 @@ class Labeller:
         self._with_room(lane, duals, allowed, EXACT, partial(self._label_within, lane, gap, clock, budget))
         return allowed & (self._useful if self.traits.prices_visits else self._useful.T).astype(bool)
 
-    def all_routes(self, lane: Lane, most_labels: int, clock: Clock) -> Columns | None:
-        """Every efficient route of a vehicle type, unless there are too many."""
+    def all_routes(
+        self, lane: Lane, most_labels: int, clock: Clock, *, beaten_too: bool = False
+    ) -> Columns | None:
+        """Every efficient route of a vehicle type, or every route at all, unless there are too many."""
         self._work.prepare(
             lane, Duals.of_weights(self.data, weights_for()), lane.reach.allowed, EXACT, minds_load=True
         )
         return self.routes_below(
-            lane, lane.reach.allowed, np.zeros_like(self._useful), math.inf, most_labels, clock
+            lane, lane.reach.allowed, np.zeros_like(self._useful), math.inf, most_labels, clock, beaten_too
         )
 
     def routes_below(
-        self, lane: Lane, allowed: Any, marks: Ints, gap: float, most_labels: int, clock: Clock
+        self,
+        lane: Lane,
+        allowed: Any,
+        marks: Ints,
+        gap: float,
+        most_labels: int,
+        clock: Clock,
+        beaten_too: bool = False,
     ) -> Columns | None:
         """The efficient routes below a reduced cost, unless that takes too many labels."""
-        tally = record(Tally, gap=gap, labels=1)
+        tally = record(Tally, gap=gap, labels=1, keeps_all=beaten_too)
         most_labels = min(most_labels, self._most_labels)
         side, catalogue = (
             self._work.for_enumeration(lane, most_labels),

@@ -9,10 +9,11 @@ import numpy as np
 from scipy import sparse
 
 from routefront.heuristics.arrays import Arrays
+from routefront.heuristics.measure import LOAD_LOSS
 from routefront.heuristics.prices import weights_for
 from routefront.instances.network import Floats
-from routefront.instances.tables import OBJECTIVES
 from routefront.models.aims import Aim
+from routefront.solvers.aim_rows import aim_rows
 from routefront.solvers.clock import Clock
 from routefront.solvers.routes.columns import Columns
 from routefront.solvers.routes.rows import ArcRow, Duals, KindRow, Row, SubsetCut, coefficients, cut_bits
@@ -35,9 +36,10 @@ class StalledError(Exception):
 
 
 class Master:
-    """Rows: each customer, each vehicle type, each cap, then cuts and branches. Costs are times `scale`.
+    """Rows: each customer, each vehicle type, the aim's, then cuts and branches. Costs are times `scale`.
 
     The first columns are artificial, and keep it feasible: one per customer, and one for all added rows.
+    The goals' penalties come next, and then the routes.
     """
 
     def __init__(self, data: Arrays, aim: Aim, scale: float, artificial_cost: float) -> None:
@@ -47,11 +49,12 @@ class Master:
         self.rows: list[Row] = []
         self.artificial_cost = artificial_cost
         self.value = math.inf
-        self._caps = {OBJECTIVES.index(name): aim.cap_scale(name) for name in aim.caps}
-        caps = [cap * aim.cap_scale(name) for name, cap in aim.caps.items()]
+        self._aim = aim_rows(aim, scale)
+        caps = self._aim.upper.tolist()
         self._lower = np.array([1.0] * self.size + [-math.inf] * (self._kinds + len(caps)))
         self._upper = np.array([1.0] * self.size + data.kinds.count.tolist() + caps)
         self._fixed_rows, self._artificials = len(self._lower), self.size + 1
+        self._first_route = self._artificials + self._aim.penalties.shape[1]
         self._primal = self._duals = self._activity = self._reduced = np.zeros(0)
         self._lp = highspy.Highs()
         for name, value in OPTIONS.items():
@@ -60,6 +63,8 @@ class Master:
         artificials = np.eye(self._fixed_rows, self._artificials)
         artificials[self.size :] = 0.0
         self._add_columns(np.full(self._artificials, artificial_cost), artificials)
+        penalties = np.pad(self._aim.penalties, ((self.aim_rows.start, 0), (0, 0)))
+        self._add_columns(np.ones(penalties.shape[1]), penalties)
 
     def add_columns(self, columns: Columns) -> None:
         self._add_columns(columns.values(self.weights), self.matrix(columns))
@@ -67,8 +72,8 @@ class Master:
 
     def add_rows(self, rows: Sequence[Row]) -> None:
         lower, upper = np.array([(row.lower, row.upper) for row in rows]).reshape(-1, 2).T
-        artificials = np.zeros((len(rows), self._artificials))
-        artificials[:, -1] = np.maximum(lower, 0.0)
+        artificials = np.zeros((len(rows), self._first_route))
+        artificials[:, self.size] = np.maximum(lower, 0.0)
         self._add_rows(
             lower, upper, np.hstack([artificials, coefficients(rows, self.columns, self.size + 1)])
         )
@@ -77,7 +82,7 @@ class Master:
 
     def drop_columns(self, dropped: Any) -> None:
         """Remove the routes of a mask. The solution must be read again after a solve."""
-        indices = (np.flatnonzero(dropped) + self._artificials).astype(np.int32)
+        indices = (np.flatnonzero(dropped) + self._first_route).astype(np.int32)
         self._lp.deleteCols(len(indices), indices)
         self.columns = self.columns[~dropped]
 
@@ -118,11 +123,11 @@ class Master:
     @property
     def shares(self) -> Floats:
         """How much of each route the solution takes."""
-        return self._primal[self._artificials :]
+        return self._primal[self._first_route :]
 
     @property
     def reduced_costs(self) -> Floats:
-        return self._reduced[self._artificials :]
+        return self._reduced[self._first_route :]
 
     @property
     def leans_on_artificials(self) -> bool:
@@ -151,20 +156,24 @@ class Master:
     def row_prices(self) -> Floats:
         """The duals, each with the sign that its row allows, so that any bound from them is valid."""
         lower, upper = self.bounds()
-        return np.clip(
+        prices = np.clip(
             self._duals, np.where(upper < math.inf, -math.inf, 0), np.where(lower > -math.inf, math.inf, 0)
         )
+        # Nor may a penalty's reduced cost be negative.
+        claims = prices[self.aim_rows] @ self._aim.penalties
+        prices[self.aim_rows] /= np.maximum(1.0, -self._aim.penalties @ claims)
+        return prices
 
     def duals(self, prices: Floats) -> Duals:
         """What row prices mean for a route."""
         nodes, (lower, upper) = self.size + 1, self.bounds()
-        cover, fleet, caps, added = np.split(prices, np.cumsum([self.size, self._kinds, len(self._caps)]))
+        cover, fleet, caps, added = np.split(prices, np.cumsum([self.size, self._kinds, len(self.aim_rows)]))
         weights, by_arc, by_kind = (
             self.weights.copy(),
             np.zeros((nodes, nodes)),
             np.zeros((self._kinds, nodes)),
         )
-        weights[list(self._caps)] -= caps * list(self._caps.values())
+        weights[:LOAD_LOSS] -= caps @ self._aim.factors
         by_arc[:, :-1], by_kind[:, -1] = -cover, -fleet
         penalties: dict[SubsetCut, float] = {}
         for row, price in zip(self.rows, added.tolist(), strict=True):
@@ -189,12 +198,11 @@ class Master:
         fixed, routes = np.zeros((self._fixed_rows, len(columns))), np.arange(len(columns))
         np.add.at(fixed, (columns.visits, np.repeat(routes, columns.sizes)), 1.0)
         fixed[self.size + columns.kinds, routes] = 1.0
-        for row, (objective, scale) in enumerate(self._caps.items(), self.size + self._kinds):
-            fixed[row] = scale * columns.figures[:, objective]
+        fixed[self.aim_rows] = self._aim.factors @ columns.figures[:, :LOAD_LOSS].T
         return np.vstack([fixed, coefficients(self.rows, columns, self.size + 1)]) if self.rows else fixed
 
     @property
-    def cap_rows(self) -> range:
+    def aim_rows(self) -> range:
         return range(self.size + self._kinds, self._fixed_rows)
 
     def _run(self, clock: Clock) -> bool:

@@ -1,19 +1,19 @@
 """`routes`: list every route where they are few, and generate them where they are many."""
 
+import contextlib
 from collections.abc import Callable, Sequence
-from concurrent.futures import ThreadPoolExecutor
 
 from routefront.errors import UnsupportedError
 from routefront.heuristics.arrays import Tour, build_arrays
-from routefront.heuristics.prices import weights_for
 from routefront.instances.problem import Problem
 from routefront.instances.tables import ROUTE_SUM_OBJECTIVES
 from routefront.models.evaluation import evaluate
-from routefront.solvers.clock import Clock
+from routefront.solvers.clock import Clock, OutOfTimeError
 from routefront.solvers.highs import prepare_worker
 from routefront.solvers.ledger import Ledger, RelaxedLedger
 from routefront.solvers.routes import estimates
 from routefront.solvers.routes.agenda import Agenda
+from routefront.solvers.routes.census import minimise_over_all_routes
 from routefront.solvers.routes.columns import Columns
 from routefront.solvers.routes.labeller import Labeller
 from routefront.solvers.routes.lanes import Traits, build_lanes
@@ -27,6 +27,8 @@ from routefront.solvers.task import Task
 MOST_CUSTOMERS = 1000
 MOST_PAIRS = 8_000_000
 LABELS_FOR_ONE_SOLVE = 200_000
+# With its routes listed, a problem of this size is solved sooner than a search could start.
+QUICK_SIZE = 12
 
 
 def require_routable(problem: Problem, objectives: Sequence[str]) -> None:
@@ -46,28 +48,32 @@ def require_routable(problem: Problem, objectives: Sequence[str]) -> None:
 
 def run_routes(task: Task) -> None:
     """Find a plan, then improve it and prove it."""
-    require_routable(task.problem, [task.objective])
+    require_routable(task.problem, task.objectives)
     prepare_worker()
-    tours = find_start(task)
-    prove(task, tours, SecondOpinions(task))
+    is_quick = task.shelf.lister(task.problem, task.objectives) and len(task.problem.customers) <= QUICK_SIZE
+    prove(task, [] if is_quick else find_start(task), SecondOpinions(task))
 
 
 def prove(task: Task, tours: Sequence[Tour], pause: Callable[[], None]) -> None:
     """Close the gap, from the ledger's plan and some good routes. `pause` is called between steps."""
     ledger, clock = task.ledger, task.clock
 
-    def work_on(book: Ledger) -> None:
+    def work_on(book: Ledger, part: Clock = clock) -> None:
         def pause_and_catch_up() -> None:
             pause()
             if book is not ledger and ledger.plan is not None:
                 book.offer(evaluate(book.problem, ledger.plan))
 
-        with ThreadPoolExecutor(min(2, task.options.threads)) as threads:
-            prover = Prover(book.problem, book.aim.objectives, task.parameters, threads, clock)
-            prover.list_routes(LABELS_FOR_ONE_SOLVE, clock)
-            prover.minimise(book, clock, tours, pause_and_catch_up)
+        _prover_for(task, book.problem).minimise(book, part, tours, pause_and_catch_up)
 
-    if (roomier := _with_unlimited_twins(ledger)) is not None:
+    if not ledger.aim.is_monotone:
+        with contextlib.suppress(OutOfTimeError):
+            work_on(RelaxedLedger(ledger.problem, ledger, clock), clock.part(0.6 * clock.remaining))
+        if not ledger.settled:
+            minimise_over_all_routes(task)
+        return
+    is_listed = task.shelf.lister(task.problem, task.objectives) is not None
+    if not is_listed and (roomier := _with_unlimited_twins(ledger)) is not None:
         work_on(RelaxedLedger(roomier, ledger, clock))
     if not ledger.settled:
         work_on(ledger)
@@ -77,6 +83,16 @@ def prove(task: Task, tours: Sequence[Tour], pause: Callable[[], None]) -> None:
         )
         if (untimed := _without_costs_of_time(ledger)) is not None:
             work_on(RelaxedLedger(untimed, ledger, clock))
+
+
+def _prover_for(task: Task, problem: Problem) -> "Prover":
+    shelf, key = task.shelf, (problem, frozenset(task.objectives))
+    prover = shelf.lister(problem, task.objectives) or shelf.provers.get(key)
+    if prover is None:
+        prover = Prover(problem, task.objectives, task.parameters, task.options.threads, task.clock)
+        prover.list_routes(LABELS_FOR_ONE_SOLVE, task.clock)
+        shelf.provers[key] = prover
+    return prover
 
 
 def _with_unlimited_twins(ledger: Ledger) -> Problem | None:
@@ -100,14 +116,14 @@ def _without_costs_of_time(ledger: Ledger) -> Problem | None:
 
 
 class Prover:
-    """Answers any number of aims over the same objectives, sharing the list of routes among them."""
+    """Answers any number of monotone aims over the same objectives, sharing the list of routes among them."""
 
     def __init__(
         self,
         problem: Problem,
         objectives: Sequence[str],
         parameters: RoutesParameters,
-        threads: ThreadPoolExecutor,
+        threads: int,
         clock: Clock,
     ) -> None:
         self._parameters = parameters
@@ -118,6 +134,10 @@ class Prover:
             self._lanes = drop_beaten_starts(problem, self._data, self._lanes, objectives)
         self._labeller = Labeller(self._data, traits, objectives, parameters.max_labels, threads)
         self._pool: Pool | None = None
+
+    @property
+    def has_list(self) -> bool:
+        return self._pool is not None
 
     def list_routes(self, most_labels: int, clock: Clock) -> None:
         """List every efficient route, unless that takes more than some labels for one vehicle type."""
@@ -139,7 +159,7 @@ class Prover:
         pause: Callable[[], None] = lambda: None,
     ) -> None:
         """Work until the ledger is settled. `tours` are good routes; `pause` is called between steps."""
-        ledger.raise_bound(estimates.floor(self._data, self._lanes, weights_for(**ledger.aim.weights)))
+        ledger.raise_bound(estimates.floor(self._data, self._lanes, ledger.aim))
         if ledger.settled:
             return
         source = self._pool or Arcs(self._labeller, self._lanes, [lane.reach.allowed for lane in self._lanes])

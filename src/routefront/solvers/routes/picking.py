@@ -8,6 +8,7 @@ import numpy as np
 from routefront.heuristics.arrays import plan_of
 from routefront.instances.tables import OBJECTIVES
 from routefront.models.evaluation import evaluate
+from routefront.models.goal_constraints import impose
 from routefront.models.partition import partition_model
 from routefront.solvers.clock import Clock
 from routefront.solvers.highs import FINE_TOLERANCE, PARTITIONING, solve_milp
@@ -26,17 +27,17 @@ def pick_routes(
 
     Returns whether that search was complete.
     """
-    kept = np.delete(np.arange(len(master.bounds()[0])), master.cap_rows)
+    kept = np.delete(np.arange(len(master.bounds()[0])), master.aim_rows)
     lower, upper = (bounds[kept] for bounds in master.bounds())
     values = {name: columns.figures[:, OBJECTIVES.index(name)] for name in ledger.aim.objectives}
     model = partition_model(master.matrix(columns)[kept], lower, upper, values)
-    ledger.aim.impose_on(model)
+    impose(ledger.aim, model)
     milp = LinearForm(model, model.picks.values(), clock.checkpoint).milp
     while True:
-        answer = solve_milp(milp, clock, typical_value=ledger.value, cutoff=cutoff, **OPTIONS, **options)
+        answer = solve_milp(milp, clock, typical_value=ledger.magnitude, cutoff=cutoff, **OPTIONS, **options)
         if answer.solution is None:
             return answer.verdict != "stopped"
-        picked = answer.solution > 0.5
+        picked = (answer.solution > 0.5) & (np.arange(len(answer.solution)) < len(columns))
         plan = evaluate(ledger.problem, plan_of(ledger.problem, columns[picked[: len(columns)]].tours()))
         ledger.offer(plan)
         if answer.verdict == "stopped" or (plan.feasible and ledger.aim.value(plan.objectives) < math.inf):

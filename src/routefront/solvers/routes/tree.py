@@ -8,6 +8,7 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 
 from routefront.heuristics.arrays import Arrays, Tour, fewest_routes, plan_of, tours_of
+from routefront.models.aims import Aim
 from routefront.models.evaluation import evaluate
 from routefront.solvers.clock import Clock
 from routefront.solvers.ledger import Ledger, proof_tolerance
@@ -57,7 +58,9 @@ class Tree:
         columns, nodes = Columns.of_tours(self.data, [*tours, *known]), len(self.data.sites) + 1
         from_yard = np.arange(nodes * (nodes - 1), nodes**2 - 1)
         enough_vehicles = ArcRow(from_yard, lower=fewest_routes(self.data), is_cut=True)
-        self.agenda.add(Node(self.ledger.bound or 0.0, source, columns, [enough_vehicles]))
+        for aim in self.ledger.aim.convex_parts():
+            bound = max(self.ledger.bound or 0.0, aim.uncapped_value(dict.fromkeys(aim.objectives, 0.0)))
+            self.agenda.add(Node(bound, aim, source, columns, [enough_vehicles]))
         while (node := self.agenda.take()) is not None:
             try:
                 for child in self._explore(node):
@@ -69,7 +72,7 @@ class Tree:
 
     def _explore(self, node: Node) -> list[Node]:
         """Tighten a node until it is closed or no longer worth tightening, and return its children."""
-        master = self._master_for(node.columns, list(dict.fromkeys([*node.rows, *self._tried])))
+        master = self._master_for(node.aim, node.columns, list(dict.fromkeys([*node.rows, *self._tried])))
         may_cut, slow_rounds = self.parameters.cuts and master.size <= MOST_CUSTOMERS_TO_CUT, 0
         while True:
             before = node.bound
@@ -78,7 +81,9 @@ class Tree:
                 return []
             slow_rounds += node.bound - before < TAILING_OFF * (self.agenda.cutoff - before)
             whole = master.whole_solution()
-            if whole is not None and self._value_of(whole) <= node.bound + proof_tolerance(node.bound):
+            if whole is not None and self._value_of(whole) <= node.bound + proof_tolerance(
+                node.aim.magnitude(node.bound)
+            ):
                 return []
             if isinstance(node.source, Arcs) and mend_loads(
                 node.source, master, with_cuts=may_cut and not slow_rounds
@@ -89,13 +94,13 @@ class Tree:
             if self._is_closed(node) or self.agenda.rescale():
                 return [replace(node, columns=master.columns)]
             if now_listed := self._narrow(node, proof):
-                master, slow_rounds = self._master_for(*self._what_survives(master, proof)), 0
+                master, slow_rounds = self._master_for(node.aim, *self._what_survives(master, proof)), 0
             if isinstance(node.source, Pool) and len(node.source.kept) <= self.parameters.milp_routes:
                 self._pick(master, node.source.columns)
                 return []
             with_cuts = may_cut and slow_rounds < 2
             if whole is not None:
-                self._settle_arcs(whole, master)
+                self._settle_arcs(node, whole, master)
             elif not now_listed and not strengthen(
                 self.data, node.source, master, self._gap(proof), with_cuts
             ):
@@ -104,13 +109,9 @@ class Tree:
     def _is_closed(self, node: Node) -> bool:
         return node.bound >= self.agenda.cutoff
 
-    def _master_for(self, columns: Columns, rows: Sequence[Row]) -> Master:
-        master = Master(
-            self.data,
-            self.ledger.aim,
-            self.agenda.scale,
-            2 * self.agenda.scale * max(self.agenda.cutoff, 1e-9),
-        )
+    def _master_for(self, aim: Aim, columns: Columns, rows: Sequence[Row]) -> Master:
+        scale = self.agenda.scale
+        master = Master(self.data, aim, scale, 2 * scale * max(aim.magnitude(self.agenda.cutoff), 1e-9))
         master.add_columns(columns)
         master.add_rows(rows)
         return master
@@ -130,7 +131,7 @@ class Tree:
         self.ledger.offer(plan)
         return self.ledger.aim.value(plan.objectives) if plan.feasible else math.inf
 
-    def _settle_arcs(self, routes: Columns, master: Master) -> None:
+    def _settle_arcs(self, node: Node, routes: Columns, master: Master) -> None:
         """Try these routes on every vehicle type, then cut their arcs off.
 
         A plan a hair over a cap passes in the relaxation with a trace of another mixed in, which leaves
@@ -140,7 +141,7 @@ class Tree:
         variants = Columns.of_tours(
             self.data, [(kind, visits) for _, visits in routes.tours() for kind in kinds]
         )
-        self._pick(self._master_for(variants[:0], ()), variants[variants.real])
+        self._pick(self._master_for(node.aim, variants[:0], ()), variants[variants.real])
         _, origins, targets = routes.legs(master.size)
         self._tried.append(ArcRow(origins * (master.size + 1) + targets, upper=len(origins) - 1, is_cut=True))
         master.add_rows(self._tried[-1:])
@@ -158,7 +159,7 @@ class Tree:
         if isinstance(node.source, Pool) and (costs < self._gap(proof)).sum() <= self.parameters.milp_routes:
             return
         likeliest = routes[np.argsort(costs, kind="stable")[:ROUTES_FOR_A_GUESS]]
-        plain = self._master_for(routes[:0], ())
+        plain = self._master_for(node.aim, routes[:0], ())
         pick_routes(plain, likeliest, self.ledger, self.agenda.cutoff, self.clock, mip_max_nodes=50)
         self._next_guess = 2 * self._relaxations + 4
 

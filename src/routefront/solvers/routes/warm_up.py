@@ -1,6 +1,5 @@
 """Running the labelling kernels once, so that they are compiled or loaded before a clock starts."""
 
-from concurrent.futures import ThreadPoolExecutor
 from functools import cache
 
 from routefront.heuristics.arrays import build_arrays
@@ -19,9 +18,8 @@ def ready_routes() -> None:
     data = build_arrays(problem)
     traits, duals = Traits(data, ["cost"]), Duals.of_weights(data, weights_for(cost=1))
     (lane,) = build_lanes(problem, data, traits, clock.checkpoint)
-    with ThreadPoolExecutor(1) as threads:
-        labeller = Labeller(data, traits, ["cost"], 10_000, threads)
-        columns, _ = labeller.price(lane, duals, lane.reach.allowed, EXACT, 1, clock)
-        labeller.all_routes(lane, 100, clock)
+    labeller = Labeller(data, traits, ["cost"], 10_000, 1)
+    columns, _ = labeller.price(lane, duals, lane.reach.allowed, EXACT, 1, clock)
+    labeller.all_routes(lane, 100, clock)
     duals.reduced_costs(columns)
     coefficients([SubsetCut((0, 1, 2), None)], columns, len(data.sites) + 1)

@@ -1,0 +1,116 @@
+"""The search under goals and caps, which are no sums over routes.
+
+A change is accepted by the aim itself. Insertions are still priced by a weighted sum, so they stay fast:
+its weights follow the aim's slopes, averaged over the recent plans. At a kink that average settles at
+the trade which keeps the search on the kink.
+"""
+
+import math
+from collections.abc import Callable, Sequence
+
+import numpy as np
+
+from routefront.heuristics.arrays import Arrays, Tour
+from routefront.heuristics.lns.exploring import explore, new_frontier, tours_on
+from routefront.heuristics.lns.parameters import LnsParameters
+from routefront.heuristics.lns.search import Search
+from routefront.heuristics.measure import COST, DISTANCE
+from routefront.heuristics.prices import weights_for, with_tie_break
+from routefront.heuristics.randomness import Random
+from routefront.instances.network import Floats, Ints
+from routefront.instances.tables import OBJECTIVES
+from routefront.models.aims import Aim
+
+# The share of its old value that an average keeps at each sample.
+MEMORY = 0.85
+# A goal that is met keeps this share of its slope, so that insertions do not forget it.
+LEAST_SLOPE = 0.02
+CAP_PRICE_RISE, CAP_PRICE_FALL, CAP_PRICE_RANGE = 1.2, 0.85, 1e4
+# Where the aim is flat, this share of the weighted sum leads the search on.
+GUIDANCE = 1e-3
+
+
+class Pursuit(Search):
+    """The aim is rescaled so that the weighted sum stays about 1. Temperatures and penalties then hold."""
+
+    def __init__(
+        self, data: Arrays, nearest: Ints, aim: Aim, parameters: LnsParameters, random: Random
+    ) -> None:
+        self._aim = aim
+        self._steepest = weights_for(**aim.steepest_slopes())
+        first = weights_for(**{name: 1 / max(cap, 0.1) for name, cap in aim.caps.items()}) + self._steepest
+        super().__init__(data, nearest, with_tie_break(data, first), parameters, random)
+        self.frontier = new_frontier(self.state, aim.objectives, aim)
+        self.frontier.log.guidance = GUIDANCE
+        self._period = 50 + 2 * len(data.sites)
+        self._capped = self.frontier.caps < math.inf
+        self._slopes = self._sizes = self._least_sizes = self._usual_prices = np.zeros(0)
+
+    @property
+    def best_value(self) -> float:
+        return self.frontier.log.best_score
+
+    def best_tours(self) -> list[Tour]:
+        return tours_on(self.frontier.best, len(self.data.sites))
+
+    def start_from(self, tours: Sequence[Tour], checkpoint: Callable[[], None] = lambda: None) -> None:
+        super().start_from(tours, checkpoint)
+        self.frontier.log.is_new = True
+        explore(self.data, self.state, self.pool, self.frontier, 0)
+        if not len(self._slopes):
+            self._take_bearings()
+
+    def rescale(self) -> None:
+        self.scale = 1 / len(self.data.sites)
+        if len(self._slopes):
+            self._sizes = np.maximum(self._variable_values(), self._least_sizes)
+            self._reweigh()
+
+    def anneal(self, iterations: int) -> None:
+        """Samples fall on fixed iterations, so how a run is split into calls makes no difference."""
+        last = self.run.iteration + iterations
+        while self.run.iteration < last:
+            to_sample = self._period - self.run.iteration % self._period
+            explore(
+                self.data, self.state, self.pool, self.frontier, min(to_sample, last - self.run.iteration)
+            )
+            if self.run.iteration % self._period == 0:
+                self._sample()
+
+    def _variable_values(self) -> Floats:
+        """The kept plan's objectives, less the fixed costs, which few changes move."""
+        values = self.frontier.kept_values.copy()
+        values[COST] -= self.state.in_use @ self.data.kinds.fixed_cost
+        return values
+
+    def _take_bearings(self) -> None:
+        sizes = np.maximum(self._variable_values(), 0.01 * self.frontier.kept_values)
+        self._sizes = np.where(sizes > 0, sizes, 1.0)
+        self._least_sizes = 0.01 * self._sizes
+        self._usual_prices = self._capped * (self._steepest @ self._sizes) / self._sizes
+        self.frontier.cap_prices[:] = self._usual_prices
+        self._slopes = (self._slopes_here() + self._steepest + self._usual_prices) / 3
+        self._reweigh()
+        self.reset_penalties()
+
+    def _slopes_here(self) -> Floats:
+        values, frontier = self.frontier.kept_values, self.frontier
+        slopes = weights_for(**self._aim.slopes(dict(zip(OBJECTIVES, values.tolist(), strict=True))))
+        return np.asarray(slopes + frontier.cap_prices * (values > frontier.caps))
+
+    def _sample(self) -> None:
+        prices, usual = self.frontier.cap_prices, self._usual_prices
+        prices *= np.where(self.frontier.kept_values > self.frontier.caps, CAP_PRICE_RISE, CAP_PRICE_FALL)
+        np.clip(prices, usual / 100, usual * CAP_PRICE_RANGE, out=prices)
+        self._slopes = MEMORY * self._slopes + (1 - MEMORY) * self._slopes_here()
+        self._reweigh()
+
+    def _reweigh(self) -> None:
+        least = LEAST_SLOPE * (self._steepest + self.frontier.cap_prices)
+        weights = np.where(self._slopes < -least, self._slopes, np.maximum(self._slopes, least))
+        self.frontier.log.gain = gain = 1 / float(np.abs(weights) @ self._sizes)
+        self.frontier.log.least_merit = math.inf
+        weights *= gain
+        if weights[COST] == weights[DISTANCE] == 0:
+            weights[DISTANCE] = 1e-6 / self._sizes[DISTANCE]
+        self.reweigh(weights)

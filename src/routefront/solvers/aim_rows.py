@@ -1,0 +1,34 @@
+"""A convex, monotone aim as linear rows on the objectives, for the relaxations that are held as matrices."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from routefront.heuristics.measure import LOAD_LOSS
+from routefront.instances.network import Floats
+from routefront.instances.tables import OBJECTIVES
+from routefront.models.aims import Aim
+
+
+class AimRows(NamedTuple):
+    """factors·objectives + penalties·t ≤ upper. Each t is a penalty: at least 0, and at a cost of 1."""
+
+    factors: Floats
+    penalties: Floats
+    upper: Floats
+
+
+def aim_rows(aim: Aim, scale: float) -> AimRows:
+    """A row for each cap, and for each straight piece of a goal's penalty. Penalties are times `scale`."""
+    rows = [(name, aim.cap_scale(name), aim.cap_scale(name) * cap, -1) for name, cap in aim.caps.items()]
+    for index, term in enumerate(aim.terms):
+        penalty = 0 if aim.worst_only else index
+        rows += [
+            (term.objective, scale * slope, -scale * intercept, penalty) for slope, intercept in term.lines()
+        ]
+    factors = np.zeros((len(rows), LOAD_LOSS))
+    penalties = np.zeros((len(rows), 1 if aim.worst_only else len(aim.terms)))
+    for row, (name, factor, _, penalty) in enumerate(rows):
+        factors[row, OBJECTIVES.index(name)] = factor
+        penalties[row, np.arange(penalties.shape[1]) == penalty] = -1.0
+    return AimRows(factors, penalties, np.array([upper for _, _, upper, _ in rows], np.float64))

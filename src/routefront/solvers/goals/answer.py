@@ -1,0 +1,157 @@
+"""A goal study's decision, as a result."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+from typing import Any
+
+from routefront.models.aims import Term
+from routefront.models.evaluation import EvaluatedPlan, evaluate
+from routefront.models.goals import Goal, Programme, deviations
+from routefront.solvers.clock import Clock
+from routefront.solvers.fronts.archive import loosened, spread_out
+from routefront.solvers.goals.deliberation import Decision, Extreme
+from routefront.solvers.goals.engine import Engine
+from routefront.solvers.options import Options
+from routefront.solvers.result import Result
+from routefront.solvers.solving import why_stopped
+
+# The most efficient plans that a result keeps, and the most visits in all of them.
+MOST_ALTERNATIVES, MOST_VISITS = 200, 12_000
+
+
+def goal_result(decision: Decision, engine: Engine, method: str, clock: Clock, options: Options) -> Result:
+    programme, plan = decision.programme, decision.plan
+    result = Result(
+        status=("optimal" if decision.proved else "feasible")
+        if plan
+        else ("infeasible" if decision.proved else "unknown"),
+        method=method,
+        objectives=tuple(goal.name for goal in programme.goals if isinstance(goal.objective, str)),
+        options=options.to_dict(),
+        notes=tuple(engine.notes),
+        approach=programme.approach,
+        as_published=programme.as_published,
+        goals=(),
+        plans=(),
+        problem=engine.problem,
+    )
+    if plan is not None:
+        result = _with_plan(result, decision, engine, plan)
+    stopped = why_stopped(clock, options, capped=engine.memory_capped)
+    if stopped == "finished" and options.time_limit is not None:
+        # Each step has its own share of the time, so the last may end before the clock does.
+        stopped = "time_limit"
+    return replace(result, seconds=clock.elapsed, stopped="proved" if decision.proved else stopped)
+
+
+def _with_plan(result: Result, decision: Decision, engine: Engine, plan: EvaluatedPlan) -> Result:
+    programme, aim, known = decision.programme, decision.programme.aim(), engine.archive.plans
+    achievement = aim.value(plan.objectives)
+    betters = [other for other in known if _beats(programme.names, other, plan)]
+    neighbours = list(_neighbours(programme, plan, betters or known))
+    spread = spread_out(
+        engine.archive.points, min(MOST_ALTERNATIVES, 2 + MOST_VISITS // len(engine.problem.customers))
+    )
+    wanted = {*(known[index] for index in spread), *(other for _, other in neighbours)}
+    alternatives = [other for other in known if other in wanted and other != plan]
+    notes = [*result.notes, *_notes_on_priorities(decision)]
+    if betters:
+        notes.append("This plan is dominated: another is as good in every goal, and better in one.")
+
+    def plain(each: EvaluatedPlan) -> EvaluatedPlan:
+        """Without what the engine added to it."""
+        is_plain = all(
+            isinstance(goal.objective, str) and not goal.more_is_better for goal in programme.goals
+        )
+        return each if is_plain else evaluate(engine.problem, each)
+
+    return replace(
+        result,
+        achievement=achievement,
+        bound=achievement if decision.proved else decision.bound and min(decision.bound, achievement),
+        notes=tuple(notes),
+        efficient=decision.efficient and not betters,
+        dominated=bool(betters) if programme.as_published else None,
+        goals=tuple(
+            _standing(goal, term, plan) for goal, term in zip(programme.goals, aim.terms, strict=True)
+        ),
+        payoff=tuple(_payoff_row(programme.goals, row) for row in decision.payoff),
+        neighbours=tuple(
+            {
+                "improves": name,
+                "alternative": alternatives.index(other),
+                "changes": _changes(programme.goals, plan, other),
+            }
+            for name, other in neighbours
+        ),
+        alternatives=tuple(map(plain, alternatives)),
+        plans=(plain(plan),),
+    )
+
+
+def _is_below(name: str, one: EvaluatedPlan, other: EvaluatedPlan) -> bool:
+    return loosened(one.objectives[name]) < other.objectives[name]
+
+
+def _beats(names: Sequence[str], one: EvaluatedPlan, other: EvaluatedPlan) -> bool:
+    return any(_is_below(name, one, other) for name in names) and not any(
+        _is_below(name, other, one) for name in names
+    )
+
+
+def _neighbours(
+    programme: Programme, plan: EvaluatedPlan, known: Sequence[EvaluatedPlan]
+) -> Iterator[tuple[str, EvaluatedPlan]]:
+    """For each goal, the known plan that is better in it at the least loss in the others."""
+    for name in programme.names:
+        others = {other: weight for other, weight in programme.tie_break().items() if other != name}
+        better = [each for each in known if _is_below(name, each, plan)]
+        losses = [sum(weight * each.objectives[other] for other, weight in others.items()) for each in better]
+        if better:
+            yield name, better[losses.index(min(losses))]
+
+
+def _changes(goals: Sequence[Goal], plan: EvaluatedPlan, other: EvaluatedPlan) -> dict[str, float]:
+    return {
+        goal.name: goal.sign * (other.objectives[goal.name] - plan.objectives[goal.name]) for goal in goals
+    }
+
+
+def _standing(goal: Goal, term: Term, plan: EvaluatedPlan) -> dict[str, Any]:
+    """How one goal fares. It is met if its value is no worse than the far end of its range."""
+    signed, (_, far_end) = plan.objectives[goal.name], goal.signed_range
+    value, aspiration = goal.sign * signed, goal.sign * term.aspiration(signed)
+    is_met = signed <= loosened(far_end)
+    return {
+        "objective": goal.name,
+        "value": value,
+        "low": goal.low,
+        "high": goal.high,
+        "y": aspiration,
+        **deviations(value, aspiration, goal.sign * term.low),
+        "weight": goal.weight,
+        "alpha": goal.pull,
+        **({"levels": list(goal.levels)} if goal.levels else {}),
+        **({"more_is_better": True} if goal.more_is_better else {}),
+        "penalty": term.penalty(signed),
+        "met": is_met,
+        "missed_by": 0.0 if is_met else signed - far_end,
+    }
+
+
+def _payoff_row(goals: Sequence[Goal], row: Extreme) -> dict[str, Any]:
+    return {
+        "objective": row.name,
+        "extreme": "worst" if row.is_worst else "best",
+        "values": {goal.name: goal.sign * row.plan.objectives[goal.name] for goal in goals},
+        "proved": {goal.name: row.proved.get(goal.name, False) for goal in goals},
+    }
+
+
+def _notes_on_priorities(decision: Decision) -> Iterator[str]:
+    """A lexicographic study has no one bound, so say how far its proof goes."""
+    for aim, (plan, bound, proved) in decision.stages if len(decision.stages) > 1 else ():
+        if not proved:
+            floor = f": its penalty is at least {bound:.6g}" if bound and plan else ""
+            yield f"The first goal that is not proved to be at its best is {aim.objectives[0]}{floor}."
+            return

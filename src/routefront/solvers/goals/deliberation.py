@@ -1,0 +1,207 @@
+"""The steps of a goal study: the payoff table, the best achievement, its efficiency, and its neighbours."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
+from typing import NamedTuple
+
+from routefront.models.aims import Aim
+from routefront.models.evaluation import EvaluatedPlan
+from routefront.models.goals import Goal, Programme
+from routefront.solvers.clock import Clock
+from routefront.solvers.fronts.archive import loosened
+from routefront.solvers.fronts.epsilon import RESOLUTION
+from routefront.solvers.goals.engine import Engine, Finding
+
+# Each is a share of the time that is left when the step begins.
+SURVEY_SHARE, PAYOFF_SHARE, MAXIMA_SHARE, ACHIEVEMENT_SHARE, EFFICIENCY_SHARE = 0.15, 0.35, 0.1, 0.85, 0.5
+# The neighbours are only for the reader, so they get no more than this share of all the time.
+NEIGHBOURS_SHARE = 0.08
+# In a row of the payoff table, the first solve gets this many times the time of each other one.
+IDEAL_EFFORT = 3
+
+
+class Extreme(NamedTuple):
+    """A row of the payoff table: the plan that is best in one goal, or the worst, and what is proved."""
+
+    name: str
+    plan: EvaluatedPlan
+    proved: Mapping[str, bool]
+    is_worst: bool = False
+
+
+@dataclass
+class Decision:
+    """`programme` has all its ranges if there is a plan. `efficient` is true only if that is proved."""
+
+    programme: Programme
+    plan: EvaluatedPlan | None = None
+    bound: float | None = None
+    proved: bool = False
+    efficient: bool = False
+    payoff: Sequence[Extreme] = ()
+    stages: Sequence[tuple[Aim, Finding]] = ()
+
+
+class Deliberation:
+    """Any number of decisions over the same objectives, which share an engine and a payoff table."""
+
+    def __init__(self, engine: Engine) -> None:
+        self._engine = engine
+        self._names = engine.archive.objectives
+        self._surveyed = False
+        self._payoff: list[Extreme] = []
+        self._worst: dict[str, Extreme] = {}
+
+    def decide(self, programme: Programme, clock: Clock, *, brief: bool = False) -> Decision:
+        """A `brief` one spends all its time on the achievement, as a comparison of methods should."""
+        if not self._surveyed and not brief:
+            self._surveyed = True
+            self._engine.survey(clock.part(SURVEY_SHARE * clock.remaining))
+        decision = self.with_ranges(programme, clock)
+        if not decision.programme.has_ranges:
+            return decision
+        self._achieve(decision, clock.part((1.0 if brief else ACHIEVEMENT_SHARE) * clock.remaining))
+        if decision.plan is not None and not brief:
+            self._break_ties(decision, clock.part(EFFICIENCY_SHARE * clock.remaining))
+            self._seek_neighbours(decision, clock.part(NEIGHBOURS_SHARE * (clock.elapsed + clock.remaining)))
+            self._take_the_best_met(decision)
+        return decision
+
+    def with_ranges(self, programme: Programme, clock: Clock, share: float = PAYOFF_SHARE) -> Decision:
+        """Fill in the missing ranges, unless no plan is found to take them from."""
+        if programme.has_ranges:
+            return Decision(programme, payoff=self._payoff)
+        if not self._payoff:
+            self._tabulate(clock, share)
+        if not self._payoff:
+            return Decision(programme, proved=self._engine.complete)
+        goals, payoff = [], list(self._payoff)
+        for goal in programme.goals:
+            values = [row.plan.objectives[goal.name] for row in self._payoff]
+            if _needs_its_worst(programme, goal):
+                payoff.append(self._worst_of(goal.name, clock))
+                values.append(payoff[-1].plan.objectives[goal.name])
+            goals.append(goal.within(*sorted((goal.sign * min(values), goal.sign * max(values)))))
+        return Decision(replace(programme, goals=tuple(goals)), payoff=payoff)
+
+    def _tabulate(self, clock: Clock, share: float) -> None:
+        """Each goal's best plan, with ties broken by the other goals in their order."""
+        part, archive, rows = clock.part(share * clock.remaining), self._engine.archive, []
+        if not self._engine.complete and not archive.plans:
+            # Without any plan there is nothing to study, so a second try gets far more time.
+            self._find_any_plan(part.part(part.remaining / len(self._names)), clock)
+        if not archive.plans:
+            return
+        for position, name in enumerate(self._names):
+            order = [name, *(other for other in self._names if other != name)]
+            rows.append(
+                (
+                    order,
+                    self._optimise_in_turn(order, part.part(part.remaining / (len(self._names) - position))),
+                )
+            )
+        for order, proved in rows:
+            plan = min(archive.plans, key=lambda plan: [plan.objectives[name] for name in order])
+            self._payoff.append(Extreme(order[0], plan, proved))
+
+    def _find_any_plan(self, *clocks: Clock) -> None:
+        for clock in clocks:
+            first = self._names[0]
+            plan, _, proved = self._engine.minimise(
+                Aim.of(first), clock.part(clock.remaining / 2), f"best {first}"
+            )
+            if plan is not None or proved:
+                self._engine.complete = plan is None
+                return
+
+    def _optimise_in_turn(self, order: Sequence[str], clock: Clock) -> dict[str, bool]:
+        """Minimise each objective without losing on the earlier ones, and say which values are proved."""
+        proved, sound = dict.fromkeys(order, self._engine.complete), True
+        caps: dict[str, float] = {}
+        for position, name in enumerate(() if self._engine.complete else order):
+            effort = 1 if position else IDEAL_EFFORT
+            part = clock.part(clock.remaining * effort / (effort + len(order) - position - 1))
+            plan, _, settled = self._engine.minimise(Aim({name: 1.0}, dict(caps)), part, f"best {order[0]}")
+            if plan is None:
+                break
+            proved[name] = sound = sound and settled
+            caps[name] = loosened(plan.objectives[name])
+        return proved
+
+    def _worst_of(self, name: str, clock: Clock) -> Extreme:
+        if name not in self._worst:
+            plan, _, proved = self._engine.maximise(
+                name, clock.part(MAXIMA_SHARE * clock.remaining), f"worst {name}"
+            )
+            plan = plan or max(self._engine.archive.plans, key=lambda plan: plan.objectives[name])
+            self._worst[name] = Extreme(name, plan, {name: proved}, is_worst=True)
+        return self._worst[name]
+
+    def _achieve(self, decision: Decision, clock: Clock) -> None:
+        aims, stages = decision.programme.priorities(), []
+        caps: dict[str, float] = {}
+        for position, aim in enumerate(aims):
+            part = clock.part(clock.remaining / (len(aims) - position))
+            finding = self._engine.minimise(replace(aim, caps=dict(caps)), part, "achievement")
+            stages.append((aim, finding))
+            if finding.plan is None:
+                break
+            decision.plan = finding.plan
+            caps |= _room_for_ties(aim, finding.plan)
+        decision.stages, decision.proved = stages, all(finding.proved for _, finding in stages)
+        decision.bound = stages[0][1].bound if len(aims) == 1 and decision.plan else None
+
+    def _break_ties(self, decision: Decision, clock: Clock) -> None:
+        """Seek the efficient plan among the ties. As published, that shows whether the plan is dominated."""
+        assert decision.plan is not None
+        if self._engine.complete:
+            decision.efficient = True
+            return
+        caps: dict[str, float] = {}
+        for aim in decision.programme.priorities():
+            caps |= _room_for_ties(aim, decision.plan)
+        tie_break = Aim(decision.programme.tie_break(), caps)
+        decision.efficient = self._engine.minimise(tie_break, clock, "efficiency").proved
+
+    def _seek_neighbours(self, decision: Decision, clock: Clock) -> None:
+        """For each goal, the plan that gives up least of the others to be any better in it."""
+        assert decision.plan is not None
+        if self._engine.complete or len(self._names) < 2:
+            return
+        values = self._best_met(decision).objectives
+        for position, name in enumerate(self._names):
+            weights = decision.programme.tie_break()
+            weights[name] *= 1e-4
+            cap = values[name] - 10 * RESOLUTION * max(abs(values[name]), 0.1)
+            is_ideal = any(row.name == name and row.plan.objectives[name] > cap for row in self._payoff)
+            if not is_ideal and not cap < 0 <= values[name]:
+                part = clock.part(clock.remaining / (len(self._names) - position))
+                self._engine.minimise(Aim(weights, {name: cap}), part, "neighbours")
+
+    def _best_met(self, decision: Decision) -> EvaluatedPlan:
+        assert decision.plan is not None
+        plans = [*self._engine.archive.plans, decision.plan]
+        return plans[decision.programme.choose([plan.objectives for plan in plans])]
+
+    def _take_the_best_met(self, decision: Decision) -> None:
+        """The later solves may have met a better plan, to which a proof of efficiency does not extend."""
+        assert decision.plan is not None
+        best, aim = self._best_met(decision), decision.programme.aim()
+        if not decision.proved and aim.value(best.objectives) < aim.value(decision.plan.objectives):
+            decision.efficient = self._engine.complete
+        decision.plan = best
+
+
+def _needs_its_worst(programme: Programme, goal: Goal) -> bool:
+    far_end = goal.low if goal.more_is_better else goal.high
+    return programme.as_published and programme.approach != "weighted" and far_end is None
+
+
+def _room_for_ties(aim: Aim, plan: EvaluatedPlan) -> dict[str, float]:
+    """Caps within which no plan is worse than this one. As published, they only say what would beat it."""
+    values, caps = plan.objectives, {}
+    for term in aim.terms:
+        value = values[term.objective]
+        penalty = aim.uncapped_value(values) if aim.worst_only else term.penalty(value)
+        caps[term.objective] = loosened(max(value, term.loosest(penalty)) if aim.is_monotone else value)
+    return {name: cap for name, cap in caps.items() if cap < float("inf")}

@@ -1,0 +1,159 @@
+"""The solves of a goal study, by one method, each starting from what the earlier ones found."""
+
+import contextlib
+from collections.abc import Sequence
+from dataclasses import replace
+from typing import Any, NamedTuple
+
+from routefront.instances.problem import Problem
+from routefront.instances.tables import ROUTE_SUM_OBJECTIVES
+from routefront.models.aims import Aim, Term
+from routefront.models.compact.model import require_linear
+from routefront.models.evaluation import EvaluatedPlan
+from routefront.solvers.clock import Clock, OutOfTimeError
+from routefront.solvers.fronts.archive import Archive
+from routefront.solvers.fronts.exact import front_on_routes
+from routefront.solvers.fronts.parameters import RoutesFrontParameters
+from routefront.solvers.fronts.searching import front_by_search
+from routefront.solvers.fronts.survey import Survey
+from routefront.solvers.ledger import Ledger
+from routefront.solvers.methods import Method
+from routefront.solvers.options import Listener, Options, Progress
+from routefront.solvers.routes.method import require_routable
+from routefront.solvers.routes.parameters import RoutesParameters
+from routefront.solvers.task import Shelf, Task
+
+# Up to this size the first look at the front is exact, though for no longer than this.
+EXACT_SURVEY_SIZE, EXACT_SURVEY_SECONDS, SURVEY_GRID = 15, 5.0, 4
+SURVEYING_METHODS = ("auto", "exact", "routes", "lns")
+
+
+class Finding(NamedTuple):
+    """The best plan found for an aim. If it is `proved` without one, there is none."""
+
+    plan: EvaluatedPlan | None
+    bound: float | None
+    proved: bool
+
+
+class Engine:
+    """`archive` has the efficient plans met. It is `complete` once it is proved to have them all."""
+
+    proves = True
+
+    def __init__(self, problem: Problem, names: Sequence[str]) -> None:
+        self.problem = problem
+        self.archive = Archive(names)
+        self.complete = False
+        self.memory_capped = False
+        self.notes: list[str] = []
+
+    def survey(self, clock: Clock) -> None:
+        """Take a first look at the whole front, where that is cheap."""
+
+    def minimise(self, aim: Aim, clock: Clock, stage: str) -> Finding:
+        raise NotImplementedError
+
+    def maximise(self, name: str, clock: Clock, stage: str) -> Finding:
+        raise NotImplementedError
+
+
+class MethodEngine(Engine):
+    def __init__(self, problem: Problem, names: Sequence[str], method: Method, parameters: Any) -> None:
+        super().__init__(problem, names)
+        self.options = Options()
+        self.listener: Listener | None = None
+        self.proves = method.proves
+        self._method, self._run, self._parameters = method.name, method.load(None), parameters
+        self._shelf = Shelf()
+        _require_stateable(problem, names, method.name)
+        self._floors = dict.fromkeys(names, 0.0)
+        self._findings: dict[str, Finding] = {}
+
+    def survey(self, clock: Clock) -> None:
+        names = self.archive.objectives
+        if self._method not in SURVEYING_METHODS or len(names) < 2:
+            return
+        is_exact = isinstance(self._parameters, RoutesParameters) and set(names) <= set(ROUTE_SUM_OBJECTIVES)
+        is_exact &= len(self.problem.customers) <= EXACT_SURVEY_SIZE and len(names) <= 3
+        parameters = self._parameters
+        if is_exact:
+            clock = clock.part(EXACT_SURVEY_SECONDS)
+            parameters = RoutesFrontParameters(**parameters.to_dict(), grid=SURVEY_GRID)
+        survey = Survey(self.problem, names, None, clock, self.options, parameters, self._relay("the front"))
+        survey.archive, survey.shelf = self.archive, self._shelf
+        with contextlib.suppress(OutOfTimeError):
+            (front_on_routes if is_exact else front_by_search)(survey)
+        self.complete = survey.complete
+
+    def minimise(self, aim: Aim, clock: Clock, stage: str) -> Finding:
+        earlier = self._findings.get(repr(aim), Finding(None, None, False))
+        if earlier.proved:
+            return earlier
+        ledger = _Minutes(self, aim, clock, self._relay(stage))
+        plans = [*self.archive.plans, *filter(None, [earlier.plan])]
+        start = min(plans, key=lambda plan: _distance_from(aim, plan), default=None)
+        if start is not None:
+            ledger.offer(start)
+        floor = max(earlier.bound or 0.0, aim.relaxed().uncapped_value(self._floors))
+        ledger.raise_bound(min(floor, ledger.value))
+        if not ledger.settled:
+            with contextlib.suppress(OutOfTimeError):
+                self._run(Task(ledger, clock, self.options, self._parameters, start, self._shelf))
+        self.memory_capped |= ledger.memory_capped
+        self.notes += [note for note in ledger.notes if note not in self.notes]
+        if aim == Aim.of(aim.objectives[0]) and ledger.plan is not None:
+            self._floors[aim.objectives[0]] = (ledger.bound or 0.0) * (1 - 1e-9)
+        finding = Finding(
+            ledger.plan, ledger.bound if self.proves or ledger.settled else None, ledger.settled
+        )
+        self._findings[repr(aim)] = finding
+        return finding
+
+    def maximise(self, name: str, clock: Clock, stage: str) -> Finding:
+        """By the least shortfall from a target, which is raised for as long as some plan reaches it."""
+        reached = max((plan.objectives[name] for plan in self.archive.plans), default=0.0)
+        while True:
+            target = 20 * reached + 1
+            shortfall = Aim(terms=(Term(name, target, target, over=0.0, under=1.0),))
+            plan, _, proved = self.minimise(shortfall, clock, stage)
+            if plan is None or (reached := plan.objectives[name]) < 0.99 * target:
+                return Finding(plan, None, proved)
+            if not clock.remaining:
+                return Finding(plan, None, False)
+
+    def _relay(self, stage: str) -> Listener | None:
+        listener = self.listener
+
+        def relay(state: Progress) -> None:
+            if listener is not None:
+                listener(replace(state, run=stage))
+
+        return None if listener is None else relay
+
+
+def _require_stateable(problem: Problem, names: Sequence[str], method: str) -> None:
+    """Refuse now what the method would refuse only at a later solve."""
+    if method == "compact":
+        require_linear(names, method)
+    elif method in ("exact", "routes"):
+        require_routable(problem, names)
+
+
+def _distance_from(aim: Aim, plan: EvaluatedPlan) -> tuple[float, float]:
+    """How far past the caps a plan is, and then its value."""
+    values = plan.objectives
+    excess = sum(max(0.0, values[name] - cap) * aim.cap_scale(name) for name, cap in aim.caps.items())
+    return excess, aim.uncapped_value(values)
+
+
+class _Minutes(Ledger):
+    """A ledger that shows the study's archive every plan that it is offered."""
+
+    def __init__(self, engine: Engine, aim: Aim, clock: Clock, listener: Listener | None) -> None:
+        super().__init__(engine.problem, aim, clock, listener)
+        self._archive = engine.archive
+
+    def offer(self, plan: EvaluatedPlan) -> bool:
+        self._archive.offer(plan)
+        return super().offer(plan)

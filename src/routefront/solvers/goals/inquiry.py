@@ -1,0 +1,89 @@
+"""Goal programming on one problem by one method, from a user's options to results."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from dataclasses import replace
+from functools import cached_property
+from typing import TYPE_CHECKING, Any
+
+from routefront.errors import InputError, UnsupportedError
+from routefront.instances.problem import Problem
+from routefront.models.goals import Programme
+from routefront.solvers.clock import Clock, catching_ctrl_c
+from routefront.solvers.methods import goal_method_named
+from routefront.solvers.options import Listener
+from routefront.solvers.result import Result
+
+if TYPE_CHECKING:
+    from routefront.solvers.goals.deliberation import Deliberation
+    from routefront.solvers.goals.engine import MethodEngine
+
+
+class Inquiry:
+    """It answers any programme with the same objectives as its first. Solvers load at the first answer."""
+
+    def __init__(
+        self,
+        problem: Problem,
+        programme: Programme,
+        *,
+        method: str = "auto",
+        time_limit: float | None = None,
+        iterations: int | None = None,
+        seed: int = 0,
+        threads: int | None = None,
+        params: Mapping[str, Any] | None = None,
+    ) -> None:
+        require_named_objectives(programme)
+        self._problem, self._names = problem, programme.names
+        self._method = goal_method_named(method, programme.as_published)
+        self.options, self._parameters = self._method.checked_options(
+            time_limit, iterations, seed, threads, params
+        )
+
+    def answer(
+        self,
+        programme: Programme,
+        progress: Listener | None,
+        time_limit: float | None = None,
+        *,
+        brief: bool = False,
+    ) -> Result:
+        """A `brief` answer is only the best achievement, with no efficiency or neighbours."""
+        from routefront.solvers.goals.answer import goal_result
+
+        options = self.options if time_limit is None else replace(self.options, time_limit=time_limit)
+        self._method.load(progress)
+        engine, deliberation = self._workings
+        engine.options, engine.listener = options, progress
+        with catching_ctrl_c() as interruption:
+            clock = Clock(options.seconds, interruption)
+            decision = deliberation.decide(programme, clock, brief=brief)
+            return goal_result(decision, engine, self._method.name, clock, options)
+
+    def with_ranges(self, programme: Programme) -> Programme:
+        """Only the payoff table: the goals with all their ranges, if any plan is found."""
+        engine, deliberation = self._workings
+        engine.options = self.options
+        return deliberation.with_ranges(programme, Clock(self.options.seconds), share=0.9).programme
+
+    @cached_property
+    def _workings(self) -> tuple[MethodEngine, Deliberation]:
+        from routefront.solvers.goals.deliberation import Deliberation
+        from routefront.solvers.goals.engine import MethodEngine
+
+        engine = MethodEngine(self._problem, self._names, self._method, self._parameters)
+        return engine, Deliberation(engine)
+
+
+def require_named_objectives(programme: Programme) -> None:
+    for goal in programme.goals:
+        if not isinstance(goal.objective, str):
+            raise InputError(
+                f"goal {goal.name} is on a model's expression; use that formulation's goals method"
+            )
+        if goal.more_is_better:
+            raise UnsupportedError(
+                f"goal {goal.name}: more is better only in the goals method of routefront.formulate"
+            )

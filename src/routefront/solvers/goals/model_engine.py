@@ -1,0 +1,97 @@
+"""The solves of a goal study on a model that a user has extended, perhaps with goals on its expressions."""
+
+import contextlib
+import math
+from collections.abc import Sequence
+from dataclasses import replace
+
+import pyomo.environ as pyo
+
+from routefront.models.aims import Aim
+from routefront.models.compact.blocks import Draft
+from routefront.models.evaluation import EvaluatedPlan
+from routefront.models.goal_constraints import BLOCK, impose
+from routefront.models.goals import Goal
+from routefront.solvers.clock import Clock, OutOfTimeError
+from routefront.solvers.compact import ArcMilp
+from routefront.solvers.goals.engine import Engine, Finding
+from routefront.solvers.highs import FINE_TOLERANCE
+from routefront.solvers.ledger import AGREEMENT
+
+# An expression's value is only as exact as the solver's variables, so it is kept to this many digits.
+DIGITS = 10
+# A cap on one is eased by this share.
+EASING = 1e-9
+
+
+class ModelEngine(Engine):
+    """Its plans also carry each goal's signed value under the goal's name. The model is left as it was."""
+
+    def __init__(self, draft: Draft, goals: Sequence[Goal], seed: int) -> None:
+        super().__init__(draft.graph.problem, [goal.name for goal in goals])
+        self._draft, self._model, self._goals, self._seed = draft, draft.model, goals, seed
+        self._values = {
+            goal.name: goal.sign
+            * (draft.model.value[goal.name] if isinstance(goal.objective, str) else goal.objective)
+            for goal in goals
+        }
+        self._variables = list(self._model.component_data_objects(pyo.Var))
+        self._solutions: dict[EvaluatedPlan, list[float | None]] = {}
+
+    def minimise(self, aim: Aim, clock: Clock, stage: str) -> Finding:
+        aim = replace(aim, caps={name: cap + EASING * abs(cap) for name, cap in aim.caps.items()})
+        known = min(self._solutions, key=lambda plan: aim.value(plan.objectives), default=None)
+        if known is not None and aim.value(known.objectives) == math.inf:
+            known = None
+        own = list(self._model.component_data_objects(pyo.Objective, active=True))
+        try:
+            for objective in own:
+                objective.deactivate()
+            impose(aim, self._model, self._values)
+            with contextlib.suppress(OutOfTimeError):
+                return self._solve(aim, known, clock)
+            return Finding(known, None, False)
+        finally:
+            self._model.del_component(BLOCK)
+            for objective in own:
+                objective.activate()
+
+    def maximise(self, name: str, clock: Clock, stage: str) -> Finding:
+        return self.minimise(Aim({name: -1.0}), clock, stage)
+
+    def load(self, plan: EvaluatedPlan | None) -> None:
+        """Give the model's variables the values that they had in one of its solutions."""
+        if plan is not None:
+            for variable, value in zip(self._variables, self._solutions[plan], strict=True):
+                variable.set_value(value, skip_validation=True)
+
+    def _solve(self, aim: Aim, known: EvaluatedPlan | None, clock: Clock) -> Finding:
+        # Rows without limits, so that every goal's variables get a value.
+        self._model.component(BLOCK).watched = watched = pyo.ConstraintList()
+        for expression in self._values.values():
+            watched.add((None, expression + self._model.zero, math.inf))
+        arcs = ArcMilp(replace(self._draft, checkpoint=clock.checkpoint))
+        typical = math.inf if known is None else aim.magnitude(aim.value(known.objectives))
+        answer, plan = arcs.solve_as_stated(
+            known, typical, clock, self._seed, mip_feasibility_tolerance=FINE_TOLERANCE
+        )
+        if plan is None:
+            return Finding(known, None, known is None and answer.verdict == "infeasible")
+        plan = replace(plan, values=tuple((dict(plan.values) | self._goal_values(plan)).items()))
+        self._solutions[plan] = [variable.value for variable in self._variables]
+        self.archive.offer(plan)
+        value = aim.uncapped_value(plan.objectives)
+        if known is not None and aim.value(known.objectives) < value:
+            plan, value = known, aim.value(known.objectives)
+        proved = answer.verdict == "optimal" and value - answer.bound <= AGREEMENT * max(
+            1.0, aim.magnitude(value)
+        )
+        return Finding(plan, value if proved else min(value, max(0.0, answer.bound)), proved)
+
+    def _goal_values(self, plan: EvaluatedPlan) -> dict[str, float]:
+        return {
+            goal.name: goal.sign * plan.objectives[goal.name]
+            if isinstance(goal.objective, str)
+            else float(f"{round(pyo.value(self._values[goal.name]), 7):.{DIGITS}g}")
+            for goal in self._goals
+        }

@@ -1,0 +1,230 @@
+"""Aims under which less can be worse: a goal as published, or an objective's maximum.
+
+No route then dominates another, so every one is listed. Hitting a target exactly is a subset-sum problem,
+on which a linear relaxation is no help. So on a small problem the plans themselves are searched, with
+what each set of customers can add to each objective as the bound.
+"""
+
+import math
+from concurrent.futures import ThreadPoolExecutor
+from dataclasses import dataclass
+from functools import cache, partial
+
+import numpy as np
+
+from routefront.heuristics.arrays import Arrays, build_arrays, plan_of
+from routefront.heuristics.bundles import Bundle
+from routefront.heuristics.compiling import entry, inlined, kernel
+from routefront.heuristics.measure import LOAD_LOSS
+from routefront.heuristics.records import Table, record
+from routefront.heuristics.scoring import Clause, clauses_of, least_score
+from routefront.instances.network import Floats, Ints
+from routefront.instances.tables import OBJECTIVES
+from routefront.models.aims import Aim
+from routefront.solvers.clock import run_until_halted
+from routefront.solvers.ledger import recheck
+from routefront.solvers.routes.columns import Columns
+from routefront.solvers.routes.labeller import Labeller
+from routefront.solvers.routes.lanes import Traits, build_lanes
+from routefront.solvers.routes.master import Master
+from routefront.solvers.routes.picking import pick_routes
+from routefront.solvers.task import Task
+from routefront.solvers.warm_up import toy_problem
+
+MOST_CUSTOMERS_SEARCHED = 15
+MOST_ROUTES_SEARCHED, MOST_ROUTES_PICKED = 3_000_000, 50_000
+
+
+class Incumbent:
+    """Only plans below `score` − `tolerance` are sought. `routes` is 0 until one is found."""
+
+    score: float
+    tolerance: float
+    routes: int
+
+
+@dataclass(frozen=True)
+class Census(Bundle):
+    """Routes in order of their set of customers, held as bits. Those of set s start at `first[s]`."""
+
+    first: Ints
+    kinds: Ints
+    figures: Floats
+    least: Floats  # By set: the least that routes which cover it add up to, fleet aside.
+    most: Floats
+    clauses: Table[Clause]
+    spare: Ints  # Vehicles, by type.
+    incumbent: Incumbent
+    best: Ints
+    halt: Ints
+    # By depth of the search: who is left, the set in hand, its route in hand, and the sums so far.
+    left: Ints
+    served: Ints
+    route: Ints
+    sums: Floats
+    box: Floats
+
+
+def minimise_over_all_routes(task: Task) -> None:
+    """Settle the ledger, unless there are too many routes or too little time."""
+    ledger, clock, size = task.ledger, task.clock, len(task.problem.customers)
+    data = build_arrays(task.problem, clock.checkpoint)
+    is_small = size <= MOST_CUSTOMERS_SEARCHED
+    routes = _every_route(task, data, MOST_ROUTES_SEARCHED if is_small else MOST_ROUTES_PICKED)
+    if routes is None:
+        return
+    ledger.report("proving")
+    if is_small and len(routes) > task.parameters.milp_routes:
+        complete = _search_plans(task, data, routes)
+    else:
+        plain = Master(data, Aim(), 1.0, 1.0)
+        complete = pick_routes(
+            plain, routes, ledger, ledger.value - ledger.tolerance / 2 if ledger.plan else math.inf, clock
+        )
+    if complete:
+        ledger.raise_bound(ledger.value)
+
+
+@cache
+def ready_census() -> None:
+    """Run the kernel once, so that it is compiled or loaded before a clock starts."""
+    data = build_arrays(toy_problem())
+    _search(_census(data, Columns.of_tours(data, [(0, (0,))]), Aim.of("cost"))[0])
+
+
+def _every_route(task: Task, data: Arrays, most: int) -> Columns | None:
+    traits = Traits(data, task.objectives)
+    labeller = Labeller(data, traits, task.objectives, task.parameters.max_labels, 1)
+    parts = [Columns.of_tours(data, [])]
+    for lane in build_lanes(task.problem, data, traits, task.clock.checkpoint):
+        routes = labeller.all_routes(lane, 2 * most, task.clock, beaten_too=True)
+        if routes is None or sum(map(len, parts)) + len(routes) > most:
+            return None
+        parts.append(routes[routes.real])
+    return Columns.joined(parts)
+
+
+def _search_plans(task: Task, data: Arrays, routes: Columns) -> bool:
+    ledger = task.ledger
+    census, order = _census(data, routes, ledger.aim)
+    census.incumbent.score, census.incumbent.tolerance = (
+        ledger.value,
+        ledger.tolerance / 2 if ledger.plan else 0.0,
+    )
+    with ThreadPoolExecutor(1) as thread:
+        complete = run_until_halted(thread, [partial(_search, census)], census.halt, task.clock)
+    if census.incumbent.routes:
+        plan = plan_of(task.problem, routes[order[census.best[: census.incumbent.routes]]].tours())
+        ledger.offer(recheck(task.problem, plan, ledger.aim, census.incumbent.score))
+    return complete
+
+
+def _census(data: Arrays, routes: Columns, aim: Aim) -> tuple[Census, Ints]:
+    """Also which route each of its rows is. Of routes that are alike to the aim it has only one."""
+    size, columns = len(data.sites), [OBJECTIVES.index(name) for name in aim.objectives]
+    sets = np.add.reduceat(1 << routes.visits, routes.starts[:-1])
+    keys = np.column_stack([sets, routes.kinds, routes.figures[:, columns].round(10)])
+    order = np.lexsort(keys.T[::-1])
+    order = order[np.append(True, np.diff(keys[order], axis=0).any(axis=1))]
+    census = Census(
+        first=np.searchsorted(sets[order], np.arange(2**size + 1)),
+        kinds=routes.kinds[order],
+        figures=np.ascontiguousarray(routes.figures[order, :LOAD_LOSS]),
+        least=np.full((2**size, LOAD_LOSS), math.inf),
+        most=np.full((2**size, LOAD_LOSS), -math.inf),
+        clauses=clauses_of(aim),
+        spare=np.array(data.kinds.count),
+        incumbent=record(Incumbent),
+        halt=np.zeros(1, np.int64),
+        **{name: np.zeros(size + 1, np.int64) for name in ("best", "left", "served", "route")},
+        sums=np.zeros((size + 1, LOAD_LOSS)),
+        box=np.zeros((2, LOAD_LOSS)),
+    )
+    return census, order
+
+
+@entry
+def _search(census: Census) -> None:
+    """Depth first. Each route serves the first customer who is left, so each plan is met once."""
+    _tabulate(census)
+    depth = 0
+    _enter(census, depth, len(census.least) - 1)
+    while depth >= 0 and not census.halt[0]:
+        if not _advance(census, depth):
+            depth -= 1
+            if depth >= 0:
+                census.spare[census.kinds[census.route[depth]]] += 1
+            continue
+        route, rest = census.route[depth], census.left[depth] ^ census.served[depth]
+        score = _bound(census, depth, rest) if census.spare[census.kinds[route]] else math.inf
+        if score >= census.incumbent.score - census.incumbent.tolerance:
+            continue
+        if rest:
+            census.spare[census.kinds[route]] -= 1
+            depth += 1
+            _enter(census, depth, rest)
+        else:
+            census.incumbent.score, census.incumbent.routes = score, depth + 1
+            for index in range(depth + 1):
+                census.best[index] = census.route[index]
+
+
+@kernel
+def _tabulate(census: Census) -> None:
+    least, most = census.least, census.most
+    for column in range(LOAD_LOSS):
+        least[0, column] = most[0, column] = 0.0
+    for customers in range(1, len(least)):
+        for route in range(census.first[customers], census.first[customers + 1]):
+            for column in range(LOAD_LOSS):
+                least[customers, column] = min(least[customers, column], census.figures[route, column])
+                most[customers, column] = max(most[customers, column], census.figures[route, column])
+        part = _next_subset(customers, customers)
+        while part:
+            for column in range(LOAD_LOSS):
+                rest = customers ^ part
+                least[customers, column] = min(
+                    least[customers, column], least[part, column] + least[rest, column]
+                )
+                most[customers, column] = max(
+                    most[customers, column], most[part, column] + most[rest, column]
+                )
+            part = _next_subset(customers, part)
+
+
+@inlined
+def _next_subset(customers: int, subset: int) -> int:
+    """The next smaller subset that holds the first of the customers, or 0."""
+    first = customers & -customers
+    return 0 if subset == first else ((subset ^ first) - 1) & (customers ^ first) | first
+
+
+@inlined
+def _enter(census: Census, depth: int, left: int) -> None:
+    census.left[depth] = census.served[depth] = left
+    census.route[depth] = census.first[left] - 1
+
+
+@inlined
+def _advance(census: Census, depth: int) -> bool:
+    """Take the next route in hand at a depth, if there is one."""
+    census.route[depth] += 1
+    while census.route[depth] == census.first[census.served[depth] + 1]:
+        served = census.served[depth] = _next_subset(census.left[depth], census.served[depth])
+        if not served:
+            return False
+        can_cover_rest = census.least[census.left[depth] ^ served, 0] < math.inf
+        census.route[depth] = census.first[served + (not can_cover_rest)]
+    return True
+
+
+@inlined
+def _bound(census: Census, depth: int, rest: int) -> float:
+    """The least that a plan with the routes in hand can score."""
+    for column in range(LOAD_LOSS):
+        total = census.sums[depth + 1, column] = (
+            census.sums[depth, column] + census.figures[census.route[depth], column]
+        )
+        census.box[0, column] = total + census.least[rest, column]
+        census.box[1, column] = total + census.most[rest, column]
+    return least_score(census.clauses, census.box[0], census.box[1])

@@ -1,0 +1,74 @@
+"""From the methods that a user names to contenders, with each parameter given to those that take it."""
+
+import os
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+from routefront.errors import InputError, quote, suggest
+from routefront.solvers.methods import ALL_METHODS, Method
+from routefront.studies.guests import Folder, Function, parameters_of, resolve_function
+from routefront.studies.outcomes import Contender
+from routefront.studies.own_methods import OwnMethod
+from routefront.studies.questions import Question
+
+
+@dataclass(frozen=True)
+class Entrant:
+    """A method before it has its parameters: one of the package's, a function, or a folder."""
+
+    name: str
+    method: Method | Callable[..., Any] | Path
+
+    @classmethod
+    def of(cls, given: Any, question: Question) -> "Entrant":
+        if callable(given):
+            return cls(getattr(getattr(given, "func", given), "__name__", type(given).__name__), given)
+        if not isinstance(given, str | os.PathLike):
+            raise InputError(f"a method is {quote(given)}; give a name, a function or a folder")
+        name = os.fspath(given)
+        if given not in ALL_METHODS and Path(name).is_dir():
+            return cls(name, Path(name))
+        if ":" in name:
+            return cls(name, resolve_function(name))
+        if not isinstance(given, str) or os.sep in name:
+            raise InputError(f"method {quote(name)} is no folder; check the path")
+        return cls(name, question.method(name))
+
+    def takes(self, names: Iterable[str]) -> list[str]:
+        """Those of some parameters that it has."""
+        if isinstance(self.method, Method):
+            return [name for name in names if name in self.method.parameter_fields]
+        return [] if isinstance(self.method, Path) else parameters_of(self.method, list(names))
+
+    def enter(
+        self, label: str, effort: Mapping[str, Any], params: Mapping[str, Any], *, travels: bool
+    ) -> Contender:
+        if isinstance(self.method, Path):
+            return Folder(label, self.method)
+        if not isinstance(self.method, Method):
+            return Function.of(label, self.method, effort, params, travels=travels)
+        checked = self.method.checked_parameters(params).to_dict()
+        return OwnMethod(label, {"method": self.name, **effort, "params": checked})
+
+
+def require_known_parameters(entrants: Sequence[Entrant], names: Iterable[str]) -> None:
+    for name in names:
+        if not any(entrant.takes([name]) for entrant in entrants):
+            methods = [each.method for each in entrants if isinstance(each.method, Method)]
+            cure = suggest(name, dict.fromkeys(key for method in methods for key in method.parameter_fields))
+            raise InputError(
+                f"unknown parameter {quote(name)} of {', '.join(each.name for each in entrants)}; {cure}"
+            )
+
+
+def told_apart(names: Iterable[str]) -> list[str]:
+    """The same names, with a number on each repeat."""
+    labels: list[str] = []
+    for name in names:
+        label, number = name, 1
+        while label in labels:
+            label = f"{name} #{(number := number + 1)}"
+        labels.append(label)
+    return labels

@@ -1,0 +1,76 @@
+"""What a sweep can vary, and how each factor changes the problem or its goals."""
+
+from collections.abc import Mapping
+from dataclasses import replace
+from typing import Any
+
+from routefront.errors import InputError, quote, require_choice, suggest
+from routefront.instances.problem import Problem
+from routefront.instances.record import Record, Share
+from routefront.instances.tables import Customer, Depot, Hub, Settings, VehicleType
+from routefront.models.goals import Programme
+from routefront.studies.questions import Question
+
+GOAL_FIELDS = ("weight", "share", "alpha", "low", "high")
+ROWS: dict[str, type[Record]] = {"vehicles": VehicleType, "customers": Customer, "depots": Depot, "hubs": Hub}
+SHORT_NAMES = {
+    "fleet": "vehicles.count",
+    "vehicles": "vehicles.count",
+    **{name: f"vehicles.{name}" for name in VehicleType.model_fields if name != "id"},
+}
+
+
+class _Share(Record):
+    share: Share
+
+
+def varied(problem: Problem, question: Question, setting: Mapping[str, Any]) -> tuple[Problem, Question]:
+    for given, value in setting.items():
+        factor = SHORT_NAMES.get(given, given)
+        head, _, rest = factor.partition(".")
+        if factor in Settings.model_fields and factor != "objectives":
+            problem = problem.with_settings(**{factor: value})
+        elif head in ROWS and rest:
+            problem = _with_field(problem, head, rest, value)
+        elif head in GOAL_FIELDS and rest:
+            question = replace(question, programme=_with_figure(question.programme, head, rest, value))
+        else:
+            settings = (name for name in Settings.model_fields if name != "objectives")
+            known = [
+                *SHORT_NAMES,
+                *settings,
+                *(f"{field}.{name}" for field in GOAL_FIELDS for name in question.objectives),
+            ]
+            raise InputError(f"unknown factor {quote(given)}; {suggest(given, known)}")
+    return problem, question
+
+
+def _with_field(problem: Problem, table: str, path: str, value: Any) -> Problem:
+    """`path` is a field of every row, or ID.FIELD for one row."""
+    wanted, _, field = path.rpartition(".")
+    rows = getattr(problem, table)
+    require_choice(f"field of {table}", field, (name for name in ROWS[table].model_fields if name != "id"))
+    if wanted:
+        require_choice(f"id in {table}", wanted, (row.id for row in rows))
+    return problem.replace(
+        **{table: [row.replace(**{field: value}) if wanted in ("", row.id) else row for row in rows]}
+    )
+
+
+def _with_figure(programme: Programme | None, field: str, name: str, value: Any) -> Programme:
+    if programme is None:
+        raise InputError(f"{field}.{name} belongs to a goal, but the question has none; give goals instead")
+    require_choice("goal", name, programme.names)
+    if field != "share":
+        goals = (replace(goal, **{field: value}) if goal.name == name else goal for goal in programme.goals)
+        return replace(programme, goals=tuple(goals))
+    share, others = (
+        _Share(share=value).share,
+        {goal.name: goal.weight for goal in programme.goals if goal.name != name},
+    )
+    total = sum(others.values())
+    weights = {
+        other: (1 - share) * (weight / total if total else 1 / len(others))
+        for other, weight in others.items()
+    }
+    return programme.changed({name: share, **weights})

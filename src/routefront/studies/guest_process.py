@@ -1,0 +1,101 @@
+"""The child process that runs a user's function, and the ways in which that may hand over its plans."""
+
+import inspect
+import os
+import pickle
+import signal
+import sys
+import threading
+import time
+import traceback
+from collections.abc import Callable, Iterable, Mapping
+from numbers import Integral, Real
+from pathlib import Path
+from typing import Any, NamedTuple
+
+from routefront.instances.plan import Plan
+from routefront.instances.problem import Problem
+from routefront.instances.reading import as_plans
+
+# The name of a claim that does not say which objective it is about.
+VALUE = "value"
+
+
+class Answer(NamedTuple):
+    """Plans, each with what is claimed of its objectives."""
+
+    seconds: float
+    plans: list[Plan]
+    claims: list[dict[str, float]]
+
+
+def unpack(problem: Problem, given: Any, seconds: float) -> Answer:
+    """Anything that `check` takes, alone or paired with its value. One vehicle type need not be named."""
+    claim = {}
+    if isinstance(given, tuple) and len(given) == 2 and isinstance(given[1], Real):
+        given, claim = given[0], {VALUE: float(given[1])}
+    if given is None or getattr(given, "plans", None) == ():
+        return Answer(seconds, [], [])
+    if len(problem.vehicles) == 1 and isinstance(given, list | tuple) and all(map(_is_list_of_ids, given)):
+        given = [(problem.vehicles[0].id, customers) for customers in given]
+    plans = [
+        Plan((route.vehicle, route.customers) for route in plan.routes) for plan in as_plans(problem, given)
+    ]
+    entries = given.get("plans", [given]) if isinstance(given, Mapping) else [{}] * len(plans)
+    return Answer(seconds, plans, [_claims_in(entry) | claim for entry in entries])
+
+
+def _is_list_of_ids(route: object) -> bool:
+    is_list = isinstance(route, Iterable) and not isinstance(route, str | Mapping)
+    return is_list and all(isinstance(each, str | Integral) for each in route)  # type: ignore[attr-defined]
+
+
+def _claims_in(entry: Mapping[str, Any]) -> dict[str, float]:
+    stated = entry.get("objectives")
+    claims = {**entry, **(stated if isinstance(stated, Mapping) else {})}
+    return {name: float(value) for name, value in claims.items() if isinstance(value, Real)}
+
+
+def _run(
+    pickled: bytes, problem: Problem, keywords: dict[str, Any], send: Callable[[str, Any], None]
+) -> None:
+    function = pickle.loads(pickled)
+    send("started", None)
+    started = time.perf_counter()
+    returned = function(problem, **keywords)
+    for given in returned if inspect.isgenerator(returned) else [returned]:
+        send("answer", unpack(problem, given, time.perf_counter() - started))
+    send("finished", time.perf_counter() - started)
+
+
+def _end_with_parent(requests: Any) -> None:
+    requests.read()
+    if hasattr(os, "killpg"):
+        os.killpg(0, signal.SIGKILL)
+    os._exit(1)
+
+
+def serve() -> None:
+    """Run one request. What the function prints goes to standard error, and it has no input."""
+    requests, replies = os.fdopen(os.dup(0), "rb"), os.fdopen(os.dup(1), "wb")
+    os.dup2(os.open(os.devnull, os.O_RDONLY), 0)
+    os.dup2(2, 1)
+
+    def send(kind: str, content: Any) -> None:
+        sys.stdout.flush()
+        pickle.dump((kind, content), replies)
+        replies.flush()
+
+    pickled, problem, keywords = pickle.load(requests)
+    threading.Thread(target=_end_with_parent, args=[requests], daemon=True).start()
+    try:
+        _run(pickled, problem, keywords, send)
+    except BaseException as error:
+        frames = [
+            each
+            for each in traceback.extract_tb(error.__traceback__)
+            if Path(__file__).parents[1] not in Path(each.filename).parents
+        ]
+        where = f" ({Path(frames[-1].filename).name}, line {frames[-1].lineno})" if frames else ""
+        send("crashed", f"{type(error).__name__}: {error}"[:500] + where)
+    threading.Event().wait()

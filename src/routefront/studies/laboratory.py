@@ -1,0 +1,269 @@
+"""`compare`: problems × methods × seeds, against proved optima or the best that is known."""
+
+import contextlib
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, replace
+from typing import Any
+
+from routefront.errors import InputError, UnsupportedError, require_whole
+from routefront.instances.files import PathLike
+from routefront.instances.formats.native import problem_digest
+from routefront.instances.problem import Problem
+from routefront.instances.record import Amount, Record
+from routefront.models.evaluation import EvaluatedPlan
+from routefront.solvers.methods import PROOF_SECONDS
+from routefront.solvers.options import Listener, Options, require_seconds
+from routefront.studies.campaign import Campaign
+from routefront.studies.comparison import Comparison, Run
+from routefront.studies.contenders import Entrant, require_known_parameters, told_apart
+from routefront.studies.outcomes import Contender, Job, Outcome, findings
+from routefront.studies.own_methods import OwnMethod, RangeFinder
+from routefront.studies.questions import Question
+from routefront.studies.references import (
+    Reference,
+    best_known_of,
+    front_reference,
+    gap_between,
+    value_reference,
+)
+from routefront.studies.workers import Workers
+
+
+class _Target(Record):
+    target: Amount
+
+
+@dataclass
+class Case:
+    """A problem of a campaign. `question` is what was `asked`, once its goals have their ranges."""
+
+    name: str
+    problem: Problem
+    digest: str
+    asked: Question
+    question: Question
+    best_known: float | list[EvaluatedPlan]
+
+    def job(self, contender: Contender, seed: int) -> Job:
+        return Job(self.name, self.digest, self.problem, self.asked, self.question, contender, seed)
+
+
+def compare(
+    problems: Problem | Iterable[Problem],
+    methods: Sequence[Any] = ("lns",),
+    *,
+    objective: str | None = None,
+    objectives: Sequence[str] | None = None,
+    goals: Any = None,
+    approach: str = "rmcgp",
+    as_published: bool = False,
+    seeds: int = 1,
+    seed: int = 0,
+    time_limit: float | None = None,
+    exact_time_limit: float = PROOF_SECONDS,
+    iterations: int | None = None,
+    threads: int = 1,
+    params: Mapping[str, Any] | None = None,
+    best_known: PathLike | Mapping[str, Any] | None = None,
+    target: float = 0.0,
+    campaign: PathLike | None = None,
+    jobs: int | None = None,
+    scheduler: str | None = None,
+    progress: Listener | None = None,
+) -> Comparison:
+    """Run each method on each problem, with `seeds` seeds from `seed` on, and measure its gap.
+
+    A method is a name, a function of a problem, "module:function", or a folder of solution files. Each of
+    `params` goes to the methods that have it. An `exact_time_limit` of 0 seeks no proof. With a `campaign`
+    folder, each run is saved as it ends, and saved runs are not made again.
+    """
+    asked = {"objective": objective, "objectives": objectives, "goals": goals}
+    cases = cases_of(problems, best_known, **asked, approach=approach, as_published=as_published)
+    given = methods if isinstance(methods, list | tuple) else [methods]
+    if not given:
+        raise InputError("nothing to compare; give at least one method")
+    entrants, params = [Entrant.of(each, cases[0].asked) for each in given], params or {}
+    require_known_parameters(entrants, params)
+    effort = checked_effort(time_limit, iterations, threads, seed, seeds)
+    contenders = [
+        entrant.enter(
+            label, effort, {key: params[key] for key in entrant.takes(params)}, travels=bool(scheduler)
+        )
+        for entrant, label in zip(entrants, told_apart(each.name for each in entrants), strict=True)
+    ]
+    require_seconds("exact_time_limit", exact_time_limit or None)
+    target = _Target(target=target).target
+    with Workers(jobs, threads, scheduler, progress) as workers:
+        laboratory = Laboratory(cases, Campaign(campaign), workers, effort, progress)
+        return laboratory.compare(contenders, range(seed, seed + seeds), exact_time_limit, target)
+
+
+def cases_of(problems: Problem | Iterable[Problem], best_known: Any, **asked: Any) -> list[Case]:
+    listed: list[Any] = (
+        list(problems) if isinstance(problems, Iterable) and not isinstance(problems, str) else [problems]
+    )
+    if not listed:
+        raise InputError("nothing to compare; give at least one problem")
+    questions = [Question.of(problem, **asked) for problem in listed]
+    if questions[0].programme is not None and questions[0].programme.approach == "lexicographic":
+        raise UnsupportedError(
+            "approach lexicographic has no one figure to take a gap of; compare one goal at a time"
+        )
+    names = told_apart(problem.name for problem in listed)
+    return [
+        Case(name, problem, problem_digest(problem), question, question, best_known_of(problem, best_known))
+        for name, problem, question in zip(names, listed, questions, strict=True)
+    ]
+
+
+def checked_effort(
+    time_limit: float | None, iterations: int | None, threads: int, seed: int, seeds: int
+) -> dict[str, Any]:
+    """The options that all of a campaign's runs share."""
+    require_whole("seeds", seeds, least=1, most=100_000)
+    options = Options(time_limit, iterations, seed, threads).to_dict()
+    return {key: options[key] for key in ("time_limit", "iterations", "threads")}
+
+
+class Laboratory:
+    """Makes the runs that a campaign lacks, and measures them all."""
+
+    def __init__(
+        self,
+        cases: Sequence[Case],
+        campaign: Campaign,
+        workers: Workers,
+        effort: Mapping[str, Any],
+        progress: Listener | None,
+    ) -> None:
+        self._cases, self._campaign, self._workers = cases, campaign, workers
+        self._effort, self._progress = effort, progress
+        self._outcomes: dict[tuple[str, str, int], Outcome] = {}
+
+    def compare(
+        self,
+        contenders: Sequence[Contender],
+        seeds: Sequence[int],
+        exact_time_limit: float = 0.0,
+        target: float = 0.0,
+    ) -> Comparison:
+        def jobs_of(case: Case) -> list[Job]:
+            return [case.job(contender, seed) for contender in contenders for seed in seeds]
+
+        self._campaign.require_consistent(
+            [case.job(each, seeds[0]) for case in self._cases for each in contenders]
+        )
+        proofs: list[Job] = []
+        interrupted = True
+        with contextlib.suppress(KeyboardInterrupt):
+            self._find_ranges(exact_time_limit)
+            self._make([job for case in self._cases for job in jobs_of(case)])
+            proofs = [
+                job for case in self._cases for job in self._proof(case, jobs_of(case), exact_time_limit)
+            ]
+            self._make(proofs)
+            interrupted = False
+        runs = [run for case in self._cases for run in self._measure(case, jobs_of(case), proofs, target)]
+        if runs and all(run.status == "refused" for run in runs):
+            raise UnsupportedError(runs[0].note)
+        programmes = {case.name: case.question.programme for case in self._cases}
+        ranges = {
+            name: {goal.name: [goal.low, goal.high] for goal in each.goals}
+            for name, each in programmes.items()
+            if each
+        }
+        return Comparison(tuple(runs), interrupted, target, ranges)
+
+    def _make(self, jobs: Sequence[Job]) -> None:
+        for job in jobs:
+            if (saved := self._campaign.recall(job)) is not None:
+                self._outcomes[job.key] = saved
+        missing = [job for job in jobs if job.key not in self._outcomes]
+        # Compiling here first spares each worker from doing so.
+        own = {
+            each.setup["method"]: job.question
+            for job in missing
+            if isinstance(each := job.contender, OwnMethod)
+        }
+        for name, question in own.items():
+            question.method(name).load(self._progress)
+        for job, outcome in self._workers.run(missing):
+            self._campaign.save(job, outcome)
+            self._outcomes[job.key] = outcome
+
+    def _find_ranges(self, exact_time_limit: float) -> None:
+        options = {"time_limit": exact_time_limit, "threads": self._effort["threads"]}
+        finder = RangeFinder(options if exact_time_limit else {"method": "lns", **self._effort})
+        cases = [
+            case for case in self._cases if case.question.programme and not case.question.programme.has_ranges
+        ]
+        self._make(jobs := [case.job(finder, 0) for case in cases])
+        for case, job in zip(cases, jobs, strict=True):
+            programme, ranges = case.question.programme, self._outcomes[job.key].ranges
+            assert programme is not None
+            if ranges is None:
+                raise InputError(
+                    f"no plan of {case.name} was found to take the goals' ranges from; give the ranges"
+                )
+            goals = tuple(
+                replace(goal, low=ranges[goal.name][0], high=ranges[goal.name][1]) for goal in programme.goals
+            )
+            case.question = replace(case.question, programme=replace(programme, goals=goals))
+
+    def _proof(self, case: Case, jobs: Sequence[Job], seconds: float) -> list[Job]:
+        """The exact run that a problem needs, if any. It starts from the best plans of the others."""
+        outcomes = [self._outcomes[job.key] for job in jobs]
+        if (
+            not seconds
+            or any(each.proved for each in outcomes)
+            or all(each.status == "refused" for each in outcomes)
+        ):
+            return []
+        plans = [
+            each.plans[0]
+            for each in sorted((each for each in outcomes if each.plans), key=lambda each: each.points)[:1]
+        ]
+        if isinstance(case.best_known, list):
+            plans += [plan.to_dict(brief=True) for plan in case.best_known]
+        takes_start = plans and case.question.programme is None and not case.question.is_front
+        setup = {"method": "exact", "time_limit": float(seconds), "threads": self._effort["threads"]}
+        return [
+            case.job(
+                OwnMethod(f"(reference in {seconds:g} s)", setup, {"plans": plans} if takes_start else None),
+                0,
+            )
+        ]
+
+    def _measure(self, case: Case, jobs: Sequence[Job], proofs: Sequence[Job], target: float) -> list[Run]:
+        done = [job for job in jobs if job.key in self._outcomes]
+        if not done:
+            return []
+        keys = [job.key for job in (*done, *proofs) if job.name == case.name and job.key in self._outcomes]
+        reference = _reference(case, [self._outcomes[key] for key in keys])
+        return [_run(job, self._outcomes[job.key], reference, target) for job in done]
+
+
+def _reference(case: Case, outcomes: Sequence[Outcome]) -> Reference:
+    if isinstance(case.best_known, float):
+        return (
+            front_reference(outcomes)
+            if case.question.is_front
+            else value_reference(outcomes, case.best_known)
+        )
+    known = Outcome(status="feasible", **findings(case.question, case.best_known))
+    return (
+        front_reference([*outcomes, known])
+        if case.question.is_front
+        else value_reference(outcomes, known.value)
+    )
+
+
+def _run(job: Job, outcome: Outcome, reference: Reference, target: float) -> Run:
+    told = {key: getattr(outcome, key) for key in ("status", "seconds", "note", "trace")}
+    name, method, seed = job.key
+    run = Run(name, method, seed, job.question.label, **told, **reference.figures(outcome))
+    if not run.is_within(target):
+        return run
+    gaps = ((seconds, gap_between(value, reference.value)) for seconds, value in outcome.trace)
+    reached = (seconds for seconds, gap in gaps if gap is not None and gap <= target + 1e-12)
+    return replace(run, hit=True, time_to_target=next(reached, outcome.seconds))

@@ -1,0 +1,89 @@
+"""One run of a campaign: what is asked of it, and what came of it."""
+
+import platform
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from functools import cache
+from importlib.metadata import version
+from typing import Any, Protocol
+
+from routefront.instances.problem import Problem
+from routefront.instances.record import Record
+from routefront.models.evaluation import EvaluatedPlan
+from routefront.solvers.options import Listener
+from routefront.studies.questions import Question
+
+RECORDED_PACKAGES = ("routefront", "highspy", "numba", "numpy", "ortools", "pyomo")
+
+
+class Outcome(Record):
+    """`points` are the evaluator's figures of the feasible `plans`. `trace` has seconds and best values."""
+
+    status: str
+    seconds: float = 0.0
+    note: str = ""
+    proved: bool = False
+    bound: float | None = None
+    points: tuple[tuple[float, ...], ...] = ()
+    trace: tuple[tuple[float, float], ...] = ()
+    plans: tuple[dict[str, Any], ...] = ()
+    ranges: dict[str, tuple[float, float]] | None = None
+    versions: dict[str, str] | None = None
+
+    @property
+    def value(self) -> float | None:
+        return self.points[0][0] if self.points else None
+
+
+class Contender(Protocol):
+    """`setup` is what its runs depend on, problem and seed aside. With None they are not saved."""
+
+    @property
+    def label(self) -> str: ...
+    @property
+    def setup(self) -> Mapping[str, Any] | None: ...
+    def run(self, problem: Problem, question: Question, seed: int, progress: Listener | None) -> Outcome: ...
+
+
+@dataclass(frozen=True)
+class Job:
+    """`name` is the problem's within the campaign. `asked` is the question before ranges were filled in."""
+
+    name: str
+    digest: str
+    problem: Problem
+    asked: Question
+    question: Question
+    contender: Contender
+    seed: int
+
+    @property
+    def key(self) -> tuple[str, str, int]:
+        return self.name, self.contender.label, self.seed
+
+    def run(self, progress: Listener | None = None) -> Outcome:
+        return self.contender.run(self.problem, self.question, self.seed, progress).replace(
+            versions=_versions()
+        )
+
+
+def findings(question: Question, plans: Sequence[EvaluatedPlan]) -> dict[str, Any]:
+    """The fields of an outcome that its plans give. Unless a front is asked for, only the best counts."""
+    feasible = [plan for plan in plans if plan.feasible]
+    if not question.is_front:
+        feasible = sorted(feasible, key=lambda plan: question.point_of(plan.objectives))[:1]
+    return {
+        "points": [question.point_of(plan.objectives) for plan in feasible],
+        "plans": [plan.to_dict(brief=True) for plan in feasible],
+    }
+
+
+def extend_trace(trace: list[tuple[float, float]], seconds: float, value: float | None) -> None:
+    """Note a value if it is the best so far."""
+    if value is not None and (not trace or value < trace[-1][1] - 1e-7 * abs(value)):
+        trace.append((round(seconds, 4), value))
+
+
+@cache
+def _versions() -> dict[str, str]:
+    return {"python": platform.python_version(), **{name: version(name) for name in RECORDED_PACKAGES}}

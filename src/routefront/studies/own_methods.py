@@ -1,0 +1,75 @@
+"""routefront's own methods as contenders, and the runs that find what the others are measured against."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Any
+
+from routefront.errors import MethodError, UnsupportedError
+from routefront.instances.problem import Problem
+from routefront.solvers.goals.inquiry import Inquiry
+from routefront.solvers.options import Listener, Progress
+from routefront.studies.outcomes import Outcome, extend_trace, findings
+from routefront.studies.questions import Question
+
+
+@dataclass(frozen=True)
+class OwnMethod:
+    """`setup` holds the keywords of its solves. `start` is a document of plans."""
+
+    label: str
+    setup: Mapping[str, Any]
+    start: Mapping[str, Any] | None = None
+
+    def run(self, problem: Problem, question: Question, seed: int, progress: Listener | None) -> Outcome:
+        trace: list[tuple[float, float]] = []
+
+        def watch(state: Progress) -> None:
+            extend_trace(trace, state.seconds, state.value)
+            if progress is not None:
+                progress(state)
+
+        start = {} if self.start is None else {"start": self.start}
+        try:
+            result = question.answer(problem, watch, seed=seed, **self.setup, **start)
+        except UnsupportedError as refusal:
+            return Outcome(status="refused", note=str(refusal))
+        except (MethodError, MemoryError) as error:
+            return Outcome(status="crashed", note=f"{type(error).__name__}: {error}")
+        if result.stopped == "interrupted":
+            raise KeyboardInterrupt
+        if result.value is not None and not question.is_front:
+            extend_trace(trace, result.seconds, result.value)
+            # The search's own figure may hold a trace of a tie-break.
+            trace[-1] = trace[-1][0], result.value
+        return Outcome(
+            status=result.status,
+            seconds=result.seconds,
+            proved=result.stopped == "proved",
+            bound=result.bound,
+            trace=trace,
+            **findings(question, result.plans),
+        )
+
+
+@dataclass(frozen=True)
+class RangeFinder:
+    """Missing ranges are found once for each problem, so that all methods have the same achievement."""
+
+    options: Mapping[str, Any]
+    label = "(ranges)"
+
+    @property
+    def setup(self) -> Mapping[str, Any]:
+        """Nothing: once runs have used the ranges, those hold however they were found."""
+        return {}
+
+    def run(self, problem: Problem, question: Question, seed: int, progress: Listener | None) -> Outcome:
+        assert question.programme is not None
+        programme = Inquiry(problem, question.programme, seed=seed, **self.options).with_ranges(
+            question.programme
+        )
+        if not programme.has_ranges:
+            return Outcome(status="unknown")
+        return Outcome(
+            status="feasible", ranges={goal.name: (goal.low, goal.high) for goal in programme.goals}
+        )

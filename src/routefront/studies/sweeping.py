@@ -1,0 +1,176 @@
+"""`sweep`: how the answer moves with weights, the fleet or any setting."""
+
+from __future__ import annotations
+
+import contextlib
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, replace
+from itertools import product
+from math import prod
+from typing import Any, Self
+
+import numpy as np
+
+from routefront.errors import InputError, quote
+from routefront.instances.files import naming
+from routefront.instances.formats.tabular import Rows
+from routefront.instances.problem import Problem
+from routefront.instances.tables import OBJECTIVES
+from routefront.solvers.goals.inquiry import Inquiry
+from routefront.solvers.options import Listener, Progress
+from routefront.solvers.result import Result
+from routefront.studies.factors import GOAL_FIELDS, varied
+from routefront.studies.questions import Question
+from routefront.studies.tabulated import Tabulated
+
+MOST_CASES = 10_000
+
+
+@dataclass(frozen=True)
+class Sweep(Tabulated):
+    """A row for each case, or for each plan of its front: the factors, the status and every objective."""
+
+    KIND = "sweep"
+    TABLES = ("cases",)
+
+    problem: str
+    factors: tuple[str, ...]
+    objectives: tuple[str, ...]
+    cases: tuple[Mapping[str, Any], ...]
+    interrupted: bool = False
+
+    def _rows(self, table: str) -> Rows:
+        return [{key: value for key, value in case.items() if key != "routes"} for case in self.cases]
+
+    def _content(self) -> dict[str, Any]:
+        names = {"problem": self.problem, "factors": list(self.factors), "objectives": list(self.objectives)}
+        return {**names, "cases": list(self.cases)}
+
+    @classmethod
+    def _from_content(cls, document: Mapping[str, Any], *, interrupted: bool) -> Self:
+        factors, objectives, cases = (tuple(document[key]) for key in ("factors", "objectives", "cases"))
+        return cls(document["problem"], factors, objectives, cases, interrupted)
+
+
+def sweep(
+    problem: Problem,
+    vary: Mapping[str, Iterable[Any]],
+    *,
+    objective: str | None = None,
+    objectives: Sequence[str] | None = None,
+    goals: Any = None,
+    approach: str = "rmcgp",
+    as_published: bool = False,
+    method: str = "auto",
+    time_limit: float | None = None,
+    iterations: int | None = None,
+    seed: int = 0,
+    threads: int | None = None,
+    params: Mapping[str, Any] | None = None,
+    progress: Listener | None = None,
+) -> Sweep:
+    """Answer one question for every combination of some factors' values. The time limit is for each.
+
+    Where a weight is varied and no question is given, the goals are the problem's objectives.
+    """
+    levels = _levels(vary)
+    about_goals = any(factor.partition(".")[0] in GOAL_FIELDS for factor in levels)
+    if about_goals and objective is objectives is goals is None and isinstance(problem, Problem):
+        goals = problem.settings.objectives
+    question = Question.of(problem, objective, objectives, goals, approach, as_published)
+    effort: dict[str, Any] = {
+        "time_limit": time_limit,
+        "iterations": iterations,
+        "seed": seed,
+        "threads": threads,
+        "params": params,
+    }
+    question.method(method).checked_options(**effort)
+    settings = [dict(zip(levels, values, strict=True)) for values in product(*levels.values())]
+    for setting in settings:
+        # Every case is checked before the first is solved.
+        with naming(_label(setting)):
+            varied(problem, question, setting)
+    answerer = _Answerer({"method": method, **effort}, progress)
+    cases: list[Mapping[str, Any]] = []
+    interrupted = True
+    with contextlib.suppress(KeyboardInterrupt):
+        for number, setting in enumerate(settings, 1):
+            label = f"case {number} of {len(settings)}, {_label(setting)}"
+            cases += _rows(setting, answerer.answer(*varied(problem, question, setting), label))
+        interrupted = False
+    return Sweep(problem.name, tuple(map(_column, levels)), question.objectives, tuple(cases), interrupted)
+
+
+class _Answerer:
+    """Cases that differ only in their goals share a study, and so its payoff table and routes."""
+
+    def __init__(self, options: Mapping[str, Any], progress: Listener | None) -> None:
+        self._options, self._progress = options, progress
+        self._studies: dict[Problem, Inquiry] = {}
+
+    def answer(self, problem: Problem, question: Question, label: str) -> Result:
+        def relay(state: Progress) -> None:
+            if self._progress is not None:
+                self._progress(replace(state, run=label))
+
+        if (programme := question.programme) is None:
+            result = question.answer(problem, relay, **self._options)
+        else:
+            if problem not in self._studies:
+                self._studies[problem] = Inquiry(problem, programme, **self._options)
+            result = self._studies[problem].answer(programme, relay)
+        if result.stopped == "interrupted":
+            raise KeyboardInterrupt
+        return result
+
+
+def _levels(vary: Mapping[str, Iterable[Any]]) -> dict[str, list[Any]]:
+    if not isinstance(vary, Mapping) or not vary:
+        raise InputError("nothing to vary; give a factor and its values, as in --vary possibility=0,0.5,1")
+    levels = {}
+    for factor, values in vary.items():
+        is_list = isinstance(values, Iterable) and not isinstance(values, str)
+        levels[str(factor)] = [
+            each.item() if isinstance(each, np.generic) else each
+            for each in (values if is_list else [values])
+        ]
+        if not levels[str(factor)]:
+            raise InputError(f"factor {quote(factor)} has no values; give at least one")
+    if (count := prod(map(len, levels.values()))) > MOST_CASES:
+        raise InputError(
+            f"the factors combine in {count:,} cases, past the limit of {MOST_CASES:,}; give fewer values"
+        )
+    return levels
+
+
+def _label(setting: Mapping[str, Any]) -> str:
+    return ", ".join(f"{factor}={value}" for factor, value in setting.items())
+
+
+def _column(factor: str) -> str:
+    """The count of vehicles must not take the column of the objective `vehicles`."""
+    return "fleet" if factor == "vehicles" else factor
+
+
+def _rows(setting: Mapping[str, Any], result: Result) -> list[dict[str, Any]]:
+    factors = {
+        _column(factor): "inf" if value == float("inf") else value for factor, value in setting.items()
+    }
+    known: dict[str, Any] = {"bound": result.bound, "gap": result.gap}
+    if result.complete is not None:
+        known = {"complete": result.complete}
+    elif result.approach is not None:
+        known = {"achievement": result.achievement, **known}
+        known |= {
+            f"{end}.{goal['objective']}": goal[end] for goal in result.goals or () for end in ("low", "high")
+        }
+    order = dict.fromkeys((*result.objectives, *OBJECTIVES))
+    plans = [
+        {name: plan.objectives[name] for name in order} | {"routes": plan.to_dict(brief=True)["routes"]}
+        for plan in result.plans
+    ]
+    return [
+        {**factors, "status": result.status, **plan, **known, "seconds": result.seconds} | factors
+        for plan in plans or [order]
+    ]

@@ -1,0 +1,218 @@
+"""`tune`: a method's parameters, by response surface methodology."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass
+from numbers import Integral, Real
+from statistics import fmean
+from typing import Any, Self
+
+import numpy as np
+
+from routefront.errors import InputError, quote, require_whole
+from routefront.instances.files import PathLike
+from routefront.instances.formats.tabular import Rows
+from routefront.instances.problem import Problem
+from routefront.solvers.methods import Method
+from routefront.solvers.options import Listener
+from routefront.studies.campaign import Campaign
+from routefront.studies.comparison import Run
+from routefront.studies.contenders import Entrant, require_known_parameters
+from routefront.studies.laboratory import Laboratory, cases_of, checked_effort
+from routefront.studies.statistics import grouped, paired_tests
+from routefront.studies.surface import Surface, central_composite, terms_of
+from routefront.studies.tabulated import Tabulated
+from routefront.studies.workers import Workers
+
+MOST_FACTORS = 6
+SIGNIFICANCE = 0.05
+
+
+@dataclass(frozen=True)
+class Tuning(Tabulated):
+    """`tuned` is the fit's lowest point. It is `confirmed` if it beats the defaults on fresh seeds."""
+
+    KIND = "tuning"
+    TABLES = ("design", "fit", "confirmation")
+
+    method: str
+    tuned: Mapping[str, Any]
+    confirmed: bool
+    r_squared: float | None
+    test: Mapping[str, Any]
+    design: Rows
+    fit: Rows
+    confirmation: Rows
+    interrupted: bool = False
+
+    def _rows(self, table: str) -> Rows:
+        return list(getattr(self, table))
+
+    def _content(self) -> dict[str, Any]:
+        return {key: value for key, value in vars(self).items() if key != "interrupted"}
+
+    @classmethod
+    def _from_content(cls, document: Mapping[str, Any], *, interrupted: bool) -> Self:
+        keys = ("method", "tuned", "confirmed", "r_squared", "test", *cls.TABLES)
+        return cls(**{key: document[key] for key in keys}, interrupted=interrupted)
+
+
+@dataclass(frozen=True)
+class _Factor:
+    name: str
+    low: float
+    high: float
+    is_log: bool
+    is_whole: bool
+
+    @classmethod
+    def of(cls, name: str, span: Any, entrant: Entrant) -> _Factor:
+        ends = list(span[:2]) if isinstance(span, list | tuple) and list(span[2:]) in ([], ["log"]) else []
+        if len(ends) < 2 or not all(isinstance(end, Real) and math.isfinite(end) for end in ends):
+            raise InputError(f"the range of {name} is {quote(span)}; give two numbers, and perhaps 'log'")
+        if not ends[0] < ends[1] or (len(span) == 3 and ends[0] <= 0):
+            raise InputError(
+                f"the range of {name} is {quote(span)}; give the smaller end first, above 0 for 'log'"
+            )
+        is_whole = all(isinstance(end, Integral) for end in ends)
+        if isinstance(entrant.method, Method):
+            kind = entrant.method.parameter_fields[name].annotation
+            if kind not in (int, float):
+                raise InputError(f"parameter {name} is no number, so it has no response surface")
+            is_whole = kind is int
+        return cls(name, float(ends[0]), float(ends[1]), len(span) == 3, is_whole)
+
+    def value_at(self, coded: float) -> float:
+        share = (coded + 1) / 2
+        value = (
+            self.low * (self.high / self.low) ** share
+            if self.is_log
+            else self.low + share * (self.high - self.low)
+        )
+        return round(value) if self.is_whole else min(self.high, max(self.low, float(f"{value:.6g}")))
+
+    def coded(self, value: float) -> float:
+        if self.is_log:
+            return 2 * math.log(value / self.low) / math.log(self.high / self.low) - 1
+        return 2 * (value - self.low) / (self.high - self.low) - 1
+
+
+def tune(
+    problems: Problem | Iterable[Problem],
+    method: Any,
+    vary: Mapping[str, Sequence[Any]],
+    *,
+    objective: str | None = None,
+    objectives: Sequence[str] | None = None,
+    goals: Any = None,
+    approach: str = "rmcgp",
+    as_published: bool = False,
+    seeds: int = 3,
+    confirmation_seeds: int = 10,
+    seed: int = 0,
+    time_limit: float | None = None,
+    iterations: int | None = None,
+    threads: int = 1,
+    params: Mapping[str, Any] | None = None,
+    campaign: PathLike | None = None,
+    jobs: int | None = None,
+    scheduler: str | None = None,
+    progress: Listener | None = None,
+) -> Tuning:
+    """Fit a method's mean gap over some parameters, each given as (low, high) or (low, high, "log").
+
+    The fit's best values are then run beside the defaults on fresh seeds. `params` hold throughout.
+    The other keywords are those of `compare`.
+    """
+    asked = {"objective": objective, "objectives": objectives, "goals": goals}
+    cases = cases_of(problems, None, **asked, approach=approach, as_published=as_published)
+    entrant, fixed = Entrant.of(method, cases[0].asked), dict(params or {})
+    if not isinstance(vary, Mapping) or not 1 <= len(vary) <= MOST_FACTORS:
+        raise InputError(f"give 1 to {MOST_FACTORS} parameters to vary, as in --vary cooling=0.9:0.99")
+    require_known_parameters([entrant], [*vary, *fixed])
+    require_whole("confirmation_seeds", confirmation_seeds, least=2, most=100_000)
+    factors = [_Factor.of(name, span, entrant) for name, span in vary.items()]
+    effort = checked_effort(time_limit, iterations, threads, seed, seeds)
+
+    def enter(values: Mapping[str, Any]) -> Any:
+        return entrant.enter(_label(entrant, values), effort, {**fixed, **values}, travels=bool(scheduler))
+
+    points = {
+        _label(entrant, values): values
+        for row in central_composite(len(factors))
+        for values in [_values(factors, row)]
+    }
+    contenders, defaults = [enter(values) for values in points.values()], enter({})
+    with Workers(jobs, threads, scheduler, progress) as workers:
+        laboratory = Laboratory(cases, Campaign(campaign), workers, effort, progress)
+        trial = laboratory.compare(contenders, range(seed, seed + seeds))
+        if trial.interrupted:
+            return Tuning(entrant.name, {}, False, None, {}, [], [], [], interrupted=True)
+        losses = _losses(trial.runs)
+        design = [values | _standing(label, trial.runs, losses) for label, values in points.items()]
+        coded = np.array([[factor.coded(row[factor.name]) for factor in factors] for row in design])
+        surface = Surface.fit(coded, np.array([row["mean_gap"] for row in design]))
+        tuned = _values(factors, surface.lowest_point())
+        fresh = range(seed + seeds, seed + seeds + confirmation_seeds)
+        check = laboratory.compare([enter(tuned), defaults], fresh)
+    for row, fitted in zip(design, surface.at(coded).tolist(), strict=True):
+        row["fitted"] = fitted
+    names = (
+        " × ".join(factors[index].name for index in term) or "constant" for term in terms_of(len(factors))
+    )
+    fit = [
+        {"term": name, "coefficient": value}
+        for name, value in zip(names, surface.coefficients.tolist(), strict=True)
+    ]
+    if check.interrupted:
+        return Tuning(entrant.name, tuned, False, surface.r_squared, {}, design, fit, [], interrupted=True)
+    confirmation, test = _confirm(check.runs, _label(entrant, tuned), defaults.label)
+    confirmed = test["mean_difference"] < 0 and test["t_p"] < SIGNIFICANCE
+    return Tuning(entrant.name, tuned, confirmed, surface.r_squared, test, design, fit, confirmation)
+
+
+def _values(factors: Sequence[_Factor], coded: Iterable[float]) -> dict[str, Any]:
+    return {factor.name: factor.value_at(float(level)) for factor, level in zip(factors, coded, strict=True)}
+
+
+def _label(entrant: Entrant, values: Mapping[str, Any]) -> str:
+    return " ".join([entrant.name, *(f"{name}={value}" for name, value in values.items())])
+
+
+def _losses(runs: Sequence[Run]) -> dict[Run, float]:
+    """Each run's gap to its problem's best. A failed run counts as twice the worst there, and 1% more."""
+    if not any(run.is_sound for run in runs):
+        raise InputError(
+            f"no run gave a feasible plan, so there is nothing to fit: {runs[0].note or 'give more time'}"
+        )
+    losses: dict[Run, float] = {}
+    for group in grouped(runs, lambda run: run.problem).values():
+        # Where the best is 0 there is no gap, and the value itself serves.
+        sound = {
+            run: (run.value or 0.0) if run.shortfall is None else run.shortfall
+            for run in group
+            if run.is_sound
+        }
+        losses |= {run: sound.get(run, 2 * max(sound.values(), default=0.0) + 0.01) for run in group}
+    return losses
+
+
+def _standing(label: str, runs: Sequence[Run], losses: Mapping[Run, float]) -> dict[str, Any]:
+    own = [run for run in runs if run.method == label]
+    return {
+        "mean_gap": fmean(losses[run] for run in own),
+        "failed": sum(not run.is_sound for run in own),
+        "seconds": fmean(run.seconds for run in own),
+    }
+
+
+def _confirm(runs: Sequence[Run], tuned: str, defaults: str) -> tuple[Rows, dict[str, Any]]:
+    losses, by_method = _losses(runs), grouped(runs, lambda run: run.method)
+    rows = [
+        {"parameters": name, **_standing(label, runs, losses)}
+        for name, label in (("tuned", tuned), ("defaults", defaults))
+    ]
+    pairs = zip(by_method[tuned], by_method[defaults], strict=True)
+    return rows, paired_tests([losses[one] - losses[other] for one, other in pairs])

@@ -1,0 +1,32 @@
+"""Users' text and numbers as they are shown."""
+
+import unicodedata
+
+
+def inert(text: str) -> str:
+    """Text with its control characters spelled out, so that it cannot steer a terminal."""
+    return "".join(
+        ascii(letter)[1:-1]
+        if unicodedata.category(letter) in ("Cc", "Cs") or "\u202a" <= letter <= "\u202e"
+        else letter
+        for letter in text
+    )
+
+
+def figure(value: float | None, decimals: int = 4) -> str:
+    """A number without trailing zeros. What would round to 0 but is not keeps two digits."""
+    if value is None:
+        return "-"
+    if 1e-9 < abs(value) < 10**-decimals:
+        return f"{value:.2g}"
+    return f"{value:.{decimals}f}".rstrip("0").rstrip(".")
+
+
+def percent(share: float | None) -> str:
+    if share is None:
+        return "-"
+    return "<0.01%" if 0 < share < 1e-4 else f"{100 * share:.2f}%"
+
+
+def counted(count: int, noun: str) -> str:
+    return f"{count:,} {noun}{'s' * (count != 1)}"
