@@ -32,7 +32,7 @@ def only_run(method, **options):
         (lambda problem: [["a", "b"]], "infeasible", None, "breaks a rule"),
         (lambda problem: [["a", "b", "z"]], "crashed", None, "unknown customer 'z'"),
         (lambda problem: None, "unknown", None, "no plan"),
-        (lambda problem: 1 / 0, "crashed", None, "ZeroDivisionError: division by zero (test_guests.py, line"),
+        (lambda problem: 1 / 0, "crashed", None, "ZeroDivisionError: division by zero ("),
         (lambda problem: os._exit(3), "crashed", None, "ended with status 3"),
         (lambda problem: time.sleep(600), "overrun", None, "with a limit of 0.1 s"),
     ],

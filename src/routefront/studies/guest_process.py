@@ -68,6 +68,15 @@ def _run(
     send("finished", time.perf_counter() - started)
 
 
+def _whereabouts(error: BaseException) -> str:
+    """The innermost of the user's own frames. A function that was sent with its code has no file."""
+    package = Path(__file__).parents[1]
+    for frame in reversed(traceback.extract_tb(error.__traceback__)):
+        if package not in (path := Path(frame.filename)).parents:
+            return f" ({path.name}, line {frame.lineno})" if path.is_file() else f" (in {frame.name})"
+    return ""
+
+
 def _end_with_parent(requests: Any) -> None:
     requests.read()
     if hasattr(os, "killpg"):
@@ -91,11 +100,5 @@ def serve() -> None:
     try:
         _run(pickled, problem, keywords, send)
     except BaseException as error:
-        frames = [
-            each
-            for each in traceback.extract_tb(error.__traceback__)
-            if Path(__file__).parents[1] not in Path(each.filename).parents
-        ]
-        where = f" ({Path(frames[-1].filename).name}, line {frames[-1].lineno})" if frames else ""
-        send("crashed", f"{type(error).__name__}: {error}"[:500] + where)
+        send("crashed", f"{type(error).__name__}: {error}"[:500] + _whereabouts(error))
     threading.Event().wait()
