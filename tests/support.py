@@ -7,6 +7,7 @@ from pathlib import Path
 import pytest
 
 import routefront as rf
+from routefront.solvers.diagnosis.causes import plain_causes
 
 DATA = Path(__file__).parent / "data"
 BENCHMARKS = Path(
@@ -51,3 +52,8 @@ def line_problem(*, a=(), b=(), c=(), van=(), depot=(), **parts):
     for row, fields in zip(rows, (a, b, c, van, depot), strict=True):
         row.update(fields)
     return rf.Problem(**document)
+
+
+def status_without_a_plan(problem):
+    """What a heuristic must say: it proves nothing itself, but the quick checks run before it."""
+    return "infeasible" if plain_causes(problem) else "unknown"

@@ -27,5 +27,5 @@ def test_the_sample_problem_reads(tmp_path):
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
 def test_links_lead_somewhere(page):
-    targets = re.findall(r"\]\(([\w./]+)", page.read_text(encoding="utf-8"))
+    targets = re.findall(r"\]\(([\w./-]+)", page.read_text(encoding="utf-8"))
     assert [target for target in targets if not (page.parent / target).exists()] == []

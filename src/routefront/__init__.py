@@ -11,9 +11,11 @@ if TYPE_CHECKING:
     from routefront.instances.generators import generate
     from routefront.instances.plan import Plan, Route
     from routefront.instances.problem import Problem
-    from routefront.instances.reading import read, write
+    from routefront.instances.reading import read, template, write
     from routefront.instances.tables import Customer, Depot, Hub, Settings, VehicleType
     from routefront.models.goals import Goal
+    from routefront.report.figures import figures
+    from routefront.report.outputs import write_report
     from routefront.solvers.checking import check
     from routefront.solvers.formulation import formulate
     from routefront.solvers.fronts.finding import front
@@ -31,9 +33,11 @@ _NAMES_BY_MODULE = {
     "instances.generators": ("generate",),
     "instances.plan": ("Plan", "Route"),
     "instances.problem": ("Problem",),
-    "instances.reading": ("read", "write"),
+    "instances.reading": ("read", "template", "write"),
     "instances.tables": ("Customer", "Depot", "Hub", "Settings", "VehicleType"),
     "models.goals": ("Goal",),
+    "report.figures": ("figures",),
+    "report.outputs": ("write_report",),
     "solvers.checking": ("check",),
     "solvers.formulation": ("formulate",),
     "solvers.fronts.finding": ("front",),
@@ -68,6 +72,7 @@ __all__ = [
     "VehicleType",
     "check",
     "compare",
+    "figures",
     "formulate",
     "front",
     "generate",
@@ -75,8 +80,10 @@ __all__ = [
     "read",
     "solve",
     "sweep",
+    "template",
     "tune",
     "write",
+    "write_report",
 ]
 
 

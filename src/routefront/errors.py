@@ -4,7 +4,7 @@ import difflib
 from collections.abc import Iterable, Sequence
 from numbers import Integral
 
-MOST_FAULTS_SHOWN = 20
+MOST_FAULTS_SHOWN, MOST_CHOICES_SHOWN = 200, 20
 
 
 class InputError(ValueError):
@@ -34,8 +34,8 @@ def suggest(word: object, choices: Iterable[str]) -> str:
         return f"did you mean {quote(folded[nearest[0]])}?"
     if not names:
         return "there are none to choose from"
-    shown = ", ".join(quote(name) for name in names[:MOST_FAULTS_SHOWN])
-    return f"use one of {shown}" + (", ..." if len(names) > MOST_FAULTS_SHOWN else "")
+    shown = ", ".join(quote(name) for name in names[:MOST_CHOICES_SHOWN])
+    return f"use one of {shown}" + (", ..." if len(names) > MOST_CHOICES_SHOWN else "")
 
 
 def require_choice(kind: str, word: object, choices: Iterable[str]) -> None:

@@ -1,10 +1,13 @@
 """Users' text and numbers as they are shown."""
 
 import unicodedata
+from collections.abc import Sequence
 
 
 def inert(text: str) -> str:
     """Text with its control characters spelled out, so that it cannot steer a terminal."""
+    if text.isprintable():
+        return text
     return "".join(
         ascii(letter)[1:-1]
         if unicodedata.category(letter) in ("Cc", "Cs") or "\u202a" <= letter <= "\u202e"
@@ -30,3 +33,13 @@ def percent(share: float | None) -> str:
 
 def counted(count: int, noun: str) -> str:
     return f"{count:,} {noun}{'s' * (count != 1)}"
+
+
+def clock_time(minutes: float) -> str:
+    """To the nearest minute. The next day goes on from 24:00."""
+    return "{:02d}:{:02d}".format(*divmod(round(minutes), 60))
+
+
+def listing(items: Sequence[str], most: int = 12) -> str:
+    more = f" and {len(items) - most} more" if len(items) > most else ""
+    return ", ".join(items[:most]) + more

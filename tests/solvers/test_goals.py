@@ -9,7 +9,7 @@ from routefront.models.goals import PUBLISHED_APPROACHES, Programme
 from routefront.solvers.goals.inquiry import Inquiry
 from tests.goal_oracle import APPROACHES, achievement, best_achievement, draw_goals
 from tests.oracle import all_values, tiny_problem
-from tests.support import REFERENCE_NAMES, line_problem, reference_front, reference_path
+from tests.support import REFERENCE_NAMES, line_problem, reference_front, reference_optimum, reference_path
 
 QUICK = {"iterations": 1500, "threads": 1}
 # Each way through the exact methods, with no help from the heuristic.
@@ -145,7 +145,7 @@ def test_as_published_a_missing_range_runs_from_the_least_to_the_most(seed):
 
 
 def test_a_problem_without_a_plan():
-    impossible = line_problem(van={"capacity": 1}, a={"demand": 2})
+    impossible = line_problem(van={"count": 1}, a={"latest": 10, "service": 9}, b={"latest": 20})
     assert rf.goals(impossible, ["cost", "waiting"], **QUICK).status == "infeasible"
     assert rf.goals(impossible, [rf.Goal("cost", 0, 9)], **QUICK).status == "infeasible"
     assert rf.goals(impossible, ["cost", "waiting"], method="sa", iterations=5).status == "unknown"
@@ -201,3 +201,27 @@ def test_a_payoff_table_of_expressions_as_published():
     assert result.plan.objectives["vehicles"] == 3
     with pytest.raises(rf.UnsupportedError, match="formulate"):
         rf.goals(line_problem(), goals)
+
+
+def test_a_goal_that_is_easily_beaten_does_not_loosen_the_proof():
+    problem = rf.read(reference_path("satisfaction-1"))
+    goals, least = (
+        [rf.Goal("cost", 1e9, 1e9), rf.Goal("dissatisfaction", 0, 1)],
+        reference_optimum("satisfaction-1", "dissatisfaction"),
+    )
+    assert from_scratch(problem, goals, "rmcgp", method="sa", iterations=1).status == "feasible"
+    for approach, share in (("rmcgp", 0.5), ("chebyshev", 1)):
+        result = from_scratch(problem, goals, approach, method="exact", iterations=0)
+        assert (result.status, result.achievement) == ("optimal", pytest.approx(share * least))
+
+
+def test_meeting_ranges_that_a_poor_search_set_itself_is_no_proof():
+    result = rf.goals(rf.read("satisfaction-48"), ["cost"], method="sa", iterations=20, threads=1)
+    assert (result.achievement, result.status, "not proved" in result.notes[0]) == (0, "feasible", True)
+
+
+def test_a_goal_must_be_one_expression_of_its_own_model():
+    milp, other = rf.formulate(line_problem()), rf.formulate(line_problem())
+    for expression in (milp.model.start, milp.model.start["a"] <= 3, other.model.start["a"]):
+        with pytest.raises(rf.InputError, match=r"one expression|another model"):
+            milp.goals([rf.Goal(expression, name="x")])

@@ -10,6 +10,7 @@ from tests.support import (
     needs_benchmarks,
     reference_optimum,
     reference_path,
+    status_without_a_plan,
 )
 
 
@@ -29,7 +30,7 @@ def test_exhaustive_optima_are_reached_for_every_objective(seed):
     problem = tiny_problem(seed, 4)
     for objective in OBJECTIVES:
         result, best = search(problem, objective), optimum(problem, objective)
-        assert result.status == ("unknown" if best is None else "feasible")
+        assert result.status == (status_without_a_plan(problem) if best is None else "feasible")
         assert result.value == pytest.approx(best, abs=1e-7)
 
 

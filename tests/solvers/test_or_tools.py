@@ -5,7 +5,7 @@ import routefront as rf
 from routefront.models.compact.model import LINEAR_OBJECTIVES
 from routefront.solvers import cpsat, cpsat_model
 from tests.oracle import optimum, tiny_problem
-from tests.support import line_problem
+from tests.support import line_problem, status_without_a_plan
 
 
 @pytest.fixture
@@ -46,7 +46,7 @@ def test_the_baseline_finds_most_tiny_optima_and_never_claims_one():
             result = rf.solve(problem, "cost", method="ortools", iterations=40, time_limit=0.2)
         except rf.UnsupportedError:
             continue
-        assert result.status in ("feasible", "unknown")
+        assert result.status == ("feasible" if result.plans else status_without_a_plan(problem))
         hits.append(result.value == pytest.approx(optimum(problem, "cost"), abs=1e-3))
     assert len(hits) > 12
     assert np.mean(hits) > 0.8

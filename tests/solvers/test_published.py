@@ -7,7 +7,13 @@ import routefront as rf
 from routefront.instances.tables import OBJECTIVES
 from routefront.studies.front_measures import measure_front
 from tests.oracle import optimum, tiny_problem
-from tests.support import REFERENCE_NAMES, reference_front, reference_optimum, reference_path
+from tests.support import (
+    REFERENCE_NAMES,
+    reference_front,
+    reference_optimum,
+    reference_path,
+    status_without_a_plan,
+)
 
 FOR_ONE = {"sa": 1500, "ga": 20, "apaca": 100}
 FOR_FRONTS = {"moqea": 8000, "hmoea": 150, "nsga2": 200, "lns": 20_000}
@@ -36,7 +42,7 @@ def test_every_feature_and_objective_is_taken_and_tiny_optima_are_mostly_reached
             [OBJECTIVES[seed % 12], OBJECTIVES[(seed + 1 + seed // 12) % 12]],
         )
         result = run(method, problem, names, iterations={**FOR_ONE, **FOR_FRONTS}[method] // 4)
-        assert result.status == ("feasible" if result.plans else "unknown")
+        assert result.status == ("feasible" if result.plans else status_without_a_plan(problem))
         hits.append(result.value == pytest.approx(optimum(problem, names[0]), abs=1e-6))
     assert np.mean(hits) > 0.85
 

@@ -2,6 +2,7 @@ import json
 import subprocess
 import sys
 import time
+from functools import partial
 
 import pytest
 from distributed import LocalCluster
@@ -110,3 +111,13 @@ def test_a_dask_cluster_gives_the_same_runs():
         assert cluster.scheduler.n_tasks == 4
     assert [run.value for run in there.runs] == [run.value for run in here.runs]
     assert all(run.is_sound for run in there.runs)
+
+
+def test_a_function_that_carries_other_values_is_not_mixed_in(tmp_path):
+    def split(problem, at):
+        return [["a", "b", "c"][:at], ["a", "b", "c"][at:]]
+
+    options = {"exact_time_limit": 0, "campaign": tmp_path}
+    assert len({rf.compare(line_problem(), [partial(split, at=1)], **options).runs for _ in range(2)}) == 1
+    with pytest.raises(rf.InputError, match="carries other values"):
+        rf.compare(line_problem(), [partial(split, at=2)], **options)

@@ -95,3 +95,8 @@ def test_methods_are_compared_on_one_achievement(command):
         (pytest.approx(best.achievement), "optimum")
     ] * 2
     assert command(f"{line} --out kept --json").document == comparison.to_dict() | {"runs": ANY}
+
+
+def test_a_run_that_is_its_own_reference_passes_no_check(command):
+    status, _, err = command("compare priority-12 --iterations 9 --exact-time-limit 0 --max-gap 1")
+    assert (status, "its own reference" in err) == (1, True)

@@ -100,3 +100,13 @@ def test_a_bad_study_file_is_named(command, tmp_path, text, message):
 def test_bad_options_are_named(command, options, message):
     status, _, err = command(f"goals {SMALL} {options}")
     assert (status, message in err) == (2, True)
+
+
+def test_a_study_files_parameters_stay_with_its_method(command):
+    command(f"goals {SMALL} --method sa --param cooling=.9 --iterations 5 --out kept")
+    options = [
+        command(f"goals kept/study.toml --json {more}").document["options"]["params"]
+        for more in ("--param neighbours=5", "--method lns")
+    ]
+    assert options == [{"cooling": 0.9, "neighbours": 5}, {}]
+    assert command("sweep kept/study.toml --objective cost --vary fleet=3").status == 0

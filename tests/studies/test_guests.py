@@ -98,3 +98,21 @@ def test_a_folder_of_solution_files(tmp_path):
         ("crashed", None),
         ("missing", None),
     ]
+
+
+def test_two_files_of_one_name_are_two_methods(tmp_path):
+    for folder, routes in (("old", "[['a'], ['b', 'c']]"), ("new", "[['a', 'b', 'c']]")):
+        (tmp_path / folder).mkdir()
+        (tmp_path / folder / "twin_heuristic.py").write_text(f"def solve(problem):\n    return {routes}\n")
+    old, new, absent = (
+        f"{tmp_path / folder / 'twin_heuristic.py'}:solve" for folder in ("old", "new", "none")
+    )
+    assert [only_run(method).value for method in (old, new)] == [80, 60]
+    with pytest.raises(rf.InputError, match="cannot be loaded"):
+        only_run(absent)
+
+
+def test_a_miss_of_a_reference_of_0_has_a_gap():
+    problem, goal = line_problem(), rf.Goal("distance", 60, 100)
+    (run,) = rf.compare(problem, [lambda problem: [["a"], ["b", "c"]]], goals=[goal]).runs
+    assert (run.reference, run.reference_kind, run.gap, run.hit) == (0, "optimum", 0.25, False)

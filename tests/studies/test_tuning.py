@@ -27,11 +27,11 @@ def test_a_users_parameter_is_tuned_and_confirmed_on_fresh_seeds(tmp_path):
         return [["a", "b", "c"][first : first + size] for first in range(0, 3, size)]
 
     tuning = rf.tune(
-        line_problem(), grouped, {"size": (1, 3)}, seeds=1, confirmation_seeds=2, jobs=1, campaign=tmp_path
+        line_problem(), grouped, {"size": (1, 3)}, seeds=1, confirmation_seeds=6, jobs=1, campaign=tmp_path
     )
     assert [row["mean_gap"] for row in tuning.design] == pytest.approx([1, 2 / 3, 0])
     assert (tuning.tuned, tuning.confirmed) == ({"size": 3}, True)
-    assert len(list(tmp_path.glob("runs/problem-grouped-size-3-[012]-*"))) == 3
+    assert len(list(tmp_path.glob("runs/problem-grouped-size-3-*"))) == 1 + 6
 
 
 def test_the_command_tunes_a_method_of_the_package(command):

@@ -23,6 +23,8 @@ for command in (
     studies.compare,
     studies.sweep,
     studies.tune,
+    searches.report,
+    problems.template,
     problems.generate,
     problems.convert,
     problems.export,

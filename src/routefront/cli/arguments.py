@@ -6,6 +6,7 @@ import functools
 import inspect
 import json
 import re
+import sys
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, fields, is_dataclass
 from pathlib import Path
@@ -15,11 +16,13 @@ from typer import Argument, Option
 
 import routefront as rf
 from routefront.errors import InputError, quote
+from routefront.text import inert
 
 Source = Annotated[
     str,
     Argument(
-        metavar="PROBLEM", help="A problem JSON; a Solomon, Cordeau or VRPLIB file; or an example's name."
+        metavar="PROBLEM",
+        help="A workbook, CSV file or folder; a JSON, Solomon, Cordeau or VRPLIB file; or an example.",
     ),
 ]
 Sources = Annotated[list[str], Argument(metavar="PROBLEM...", help="Files or examples' names.")]
@@ -45,15 +48,32 @@ class Reading:
         None
     )
 
+    columns: Annotated[
+        list[str] | None, Option("--column", metavar="FIELD=HEADER", help="Which column of a table is which.")
+    ] = None
+    decimal: Annotated[str | None, Option(metavar="MARK", help="A table's decimal mark: . or ,")] = None
+    encoding: Annotated[
+        str | None, Option(metavar="NAME", help="A text file's code page, such as cp1250.")
+    ] = None
+    depot: Annotated[
+        str | None, Option(metavar="ID", help="In a single table, the depot's row; or its two coordinates.")
+    ] = None
+    vehicles: Annotated[int | None, Option(metavar="N", help="How many vehicles each type has.")] = None
+    capacity: Annotated[float | None, Option(metavar="LOAD", help="Every vehicle's capacity.")] = None
+    speed: Annotated[
+        float | None, Option(metavar="SPEED", help="Every vehicle's; in km/h with lat and lon.")
+    ] = None
+
     def keywords(self) -> dict[str, Any]:
         """Those that were given."""
         given = {
             each.name: value for each in fields(self) if (value := getattr(self, each.name)) != each.default
         }
-        return given | ({"settings": assignments("--set", self.settings)} if self.settings else {})
+        given |= {"settings": assignments("--set", self.settings)} if self.settings else {}
+        return given | ({"columns": _headers(self.columns)} if self.columns else {})
 
     def read(self, source: str) -> rf.Problem:
-        return rf.read(source, **self.keywords())
+        return with_remarks(rf.read(source, **self.keywords()), source)
 
 
 @dataclass(frozen=True)
@@ -81,7 +101,9 @@ class Effort:
 class Output:
     """Where an answer goes."""
 
-    out: Annotated[Path | None, Option(metavar="DIR", help="Save result.json in this folder.")] = None
+    out: Annotated[
+        Path | None, Option(metavar="DIR", help="Save the result, its report and its tables in this folder.")
+    ] = None
     as_json: Annotated[bool, Option("--json", help="Print the result document and nothing else.")] = False
 
 
@@ -108,8 +130,8 @@ class Aims:
         bool, Option("--as-published", help="The paper's form: unscaled, and beating a goal costs too.")
     ] = False
 
-    def keywords(self, usual: Sequence[Any] | None = None) -> dict[str, Any]:
-        """Those that were given. Without a --goal, weights apply to the `usual` goals."""
+    def keywords(self, usual: Sequence[Any] | None = None, approach: str = "rmcgp") -> dict[str, Any]:
+        """Those given. Without a --goal, weights apply to the `usual` goals of that approach."""
         from routefront.models.goals import Programme
 
         given: dict[str, Any] = {"approach": self.approach} if self.approach else {}
@@ -118,15 +140,10 @@ class Aims:
         weights, alphas = assignments("--weight", self.weight), assignments("--alpha", self.alpha)
         if goals is None and (weights or alphas):
             raise InputError("a weight or an alpha is for a goal, but none is given; add --goal")
-        # As mcgp, since only that takes levels. The study checks them against its own approach.
-        return (
-            given
-            if goals is None
-            else {
-                **given,
-                "goals": Programme.of(goals, self.approach or "mcgp").changed(weights, alphas).goals,
-            }
-        )
+        if goals is None:
+            return given
+        programme = Programme.of(goals, self.approach or approach)
+        return {**given, "goals": programme.changed(weights, alphas).goals}
 
 
 @dataclass(frozen=True)
@@ -174,6 +191,30 @@ def assignments(option: str, texts: list[str] | None) -> dict[str, Any]:
     return values
 
 
+def with_remarks(problem: rf.Problem, source: str) -> rf.Problem:
+    """Say how a problem's file was read, before any time is spent on it."""
+    from routefront.instances.examples import EXAMPLES
+
+    for remark in () if source in EXAMPLES and not Path(source).is_file() else problem.remarks:
+        tell(remark)
+    return problem
+
+
+def tell(message: str) -> None:
+    print(inert(message), file=sys.stderr)
+
+
+def _headers(texts: list[str]) -> dict[str, Any]:
+    """Headers are taken as typed. A field may be given several, as `ignore` is."""
+    headers: dict[str, list[str]] = {}
+    for text in texts:
+        field, _, header = (part.strip() for part in text.partition("="))
+        if not header:
+            raise InputError(f"--column {quote(text)} has no header; write it as FIELD=HEADER")
+        headers.setdefault(field, []).append(header)
+    return {field: listed[0] if len(listed) == 1 else listed for field, listed in headers.items()}
+
+
 def _goal(text: str) -> rf.Goal:
     name, _, span = (part.strip() for part in text.partition("="))
     ends: list[Any] = [parse_value(end.strip()) if end.strip() else None for end in re.split(r"[:|]", span)]
@@ -186,4 +227,6 @@ def parse_value(text: str) -> Any:
     try:
         return json.loads(text)
     except (ValueError, RecursionError):
+        if re.fullmatch(r"[+-]?(\d+\.?\d*|\.\d+)", text):
+            return float(text)
         return [parse_value(part) for part in names(text.strip("[]"))] if "," in text else text

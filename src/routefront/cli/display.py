@@ -4,23 +4,20 @@ import sys
 import tempfile
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
-from typing import Protocol
+from pathlib import Path
+from typing import Any
 
 from rich.console import Console, RenderableType
 from rich.text import Text
 
+import routefront as rf
 from routefront.cli.arguments import Output
-from routefront.instances.files import PathLike, naming
+from routefront.instances.files import naming
 from routefront.solvers.options import COMPILING, Listener, Progress
 from routefront.solvers.result import relative_gap
 from routefront.text import figure, inert, percent
 
 WIDTH_WHEN_PIPED = 120
-
-
-class Document(Protocol):
-    def to_json(self) -> str: ...
-    def save(self, path: PathLike) -> None: ...
 
 
 @contextmanager
@@ -69,15 +66,21 @@ def show(parts: Iterable[RenderableType]) -> None:
         console.print(part)
 
 
-def deliver(answer: Document, description: Iterable[RenderableType], output: Output) -> None:
-    """Save and print an answer. If either fails, the other still happens."""
+def deliver(answer: Any, description: Iterable[RenderableType], output: Output) -> None:
+    """Print an answer and save its files. If either fails, the other still happens."""
     try:
-        if output.out is not None:
-            answer.save(output.out / "result.json")
-    finally:
         if output.as_json:
             sys.stdout.write(answer.to_json())
         else:
             show(description)
-    if output.out is not None and not output.as_json:
-        show(["", Text(inert(f"Saved {output.out / 'result.json'}"))])
+        sys.stdout.flush()
+    finally:
+        files = [] if output.out is None else rf.write_report(answer, output.out)
+    if files and not output.as_json:
+        show(["", Text(inert(saved(files)))])
+
+
+def saved(files: list[Path]) -> str:
+    others = [file.name for file in files if file.suffix != ".html"]
+    page = next(file for file in files if file.suffix == ".html")
+    return f"Saved {page}" + (f", with {', '.join(others)}" if others else "")

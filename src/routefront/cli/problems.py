@@ -9,9 +9,8 @@ from typing import Annotated
 from typer import Argument, Option
 
 import routefront as rf
-from routefront.cli.arguments import Objective, Reading, Source, with_groups
+from routefront.cli.arguments import Objective, Reading, Source, tell, with_groups
 from routefront.errors import InputError
-from routefront.text import inert
 
 
 def generate(
@@ -31,7 +30,7 @@ def convert(
     problem: Source,
     reading: Reading,
     target: Annotated[
-        Path | None, Argument(metavar="[FILE]", help=".json or .vrp. Default: print JSON.")
+        Path | None, Argument(metavar="[FILE]", help=".json, .xlsx or .vrp. Default: print JSON.")
     ] = None,
     out: Annotated[Path | None, Option(metavar="FILE", help="The same as FILE.")] = None,
 ) -> None:
@@ -52,7 +51,17 @@ def export(
     if path is None:
         raise InputError("no file to export to; add a name that ends in .lp or .mps")
     rf.formulate(reading.read(problem), objective).write(path)
-    _tell(f"Saved {path}")
+    tell(f"Saved {path}")
+
+
+def template(
+    target: Annotated[Path | None, Argument(metavar="[FILE]", help="Default: problem.xlsx.")] = None,
+    out: Annotated[Path | None, Option(metavar="FILE", help="The same as FILE.")] = None,
+) -> None:
+    """Write a workbook to fill in, with an example and a comment on each column."""
+    path = target or out or Path("problem.xlsx")
+    rf.template(path)
+    tell(f"Saved {path}. Put your own rows in it, then run: routefront solve {path} --out plan")
 
 
 def examples() -> None:
@@ -67,13 +76,9 @@ def _save_or_print(problem: rf.Problem, path: Path | None) -> None:
     from routefront.instances.reading import problem_text
 
     for note in problem.notes:
-        _tell(note)
+        tell(note)
     if path is None:
         sys.stdout.write(problem_text(problem))
         return
     rf.write(problem, path)
-    _tell(f"Saved {path}" + (", with its places numbered from 1" if path.suffix.lower() == ".vrp" else ""))
-
-
-def _tell(message: str) -> None:
-    print(inert(message), file=sys.stderr)
+    tell(f"Saved {path}" + (", with its places numbered from 1" if path.suffix.lower() == ".vrp" else ""))

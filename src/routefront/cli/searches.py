@@ -7,7 +7,7 @@ from typing import Annotated
 from typer import Argument, Exit, Option
 
 import routefront as rf
-from routefront.cli.arguments import Effort, Objective, Output, Reading, Source, names, with_groups
+from routefront.cli.arguments import Effort, Objective, Output, Reading, Source, names, tell, with_groups
 from routefront.cli.running import run_and_deliver
 
 
@@ -47,6 +47,24 @@ def front(
     chosen = None if objectives is None else names(objectives)
     find = partial(rf.front, reading.read(problem), chosen, method=method, points=points)
     raise Exit(0 if run_and_deliver(find, effort, output).plans else 1)
+
+
+def report(
+    result: Annotated[Path, Argument(metavar="RESULT", help="A saved result.json, or its folder.")],
+    target: Annotated[
+        Path | None,
+        Argument(metavar="[FILE]", help="An .html file, or a folder for all files. Default: beside it."),
+    ] = None,
+    out: Annotated[Path | None, Option(metavar="FILE", help="The same as FILE.")] = None,
+    plan: Annotated[int | None, Option(metavar="N", help="Write this plan's timetable, of several.")] = None,
+) -> None:
+    """Write the HTML report of a saved result."""
+    from routefront.cli.display import saved
+
+    folder = result if result.is_dir() else result.parent
+    if plan is not None and not (target or out):
+        target = folder / f"plan-{plan}"
+    tell(saved(rf.write_report(result, target or out or folder / "report.html", plan=plan)))
 
 
 @with_groups

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import contextlib
 import math
-import sys
 from functools import partial
 from pathlib import Path
 from typing import Annotated, Any
@@ -24,11 +23,13 @@ from routefront.cli.arguments import (
     assignments,
     names,
     parse_value,
+    tell,
     with_groups,
+    with_remarks,
 )
 from routefront.cli.running import run_and_deliver
 from routefront.errors import InputError, quote
-from routefront.text import counted, inert, percent
+from routefront.text import counted, percent
 
 Study = Annotated[str, Argument(metavar="PROBLEM", help="A problem, or a study's .toml file.")]
 MOST_STEPS = 10_000
@@ -48,18 +49,15 @@ def goals(
 ) -> None:
     """Find the plan that best meets a decision maker's goals."""
     loaded, usual, kept = _open(problem, reading)
-    settings = (
-        kept | aims.keywords(usual or loaded.settings.objectives) | ({"method": method} if method else {})
-    )
+    settings = _merged(kept, aims, usual or loaded.settings.objectives, method, effort)
 
-    def solve(progress: Any, **options: Any) -> rf.Result:
-        settings.update(options)
+    def solve(progress: Any) -> rf.Result:
         study = rf.GoalStudy(loaded, **settings)
         if output.out is not None and Path(problem).resolve() != (output.out / "study.toml").resolve():
             study.save(output.out / "study.toml")
         return study.solve(progress=progress)
 
-    raise Exit(0 if run_and_deliver(solve, effort, output).plans else 1)
+    raise Exit(0 if run_and_deliver(solve, Effort(), output).plans else 1)
 
 
 @with_groups
@@ -82,12 +80,17 @@ def sweep(
 ) -> None:
     """See how the answer moves with weights, the fleet or a setting."""
     loaded, usual, kept = _open(problem, reading)
-    if usual is None and (kept or aims != Aims()):
+    if objective or objectives:
+        usual, kept = (
+            None,
+            {key: value for key, value in kept.items() if key not in ("approach", "as_published")},
+        )
+    elif usual is None and (kept or aims != Aims()):
         usual = loaded.settings.objectives
-    settings: dict[str, Any] = kept | aims.keywords(usual) | ({"method": method} if method else {})
+    settings = _merged(kept, aims, usual, method, effort)
     levels = {factor: _steps(factor, values) for factor, values in assignments("--vary", vary).items()}
     work = partial(rf.sweep, loaded, levels, objective=objective, objectives=_names(objectives), **settings)
-    raise Exit(0 if any("routes" in case for case in run_and_deliver(work, effort, output).cases) else 1)
+    raise Exit(0 if any("routes" in case for case in run_and_deliver(work, Effort(), output).cases) else 1)
 
 
 @with_groups
@@ -182,7 +185,22 @@ def _open(source: str, reading: Reading) -> tuple[rf.Problem, Any, dict[str, Any
 
     if Path(source).suffix.lower() != ".toml":
         return reading.read(source), None, {}
-    return read_study(source, reading.keywords())
+    problem, goals, settings = read_study(source, reading.keywords())
+    return with_remarks(problem, source), goals, settings
+
+
+def _merged(
+    kept: dict[str, Any], aims: Aims, usual: Any, method: str | None, effort: Effort
+) -> dict[str, Any]:
+    """A study file's options under the command line's. Its parameters are only for its own method."""
+    given = effort.keywords() | aims.keywords(usual, kept.get("approach", "rmcgp"))
+    params = kept.get("params", {}) if method in (None, kept.get("method", "auto")) else {}
+    return {
+        **kept,
+        **given,
+        "method": method or kept.get("method", "auto"),
+        "params": params | given.get("params", {}),
+    }
 
 
 def _names(text: str | None) -> list[str] | None:
@@ -229,9 +247,10 @@ def _passes(comparison: rf.Comparison, limit: float) -> bool:
     beyond = comparison.beyond(limit)
     for run in beyond:
         how = f"gap {percent(run.shortfall)}" if run.is_sound else run.status.replace("_", " ")
-        print(inert(f"{run.problem}, {run.method}, seed {run.seed}: {how}"), file=sys.stderr)
+        how = "it is its own reference, so the check says nothing" if run.is_within(limit) else how
+        tell(f"{run.problem}, {run.method}, seed {run.seed}: {how}")
     passed = not beyond and not comparison.interrupted
     count = len(comparison.runs)
     within = f"{count - len(beyond)} of {counted(count, 'run')} within {percent(limit)}"
-    print(f"{'Passed' if passed else 'Failed'}: {within}.", file=sys.stderr)
+    tell(f"{'Passed' if passed else 'Failed'}: {within}.")
     return passed

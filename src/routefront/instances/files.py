@@ -1,6 +1,5 @@
 """Reading text with limits, and writing files so that a crash never leaves half of one."""
 
-import codecs
 import os
 import secrets
 from collections.abc import Iterator
@@ -8,17 +7,10 @@ from contextlib import contextmanager
 from pathlib import Path
 
 from routefront.errors import InputError
+from routefront.instances.decoding import decode
 from routefront.instances.limits import MAX_FILE_BYTES
 
 PathLike = str | os.PathLike[str]
-
-# UTF-32's marks begin like UTF-16's, so they are tried first.
-BYTE_ORDER_MARKS = (
-    (codecs.BOM_UTF32_LE, "utf-32"),
-    (codecs.BOM_UTF32_BE, "utf-32"),
-    (codecs.BOM_UTF16_LE, "utf-16"),
-    (codecs.BOM_UTF16_BE, "utf-16"),
-)
 
 
 @contextmanager
@@ -45,24 +37,18 @@ def read_bytes(path: Path) -> bytes:
     return content
 
 
-def unicode_encoding(content: bytes) -> str:
-    """The Unicode encoding that a file marks or shows. Without any sign, it is UTF-8."""
-    for mark, encoding in BYTE_ORDER_MARKS:
-        if content.startswith(mark):
-            return encoding
-    if content[1:4:2] == b"\0\0":
-        return "utf-16-le"
-    return "utf-16-be" if content[0:4:2] == b"\0\0" else "utf-8-sig"
-
-
 def read_text(path: Path) -> str:
     """A file's text, with its line ends made uniform."""
-    content = read_bytes(path)
-    try:
-        text = content.decode(unicode_encoding(content))
-    except UnicodeDecodeError as error:
-        line = content.count(b"\n", 0, error.start) + 1
-        raise InputError(f"line {line} is not Unicode text; save the file as UTF-8") from None
+    return decode_text(read_bytes(path), None, [], path.name)
+
+
+def decode_text(content: bytes, encoding: str | None, remarks: list[str], name: str) -> str:
+    """The same from its bytes. A guess at its code page is added to the `remarks`."""
+    text, guess = decode(content, encoding)
+    if guess is not None:
+        remarks.append(
+            f"{name} is not Unicode, and was read as {guess}. If names look wrong, give --encoding."
+        )
     # DOS programs end a text file with Ctrl-Z.
     text = text.replace("\r\n", "\n").replace("\r", "\n").rstrip("\x1a")
     if not text.strip():

@@ -4,6 +4,9 @@ from routefront.errors import InputError
 
 MAX_ROWS = {"customers": 10_000, "depots": 1_000, "hubs": 1_000, "vehicles": 1_000}
 MAX_FILE_BYTES = 256 * 2**20
+MAX_CELLS = 10_000_000
+# Of a workbook that is written with matrices, so that it can be read again.
+MAX_WORKBOOK_PLACES = 1_500
 MAX_NESTING = 16
 # Past this size a float no longer resolves the 1e-6 that every comparison allows.
 MAX_NUMBER = 1e10

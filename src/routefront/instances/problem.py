@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any, TypeVar
@@ -20,7 +20,10 @@ Fields = Mapping[str, Any]
 
 TABLES = ("depots", "hubs", "vehicles", "customers")
 MATRICES = ("distances", "durations")
+PLACES = ("depots", "hubs", "customers")
 PARTS = ("name", "notes", "settings", *TABLES, *MATRICES)
+# These bear only on how a problem is shown, so two that differ in them are equal.
+MANNERS = ("clock_times", "remarks")
 
 
 @dataclass(frozen=True, init=False, eq=False, repr=False)
@@ -29,7 +32,8 @@ class Problem:
 
     Rows and settings may be given as objects or as mappings of their fields. Matrices are in the
     order depots, hubs, customers. `notes` say how data that was not read came about, such as a
-    preset's random draws.
+    preset's random draws, and `remarks` how its file was read. With `clock_times`, times are minutes
+    and are shown as times of day.
     """
 
     name: str
@@ -41,6 +45,8 @@ class Problem:
     customers: tuple[Customer, ...]
     distances: Floats | None
     durations: Floats | None
+    clock_times: bool
+    remarks: tuple[str, ...]
 
     def __init__(
         self,
@@ -54,10 +60,14 @@ class Problem:
         durations: Any = None,
         name: str = "problem",
         notes: Iterable[str] = (),
+        clock_times: bool = False,
+        remarks: Iterable[str] = (),
     ) -> None:
         faults: list[str] = []
         self.__dict__.update(
             name=name,
+            clock_times=clock_times,
+            remarks=tuple(remarks),
             notes=tuple(notes) if isinstance(notes, list | tuple) else (notes,),
             settings=_row(Settings, {} if settings is None else settings, "settings", faults),
             depots=_table(Depot, depots, "depots", faults),
@@ -67,13 +77,53 @@ class Problem:
         )
         if not all(isinstance(text, str) for text in (self.name, *self.notes)):
             faults.append("name and notes should be text")
+        if not isinstance(clock_times, bool):
+            faults.append(f"clock_times is {quote(clock_times)}; give true or false")
         raise_faults(faults)
         ids = [place.id for place in self.places]
         self.__dict__.update(
             distances=checked_matrix("distances", distances, ids),
             durations=checked_matrix("durations", durations, ids),
         )
-        raise_faults([*_id_faults(self), *_fleet_faults(self), *_coordinate_faults(self)])
+        tables = {table: getattr(self, table) for table in TABLES}
+        given = {"has_distances": distances is not None, "has_durations": durations is not None}
+        raise_faults(cross_faults(tables, lambda table, index: f"{table} row {index + 1}", **given))
+
+    @classmethod
+    def from_frames(
+        cls,
+        customers: Any,
+        depots: Any = None,
+        vehicles: Any = None,
+        *,
+        hubs: Any = None,
+        settings: Any = None,
+        distances: Any = None,
+        durations: Any = None,
+        name: str = "problem",
+        columns: Mapping[str, Any] | None = None,
+        decimal: str | None = None,
+        depot: Any = None,
+        capacity: float | None = None,
+        speed: float | None = None,
+    ) -> Problem:
+        """From pandas frames, which are read as a workbook's sheets are. `vehicles` may be just a count."""
+        from routefront.instances.sheets.findings import Hints
+        from routefront.instances.sheets.sources import frames_problem
+
+        count, vehicles = (vehicles, None) if isinstance(vehicles, int | np.integer) else (None, vehicles)
+        hints = Hints(
+            columns=columns, decimal=decimal, depot=depot, vehicles=count, capacity=capacity, speed=speed
+        )
+        tables = {
+            "customers": [] if customers is None else customers,
+            "depots": depots,
+            "vehicles": vehicles,
+            "hubs": hubs,
+        }
+        return frames_problem(
+            {**tables, "distances": distances, "durations": durations}, settings, name, hints
+        )
 
     @property
     def places(self) -> tuple[Place, ...]:
@@ -92,7 +142,7 @@ class Problem:
 
     def replace(self, **parts: Any) -> Problem:
         """A validated copy with other tables, settings, matrices or name."""
-        return Problem(**{**self._parts(), **parts})
+        return Problem(**{**{part: getattr(self, part) for part in PARTS + MANNERS}, **parts})
 
     def with_settings(self, /, **changes: Any) -> Problem:
         """A copy with some settings changed."""
@@ -151,36 +201,55 @@ def _table(kind: type[Row], rows: object, table: str, faults: list[str]) -> tupl
     return tuple(_row(kind, row, f"{table} row {number}", faults) for number, row in enumerate(listed, 1))
 
 
-def _id_faults(problem: Problem) -> Iterator[str]:
+def cross_faults(
+    tables: Mapping[str, Sequence[Any]],
+    where: Callable[[str, int], str],
+    *,
+    has_distances: bool,
+    has_durations: bool,
+) -> list[str]:
+    """What is wrong between valid rows. `where` names a table's row, from its index."""
+    geographic = any(place.lat is not None for table in PLACES for place in tables[table])
+    faults = []
     for table in TABLES:
-        first_row: dict[str, int] = {}
-        for number, row in enumerate(getattr(problem, table), 1):
-            if first_row.setdefault(row.id, number) != number:
-                yield (
-                    f"{table} row {number}: duplicate id {quote(row.id)}, also in row "
-                    f"{first_row[row.id]}; give each row its own id"
+        first_index: dict[str, int] = {}
+        for index, row in enumerate(tables[table]):
+            causes = (
+                _fleet_faults(row, tables, needs_speed=geographic and not has_durations)
+                if table == "vehicles"
+                else _coordinate_faults(row, geographic, has_distances)
+            )
+            faults += [f"{where(table, index)} (id {quote(row.id)}): {cause}" for cause in causes]
+            if (first := first_index.setdefault(row.id, index)) != index:
+                faults.append(
+                    f"{where(table, index)}: {_duplicate(row, tables[table][first], where(table, first))}"
                 )
+    return faults
 
 
-def _fleet_faults(problem: Problem) -> Iterator[str]:
-    known = {"depot": [depot.id for depot in problem.depots], "hub": [hub.id for hub in problem.hubs]}
-    needs_speed = problem.durations is None and any(place.lat is not None for place in problem.places)
-    for number, vehicle in enumerate(problem.vehicles, 1):
-        where = f"vehicles row {number} (id {quote(vehicle.id)})"
-        for field, ids in known.items():
-            named = getattr(vehicle, field)
-            if named is not None and named not in ids:
-                yield f"{where}: unknown {field} {quote(named)}; {suggest(named, ids)}"
-        if needs_speed and "speed" not in vehicle.model_fields_set:
-            yield f"{where}: speed is missing; with lat and lon, give speed in km/h, or give durations"
+def _duplicate(row: Any, first: Any, where: str) -> str:
+    cause = f"duplicate id {quote(row.id)}, also in row {where.rpartition('row ')[2]}"
+    if isinstance(row, Customer) and (row.earliest, row.latest) != (first.earliest, first.latest):
+        return (
+            f"{cause} with another window; two windows are not supported, so keep one, "
+            "or give each visit its own id"
+        )
+    return f"{cause}; give each row its own id"
 
 
-def _coordinate_faults(problem: Problem) -> Iterator[str]:
-    geographic = any(place.lat is not None for place in problem.places)
-    for table in ("depots", "hubs", "customers"):
-        for number, place in enumerate(getattr(problem, table), 1):
-            where = f"{table} row {number} (id {quote(place.id)})"
-            if geographic and place.x is not None:
-                yield f"{where}: has x and y, but other places have lat and lon; use one kind for all"
-            elif place.x is None and place.lat is None and problem.distances is None:
-                yield f"{where}: has no coordinates; give x and y, or lat and lon, or a distances matrix"
+def _fleet_faults(
+    vehicle: VehicleType, tables: Mapping[str, Sequence[Any]], *, needs_speed: bool
+) -> Iterator[str]:
+    for field in ("depot", "hub"):
+        named, ids = getattr(vehicle, field), [row.id for row in tables[f"{field}s"]]
+        if named is not None and named not in ids:
+            yield f"unknown {field} {quote(named)}; {suggest(named, ids)}"
+    if needs_speed and "speed" not in vehicle.model_fields_set:
+        yield "speed is missing; with lat and lon, give speed in km/h (as with --speed), or give durations"
+
+
+def _coordinate_faults(place: Place, geographic: bool, has_distances: bool) -> Iterator[str]:
+    if geographic and place.x is not None:
+        yield "has x and y, but other places have lat and lon; use one kind for all"
+    elif place.x is None and place.lat is None and not has_distances:
+        yield "has no coordinates; give x and y, or lat and lon, or a distances matrix"

@@ -7,7 +7,7 @@ from typing import Any
 
 from routefront.errors import InputError, suggest
 from routefront.instances.examples import EXAMPLES, example_path
-from routefront.instances.files import PathLike, naming, read_text, write_text
+from routefront.instances.files import PathLike, decode_text, naming, read_bytes, read_text, write_text
 from routefront.instances.formats.cordeau import looks_like_cordeau, parse_cordeau
 from routefront.instances.formats.documents import dump_document, looks_like_json, parse_document
 from routefront.instances.formats.native import problem_document, problem_from_document
@@ -19,6 +19,12 @@ from routefront.instances.formats.vrplib_writer import vrplib_text
 from routefront.instances.plan import Plan, require_known_ids
 from routefront.instances.presets import apply_preset
 from routefront.instances.problem import Problem
+from routefront.instances.sheets.findings import Hints
+from routefront.instances.sheets.sources import folder_problem, table_problem, workbook_problem
+from routefront.instances.sheets.workbooks import looks_like_workbook
+from routefront.instances.sheets.writer import write_problem
+
+TEMPLATE_EXAMPLE = "harbour-14"
 
 
 def read(
@@ -29,14 +35,24 @@ def read(
     first: int | None = None,
     rounding: str | None = None,
     settings: Mapping[str, Any] | None = None,
+    columns: Mapping[str, Any] | None = None,
+    decimal: str | None = None,
+    encoding: str | None = None,
+    depot: Any = None,
+    vehicles: int | None = None,
+    capacity: float | None = None,
+    speed: float | None = None,
 ) -> Problem:
-    """Read a problem from a file, whose format is told by its content, or a bundled example by name.
+    """Read a problem from a file, whose format is told by its content, a folder, or an example by name.
 
+    For tables, `columns` maps fields to headers, `decimal` and `encoding` settle what a file does not,
+    and `depot` is a row's id or two coordinates. `vehicles`, `capacity` and `speed` hold for every type.
     Then, in this order: keep the `first` customers, apply the preset `model` with draws seeded by
     `model_seed`, and change `rounding` and any other `settings`.
     """
     with naming(source):
-        problem = _parse(_locate(source))
+        fleet = {"depot": depot, "vehicles": vehicles, "capacity": capacity, "speed": speed}
+        problem = _parse(_locate(source), Hints(columns=columns, decimal=decimal, encoding=encoding, **fleet))
         if first is not None:
             problem = problem.first(first)
         if model is not None:
@@ -48,14 +64,26 @@ def read(
 
 
 def write(problem: Problem, path: PathLike) -> None:
-    """Save a problem in the format that the file's ending names: .json, or .vrp for VRPLIB."""
-    writers = {".json": problem_text, ".vrp": vrplib_text}
+    """Save a problem in the format that the file's ending names: .json, .xlsx, or .vrp for VRPLIB."""
+    writers, ending = {".json": problem_text, ".vrp": vrplib_text}, Path(path).suffix.lower()
+    if ending == ".xlsx":
+        write_problem(problem, path)
+        return
     with naming(path):
-        ending = Path(path).suffix.lower()
         if ending not in writers:
-            raise InputError(f"the ending names no format; use {' or '.join(writers)}")
+            raise InputError("the ending names no format; use .json, .xlsx or .vrp")
         text = writers[ending](problem)
     write_text(path, text)
+
+
+def template(path: PathLike) -> None:
+    """Write a workbook to fill in: an example with every column, each explained. It never replaces a file."""
+    with naming(path):
+        if Path(path).suffix.lower() != ".xlsx":
+            raise InputError("a template is a workbook; give a name that ends in .xlsx")
+        if Path(path).exists():
+            raise InputError("this file exists, and may hold your work; give another name")
+    write_problem(read(TEMPLATE_EXAMPLE).replace(name=Path(path).stem), path, every_field=True)
 
 
 def problem_text(problem: Problem) -> str:
@@ -96,17 +124,45 @@ def _locate(source: PathLike) -> Path:
     return path
 
 
-def _parse(path: Path) -> Problem:
-    text = read_text(path)
+def _parse(path: Path, hints: Hints) -> Problem:
+    if path.is_dir():
+        return folder_problem(path, hints)
+    content, remarks = read_bytes(path), list[str]()
+    if looks_like_workbook(content):
+        return workbook_problem(content, path.stem, hints)
+    text = decode_text(content, hints.encoding, remarks, path.name)
+    is_table = path.suffix.lower() in (".csv", ".tsv") and not looks_like_json(text)
+    # A table's header may have the very words that the other formats are known by.
+    problem = table_problem(path, text, hints, remarks) if is_table else None
+    if problem is None and (problem := _parse_text(text, path.stem)) is not None:
+        return _with_hints(problem, hints, remarks)
+    problem = problem or table_problem(path, text, hints, remarks, surely=is_table or hints.depot is not None)
+    if problem is None:
+        raise InputError(
+            "the format is not recognised; give a workbook, a CSV file, a problem JSON, "
+            "or a Solomon, Cordeau or VRPLIB file"
+        )
+    return problem
+
+
+def _parse_text(text: str, name: str) -> Problem | None:
     if looks_like_json(text):
-        return problem_from_document(parse_document(text), path.stem)
+        return problem_from_document(parse_document(text), name)
     for recognises, parse in (
         (looks_like_solomon, parse_solomon),
         (looks_like_vrplib, parse_vrplib),
         (looks_like_cordeau, parse_cordeau),
     ):
         if recognises(text):
-            return parse(text, path.stem)
-    raise InputError(
-        "the format is not recognised; give a problem JSON, or a Solomon, Cordeau or VRPLIB file"
-    )
+            return parse(text, name)
+    return None
+
+
+def _with_hints(problem: Problem, hints: Hints, remarks: list[str]) -> Problem:
+    if hints.columns or hints.decimal or hints.depot is not None:
+        raise InputError(
+            "--column, --decimal and --depot are for tables, and this file is none; leave them out"
+        )
+    if not hints.fleet and not remarks:
+        return problem
+    return problem.replace(vehicles=[row.replace(**hints.fleet) for row in problem.vehicles], remarks=remarks)

@@ -39,6 +39,10 @@ class Term:
     def penalty(self, value: float) -> float:
         return self.penalty_at(value, self.aspiration(value))
 
+    def is_in_play(self, value: float) -> bool:
+        """False for a goal that is clearly beaten at no cost, whose penalty is then exactly 0."""
+        return bool(self.under) or value >= self.low - 1e-3 * abs(self.low)
+
     def slope(self, value: float) -> float:
         """How fast the penalty rises with the objective, just above a value."""
         aspiration = self.aspiration(value)
@@ -126,9 +130,12 @@ class Aim:
             slopes[term.objective] += max(term.over, term.under)
         return slopes
 
-    def magnitude(self, value: float) -> float:
+    def magnitude(self, objectives: Mapping[str, float]) -> float:
         """The size of the sums behind a value. A penalty is a difference, and no more precise than they."""
-        return abs(value) + sum(max(term.over, term.under) * abs(term.low) for term in self.terms)
+        in_play = (term for term in self.terms if term.is_in_play(objectives[term.objective]))
+        return abs(self.uncapped_value(objectives)) + sum(
+            max(term.over, term.under) * abs(term.low) for term in in_play
+        )
 
     def cap_scale(self, name: str) -> float:
         return SCALED_CAP / max(abs(self.caps[name]), 1e-3)

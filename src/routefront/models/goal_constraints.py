@@ -20,7 +20,9 @@ def impose(aim: Aim, model: Any, values: Mapping[str, Any] | None = None) -> Non
         _add_goal(block.goals[at], term, values[term.objective]) for at, term in enumerate(aim.terms)
     ]
     if aim.worst_only:
-        penalties = [_add_worst(block, penalties, aim.magnitude(1.0) / SCALED_CAP)]
+        penalties = [
+            _add_worst(block, penalties, min(term.over * _unit(term) for term in aim.terms if term.over))
+        ]
     weighted = sum(weight * values[name] for name, weight in aim.weights.items())
     block.objective = pyo.Objective(expr=weighted + sum(penalties))
     block.caps = pyo.ConstraintList()
@@ -29,11 +31,8 @@ def impose(aim: Aim, model: Any, values: Mapping[str, Any] | None = None) -> Non
 
 
 def _add_goal(goal: Any, term: Term, value: Any) -> Any:
-    """Z − d⁺ + d⁻ = y and y − e⁺ + e⁻ = low, with low ≤ y ≤ high. Returns the goal's penalty.
-
-    The variables count thousandths of the goal's size, so that a solver's tolerances are negligible.
-    """
-    unit = max(abs(term.low), abs(term.high), 0.1) / SCALED_CAP
+    """Z − d⁺ + d⁻ = y and y − e⁺ + e⁻ = low, with low ≤ y ≤ high. Returns the goal's penalty."""
+    unit = _unit(term)
     goal.y = pyo.Var(bounds=(term.low / unit, term.high / unit))
     for name in ("d_plus", "d_minus", "e_plus", "e_minus"):
         goal.add_component(name, pyo.Var(within=pyo.NonNegativeReals))
@@ -43,6 +42,11 @@ def _add_goal(goal: Any, term: Term, value: Any) -> Any:
         _add_levels(goal, [level / unit for level in term.levels])
     missed = term.over * goal.d_plus + term.under * goal.d_minus
     return unit * (missed + term.pull * (goal.e_plus + goal.e_minus))
+
+
+def _unit(term: Term) -> float:
+    """A goal's variables count thousandths of its size, so that a solver's tolerances are negligible."""
+    return max(abs(term.low), min(abs(term.high), SCALED_CAP), 0.1) / SCALED_CAP
 
 
 def _add_levels(goal: Any, levels: list[float]) -> None:

@@ -50,8 +50,10 @@ class Goal:
         if isinstance(self.objective, str):
             require_choice("objective", self.objective, OBJECTIVES)
             object.__setattr__(self, "name", self.objective)
-        elif not hasattr(self.objective, "is_expression_type"):
-            raise InputError(f"a goal's objective is {quote(self.objective)}; give an objective's name")
+        elif not getattr(self.objective, "is_numeric_type", bool)() or self.objective.is_indexed():
+            raise InputError(
+                f"a goal's objective is {quote(self.objective)}; give an objective's name, or one expression"
+            )
         elif not self.name or self.name in OBJECTIVES:
             raise InputError("a goal on an expression needs a name of its own; add name=...")
         try:
@@ -158,7 +160,9 @@ class Programme:
         """A copy with other figures for some goals, by name."""
         changes: dict[str, dict[str, Any]] = {name: {} for name in self.names}
         for field, given in (("weight", weights), ("alpha", alphas), ("range", ranges)):
-            for name, value in (given or {}).items():
+            if given is not None and not hasattr(given, "items"):
+                raise InputError(f"the {field}s are {quote(given)}; give them by each goal's name")
+            for name, value in () if given is None else given.items():
                 require_choice(f"goal for the {field}", name, self.names)
                 changes[name] |= _range_fields(name, value) if field == "range" else {field: value}
         goals = tuple(replace(goal, **changes[goal.name]) for goal in self.goals)
@@ -191,7 +195,7 @@ class Programme:
         tied = list(range(len(points)))
         for aim in (*self.priorities(), Aim(self.tie_break())):
             values = [aim.value(points[index]) for index in tied]
-            limit = min(values) + TIE * (1 + aim.magnitude(min(values)))
+            limit = min(values) + TIE * (1 + aim.magnitude(points[tied[values.index(min(values))]]))
             tied = [index for index, value in zip(tied, values, strict=True) if value <= limit]
         return tied[0]
 

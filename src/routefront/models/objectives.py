@@ -8,6 +8,8 @@ from routefront.instances.tables import VehicleType
 from routefront.models.fuzzy import TOLERANCE, delay_grade, satisfaction
 from routefront.models.schedule import ScheduledRoute, customers_of
 
+COST_PARTS = ("vehicles", "driving loaded", "driving empty", "waiting", "arriving early", "arriving late")
+
 
 def objective_values(
     problem: Problem, fleet: Mapping[str, VehicleType], routes: Sequence[ScheduledRoute]
@@ -19,7 +21,7 @@ def objective_values(
     ]
     satisfied = sum(satisfaction(customer, problem.settings, visit.start) for customer, visit in visits)
     values = {
-        "cost": sum(route_cost(problem, fleet[route.vehicle], route) for route in routes),
+        "cost": sum(cost_parts(problem, routes).values()),
         "distance": sum(route.distance for route in routes),
         "vehicles": len(routes),
         "waiting": sum(visit.wait for _, visit in visits),
@@ -35,17 +37,24 @@ def objective_values(
     return {name: float(value) for name, value in values.items()}
 
 
-def route_cost(problem: Problem, vehicle: VehicleType, route: ScheduledRoute) -> float:
-    """Fixed cost, loaded and empty driving, waiting, and early and late arrivals."""
-    driving = sum(
-        stop.distance * (vehicle.distance_cost if stop.kind == "customer" else vehicle.empty_distance_cost)
-        for stop in route.stops
+def _route_costs(problem: Problem, vehicle: VehicleType, route: ScheduledRoute) -> tuple[float, ...]:
+    """In the order of `COST_PARTS`."""
+    visits = list(zip(customers_of(problem, route), route.visits, strict=True))
+    return (
+        vehicle.fixed_cost,
+        vehicle.distance_cost * sum(visit.distance for _, visit in visits),
+        vehicle.empty_distance_cost * sum(stop.distance for stop in route.stops if stop.kind != "customer"),
+        problem.settings.waiting_cost * sum(visit.wait for _, visit in visits),
+        sum(row.early_cost * visit.early for row, visit in visits),
+        sum(row.late_cost * visit.late for row, visit in visits),
     )
-    timing = sum(
-        problem.settings.waiting_cost * visit.wait + row.early_cost * visit.early + row.late_cost * visit.late
-        for row, visit in zip(customers_of(problem, route), route.visits, strict=True)
-    )
-    return vehicle.fixed_cost + driving + timing
+
+
+def cost_parts(problem: Problem, routes: Sequence[ScheduledRoute]) -> dict[str, float]:
+    """A plan's cost, by what it is for."""
+    fleet = {vehicle.id: vehicle for vehicle in problem.vehicles}
+    by_route = [_route_costs(problem, fleet[route.vehicle], route) for route in routes]
+    return {part: sum(costs[index] for costs in by_route) for index, part in enumerate(COST_PARTS)}
 
 
 def fleet_size(problem: Problem) -> int:

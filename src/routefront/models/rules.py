@@ -29,6 +29,13 @@ def broken_rules(
     """Every offence in a plan."""
     yield from _coverage(problem, routes)
     yield from _fleet(fleet, routes)
+    yield from broken_by_routes(problem, fleet, routes)
+
+
+def broken_by_routes(
+    problem: Problem, fleet: Mapping[str, VehicleType], routes: Sequence[ScheduledRoute]
+) -> Iterator[Violation]:
+    """The offences that each route would have on its own."""
     for number, route in enumerate(routes, 1):
         yield from _route_limits(problem, fleet[route.vehicle], route, number)
         if not problem.settings.allow_late:

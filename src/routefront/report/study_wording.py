@@ -118,7 +118,7 @@ def _run_notes(comparison: Comparison) -> Iterator[str]:
 
 def _of_sweep(sweep: Sweep) -> Account:
     columns = dict.fromkeys(
-        (*sweep.factors, "status", *sweep.objectives, "vehicles", "achievement", "gap", "complete")
+        (*sweep.factors, "status", *sweep.objectives, "vehicles", "achievement", "gap", "complete", "note")
     )
     rows = [
         {

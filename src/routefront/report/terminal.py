@@ -11,10 +11,12 @@ from rich.table import Table
 from rich.text import Text
 
 from routefront.instances.formats.tabular import Rows, columns_of
+from routefront.instances.problem import Problem
+from routefront.instances.times import moment
 from routefront.models.evaluation import EvaluatedPlan
 from routefront.report.goal_wording import approach_of, goal_rows, payoff_rows, trades
 from routefront.report.study_wording import account_of
-from routefront.report.wording import distance_from_optimal, verdict
+from routefront.report.wording import diagnosis_lines, distance_from_optimal, verdict, word_columns
 from routefront.solvers.result import Result
 from routefront.text import figure, inert
 
@@ -38,8 +40,7 @@ def table(columns: Sequence[str], rows: Iterable[Sequence[str]], left: Sequence[
 def table_of(rows: Rows) -> Table:
     """The same from rows of text. Columns that start with a figure are aligned to the right."""
     columns = columns_of(rows)
-    words = [name for name in columns if any(row.get(name, "")[:1].isalpha() for row in rows)]
-    return table(columns, ([row.get(name, "") for name in columns] for row in rows), words)
+    return table(columns, ([row.get(name, "") for name in columns] for row in rows), word_columns(rows))
 
 
 def describe(answer: Result | Tabulated) -> Iterator[RenderableType]:
@@ -51,6 +52,9 @@ def _describe_result(result: Result) -> Iterator[RenderableType]:
     yield Text(inert(f"{result.problem.name}: {verdict(result)}"), style=STYLES[result.status])
     for note in (*result.problem.notes, *result.notes):
         yield Text(inert(note), style="dim")
+    for heading, lines in diagnosis_lines(result).items():
+        yield Text(f"\n{heading}:", style="bold")
+        yield from (Text(inert(f"  - {line}")) for line in lines)
     if result.complete is not None:
         yield from _describe_front(result)
         return
@@ -61,7 +65,7 @@ def _describe_result(result: Result) -> Iterator[RenderableType]:
             yield Text(f"\nPlan {number}", style="bold")
         if result.verdicts:
             yield Text(distance_from_optimal(result.verdicts[number - 1]))
-        yield from _describe_plan(plan)
+        yield from _describe_plan(result.problem, plan)
 
 
 def _describe_front(result: Result) -> Iterator[RenderableType]:
@@ -84,13 +88,15 @@ def _describe_front(result: Result) -> Iterator[RenderableType]:
         yield Text(f"Resolution: {steps}.", style="dim")
 
 
-def _describe_plan(plan: EvaluatedPlan) -> Iterator[RenderableType]:
+def _describe_plan(problem: Problem, plan: EvaluatedPlan) -> Iterator[RenderableType]:
+    between = ", " if any(" " in row.id for row in problem.customers) else " "
     rows = [
         [
             str(number),
             route.vehicle,
-            *(figure(value, 2) for value in (route.load, route.distance, route.departure, route.end)),
-            " ".join(route.customers),
+            *(figure(value, 2) for value in (route.load, route.distance)),
+            *(moment(problem, time) for time in (route.departure, route.end)),
+            between.join(route.customers),
         ]
         for number, route in enumerate(plan.routes[:MOST_ROWS], 1)
     ]

@@ -2,14 +2,22 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from typing import TYPE_CHECKING, Any
 
-from routefront.text import counted, figure, percent
+from routefront.text import counted, figure, listing, percent
 
 if TYPE_CHECKING:
     from routefront.solvers.result import Result
 
+MOST_CAUSES = 20
+STRAINS = {
+    "fleet": "The fleet has no vehicle left for {who}.",
+    "capacity": "The load of {who} is over the capacity of {id}.",
+    "duration": "The route through {who} is past the max_duration of {id}.",
+    "close": "The route through {who} is back after depot {id} closes.",
+    "late": "It is late at {who}.",
+}
 REASONS = {
     "time_limit": "stopped at the time limit",
     "iterations": "stopped after its iterations",
@@ -52,6 +60,36 @@ def distance_from_optimal(judged: Mapping[str, Any]) -> str:
     gap = f", so this one is within {percent(judged['gap'])} of optimal" if bound and judged["gap"] else ""
     floor = f"No plan is below {figure(bound)}{gap}" if bound else "No bound was proved"
     return f"{floor}. The best plan found is {figure(best)}."
+
+
+def diagnosis_lines(result: Result) -> dict[str, list[str]]:
+    """Why there is no plan and what would give one, as lines under their headings."""
+    if result.diagnosis is None:
+        return {}
+    causes, cures = (
+        result.diagnosis["causes"],
+        [cure for cure in result.diagnosis["cures"] if cure["changes"]],
+    )
+    why = [cause["message"] for cause in causes[:MOST_CAUSES]]
+    why += [f"And {len(causes) - MOST_CAUSES} more such customers."] * (len(causes) > MOST_CAUSES)
+    if not causes:
+        why = [_strain(change) for cure in cures[:1] for change in cure["changes"][:MOST_CAUSES]]
+    lines = {
+        "Why there is no plan" if causes else "Where the closest plan found breaks the rules": why,
+        "Any one of these gives a plan; the smallest found is first": [cure["message"] for cure in cures],
+    }
+    return {heading: each for heading, each in lines.items() if each}
+
+
+def _strain(change: Mapping[str, Any]) -> str:
+    who = f"customer{'s' * (len(change['customers']) > 1)} {listing(change['customers'])}"
+    return STRAINS[change["rule"]].format(who=who, id=change["id"])
+
+
+def word_columns(rows: Sequence[Mapping[str, str]]) -> list[str]:
+    """The columns that hold words, and so are aligned to the left."""
+    names = dict.fromkeys(name for row in rows for name in row)
+    return [name for name in names if any(row.get(name, "")[:1].isalpha() for row in rows)]
 
 
 def _front_verdict(result: Result) -> str:

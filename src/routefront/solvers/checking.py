@@ -50,7 +50,9 @@ def check(
         "seed": seed,
         "threads": threads,
     }
-    best = solve(problem, objective, start=evaluated, params=params, progress=progress, **effort)
+    best = solve(
+        problem, objective, start=evaluated, diagnose=False, params=params, progress=progress, **effort
+    )
     verdicts = tuple(_verdict(plan, best) for plan in evaluated)
     notes = tuple(note for note in best.notes if not note.startswith("The start"))
     return replace(

@@ -47,6 +47,10 @@ class Clock:
         if not self.remaining:
             raise OutOfTimeError
 
+    def overtime(self, seconds: float) -> Clock:
+        """A clock that runs for so long even if this one has ended, unless it is interrupted."""
+        return Clock(seconds, self._interruption)
+
     def part(self, seconds: float) -> Clock:
         """A clock for one stage, which ends no later than this one."""
         return Clock(min(seconds, self.remaining), self._interruption)

@@ -25,7 +25,9 @@ def recheck(problem: Problem, plan: Plan, aim: Aim, claimed: float | None) -> Ev
     if evaluated.violations:
         raise MethodError(f"a method's plan failed the recheck: {evaluated.violations[0].message}")
     value = aim.uncapped_value(evaluated.objectives)
-    if claimed is not None and abs(value - claimed) > AGREEMENT * max(1.0, aim.magnitude(value)):
+    if claimed is not None and abs(value - claimed) > AGREEMENT * max(
+        1.0, aim.magnitude(evaluated.objectives)
+    ):
         raise MethodError(f"a method valued its plan at {claimed!r}, but the evaluator at {value!r}")
     return evaluated
 
@@ -61,7 +63,7 @@ class Ledger:
     @property
     def magnitude(self) -> float:
         """The size of the figures behind the best plan's value, which solvers' precision is relative to."""
-        return self.aim.magnitude(self.value)
+        return math.inf if self.plan is None else self.aim.magnitude(self.plan.objectives)
 
     @property
     def tolerance(self) -> float:

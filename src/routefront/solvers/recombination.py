@@ -39,7 +39,7 @@ def best_partition(data: Arrays, routes: Columns, aim: Aim, known: Ints, most: i
     point = dict(zip(ROUTE_SUM_OBJECTIVES, routes.figures[known].sum(axis=0).tolist(), strict=False))
     aim = min(aim.convex_parts(), key=lambda part: part.uncapped_value(point))
     value, count = aim.uncapped_value(point), len(routes)
-    typical = aim.magnitude(value)
+    typical = aim.magnitude(point)
     milp = _partition_milp(data, routes, aim, SCALED_VALUE / (typical or 1.0))
     relaxed = solve_milp(
         replace(milp, integer=milp.integer & False), clock, typical_value=typical, presolve="off"

@@ -38,7 +38,8 @@ class Result:
     `status` is optimal, feasible, infeasible or unknown. `stopped` says why the work ended: proved,
     time_limit, iterations, interrupted, memory_limit or finished. A front also has `complete`, its
     `resolution` and any `grid`. In a front or a certified check, `verdicts` say what is proved of each plan.
-    A goal study has the fields from `achievement` to `alternatives`, and its bound is on the achievement.
+    A goal study has the fields from `achievement` to `neighbours`, and its bound is on the achievement.
+    Without a plan, `diagnosis` has the `causes` that are proved and the `cures` that were found.
     """
 
     status: str
@@ -61,6 +62,7 @@ class Result:
     goals: tuple[Mapping[str, Any], ...] | None = None
     payoff: tuple[Mapping[str, Any], ...] | None = None
     neighbours: tuple[Mapping[str, Any], ...] | None = None
+    diagnosis: Mapping[str, Any] | None = None
     alternatives: tuple[EvaluatedPlan, ...] = ()
     plans: tuple[EvaluatedPlan, ...]
     verdicts: tuple[Mapping[str, Any], ...] = ()
@@ -111,6 +113,8 @@ class Result:
             {**verdict, **plan.to_dict()}
             for plan, verdict in zip(self.plans, self.verdicts or repeat({}), strict=False)
         ]
+        if self.problem.remarks:
+            document["remarks"] = list(self.problem.remarks)
         document["plans"] = plans
         if self.alternatives:
             document["alternatives"] = [plan.to_dict(brief=True) for plan in self.alternatives]
@@ -135,6 +139,8 @@ class Result:
         require_known_format(document)
         _require_result_keys(document)
         problem = problem_from_document(document["problem"])
+        if isinstance(document.get("remarks"), list):
+            problem = problem.replace(remarks=map(str, document["remarks"]))
 
         def evaluated(key: str) -> tuple[EvaluatedPlan, ...]:
             plans = plans_from_document({"plans": document[key]}) if document.get(key) else []

@@ -13,6 +13,8 @@ from routefront.instances.tables import OBJECTIVES
 from routefront.models.aims import Aim
 from routefront.models.evaluation import evaluate
 from routefront.solvers.clock import Clock, OutOfTimeError, catching_ctrl_c
+from routefront.solvers.diagnosis.causes import plain_causes
+from routefront.solvers.diagnosis.explaining import diagnosed
 from routefront.solvers.ledger import Ledger
 from routefront.solvers.methods import method_named
 from routefront.solvers.options import Listener, Options
@@ -31,12 +33,14 @@ def solve(
     threads: int | None = None,
     params: Mapping[str, Any] | None = None,
     start: Any = None,
+    diagnose: bool = True,
     progress: Listener | None = None,
 ) -> Result:
     """Minimise one objective, by default the problem's first.
 
     `start` is a plan, a result or a file of plans; the answer is never worse than a feasible one.
     `progress` is called with a `Progress` now and then. Ctrl-C returns the best plan so far.
+    Unless `diagnose` is false, a result without a plan says why, and what would cure that.
     """
     objective = chosen_objective(problem, objective)
     chosen = method_named(method)
@@ -47,9 +51,13 @@ def solve(
         clock = Clock(options.seconds, interruption)
         ledger = Ledger(problem, Aim.of(objective), clock, progress)
         task = Task(ledger, clock, options, parameters, _take_starts(ledger, starts))
-        with contextlib.suppress(OutOfTimeError):
-            run(task)
-        return conclude(ledger, clock, method, options)
+        if causes := plain_causes(problem):
+            ledger.raise_bound(math.inf)
+        else:
+            with contextlib.suppress(OutOfTimeError):
+                run(task)
+        result = conclude(ledger, clock, method, options)
+        return diagnosed(result, causes, clock, progress) if diagnose else result
 
 
 def chosen_objective(problem: Problem, objective: str | None) -> str:

@@ -4,6 +4,7 @@ import hashlib
 import json
 import re
 from collections.abc import Sequence
+from importlib.metadata import version
 from pathlib import Path
 from typing import Any
 
@@ -59,7 +60,15 @@ class Campaign:
         with naming(path):
             if "ranges" not in document and document.get("measured_by") != _as_json(job.question.to_dict()):
                 raise InputError(f"this run had other ranges for its goals; {CURE}")
-            return Outcome(**{key: value for key, value in document.items() if key in Outcome.model_fields})
+            outcome = Outcome(
+                **{key: value for key, value in document.items() if key in Outcome.model_fields}
+            )
+        made_by = (outcome.versions or {}).get("routefront")
+        return (
+            outcome
+            if made_by == version("routefront")
+            else outcome.replace(note=outcome.note or f"made by routefront {made_by}")
+        )
 
     def save(self, job: Job, outcome: Outcome) -> None:
         if self._folder is None or job.contender.setup is None:
@@ -92,5 +101,5 @@ def _require_same_setup(method: str, saved: Any, wanted: Any) -> None:
     saved = saved if isinstance(saved, dict) else {}
     key = next(key for key in (*wanted, *saved) if saved.get(key) != wanted.get(key) or key not in saved)
     if key == "source":
-        raise InputError(f"method {method} has been edited since this run; {CURE}")
+        raise InputError(f"method {method} has been edited, or carries other values, since this run; {CURE}")
     raise InputError(f"this run of {method} had {key} {saved.get(key)}, not {wanted.get(key)}; {CURE}")

@@ -2,13 +2,24 @@
 
 from __future__ import annotations
 
+from collections import Counter
 from collections.abc import Mapping
 from dataclasses import asdict, dataclass, field
 from typing import Any, Self
 
 from routefront.instances.formats.tabular import Rows
+from routefront.solvers.ledger import proof_tolerance
 from routefront.studies.statistics import significance_rows, summary_rows
 from routefront.studies.tabulated import Tabulated
+
+
+def gap_between(value: float | None, reference: float | None) -> float | None:
+    """(value − reference) / reference. Against a reference of 0, it is the value itself."""
+    if value is None or reference is None:
+        return None
+    if abs(value - reference) <= proof_tolerance(reference):
+        return 0.0
+    return (value - reference) / (reference or 1.0)
 
 
 @dataclass(frozen=True)
@@ -72,8 +83,9 @@ class Comparison(Tabulated):
     ranges: Mapping[str, Mapping[str, Any]] = field(default_factory=dict)
 
     def beyond(self, max_gap: float) -> list[Run]:
-        """The runs that fail a check: those past this gap, and those that are not sound."""
-        return [run for run in self.runs if not run.is_within(max_gap)]
+        """The runs that fail a check: those past this gap, not sound, or measured against only themselves."""
+        counts = Counter(run.problem for run in self.runs if run.reference_kind == "best_found")
+        return [run for run in self.runs if not run.is_within(max_gap) or counts[run.problem] == 1]
 
     def _rows(self, table: str) -> Rows:
         if table == "runs":
@@ -87,7 +99,7 @@ class Comparison(Tabulated):
                     "seconds": seconds,
                     "value": value,
                 }
-                | {"gap": value / run.reference - 1 if run.reference else None}
+                | {"gap": gap_between(value, run.reference)}
                 for run in self.runs
                 for seconds, value in run.trace
             ]

@@ -25,6 +25,16 @@ class _Share(Record):
 
 
 def varied(problem: Problem, question: Question, setting: Mapping[str, Any]) -> tuple[Problem, Question]:
+    # The two ends of a range may both move past where the other one was.
+    ends = {
+        factor.partition(".")[2]
+        for factor in setting
+        if factor.startswith("low.") and f"high{factor[3:]}" in setting
+    }
+    if question.programme is not None and ends:
+        question = replace(
+            question, programme=question.programme.changed(ranges=dict.fromkeys(ends, (None, None)))
+        )
     for given, value in setting.items():
         factor = SHORT_NAMES.get(given, given)
         head, _, rest = factor.partition(".")

@@ -82,7 +82,7 @@ class GoalStudy:
         options = self._inquiry.options
         if time_limit is None and self._has_answer and options.iterations is None:
             time_limit = min(options.seconds, max(FOLLOW_UP_SECONDS, FOLLOW_UP_SHARE * options.seconds))
-        result = self._inquiry.answer(programme, progress, time_limit)
+        result = self._inquiry.answer(programme, progress, time_limit, diagnose=True)
         self._has_answer |= bool(result.plans)
         return result
 

@@ -63,16 +63,21 @@ def _run(
     send("started", None)
     started = time.perf_counter()
     returned = function(problem, **keywords)
+    seen: set[str] = set()
     for given in returned if inspect.isgenerator(returned) else [returned]:
-        send("answer", unpack(problem, given, time.perf_counter() - started))
+        answer = unpack(problem, given, time.perf_counter() - started)
+        # A search may yield its best plan at every step, and each one costs a recheck.
+        if (key := repr(answer[1:])) not in seen:
+            seen.add(key)
+            send("answer", answer)
     send("finished", time.perf_counter() - started)
 
 
 def _whereabouts(error: BaseException) -> str:
     """The innermost of the user's own frames. A function that was sent with its code has no file."""
-    package = Path(__file__).parents[1]
+    others = {Path(__file__).parents[1], Path(traceback.__file__).parent}
     for frame in reversed(traceback.extract_tb(error.__traceback__)):
-        if package not in (path := Path(frame.filename)).parents:
+        if others.isdisjoint((path := Path(frame.filename)).parents):
             return f" ({path.name}, line {frame.lineno})" if path.is_file() else f" (in {frame.name})"
     return ""
 

@@ -1,21 +1,13 @@
 """Users' own heuristics as contenders: a function, or a folder of solution files."""
 
-import contextlib
-import hashlib
-import importlib.machinery
-import inspect
-import pkgutil
 import sys
 import time
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
-from functools import partial
 from pathlib import Path
 from typing import Any
 
-import cloudpickle
-
-from routefront.errors import InputError, quote
+from routefront.errors import InputError
 from routefront.instances.files import read_text
 from routefront.instances.formats.documents import looks_like_json, parse_document
 from routefront.instances.formats.solutions import stated_cost
@@ -27,6 +19,7 @@ from routefront.solvers.children import ENDED, Child
 from routefront.solvers.ledger import AGREEMENT
 from routefront.solvers.methods import HEURISTIC_SECONDS, PROOF_SECONDS
 from routefront.solvers.options import Listener, Progress
+from routefront.studies.functions import fingerprint, parameters_of, pickled, signature_of
 from routefront.studies.guest_process import VALUE, Answer, unpack
 from routefront.studies.outcomes import Outcome, extend_trace, findings
 from routefront.studies.questions import Question
@@ -61,7 +54,7 @@ class Function:
         travels: bool,
     ) -> "Function":
         """One that `travels` is sent to other machines, which may lack its module."""
-        parameters = list(_signature(function).parameters.values())[1:]
+        parameters = list(signature_of(function).parameters.values())[1:]
         for each in parameters:
             is_required = each.default is each.empty and each.kind not in (
                 each.VAR_POSITIONAL,
@@ -71,19 +64,18 @@ class Function:
                 raise InputError(
                     f"method {label} needs the argument {each.name}; give it as a parameter, or a default"
                 )
-        if not _signature(function).parameters:
+        if not signature_of(function).parameters:
             raise InputError(f"method {label} takes no argument; its first must be the problem")
-        takes_all = any(each.kind == each.VAR_KEYWORD for each in parameters)
-        takes = tuple(name for name in OFFERED if takes_all or any(each.name == name for each in parameters))
+        takes = tuple(parameters_of(function, OFFERED))
         default = HEURISTIC_SECONDS if effort["iterations"] is None else PROOF_SECONDS
         setup = {
             **effort,
             "time_limit": effort["time_limit"] or default,
             "params": dict(params),
-            "source": _source_digest(function),
+            "source": fingerprint(function),
         }
         paths = tuple(str(Path(path).resolve()) for path in sys.path)
-        return cls(label, setup, _pickled(label, function, travels), takes, paths)
+        return cls(label, setup, pickled(label, function, travels), takes, paths)
 
     def run(self, problem: Problem, question: Question, seed: int, progress: Listener | None) -> Outcome:
         goals = question.programme and question.programme.goals
@@ -161,33 +153,6 @@ def solution_file(folder: Path, *stems: str, endings: Sequence[str] = SOLUTION_E
     return next((files[name] for name in names if name in files), None)
 
 
-def resolve_function(reference: str) -> Callable[..., Any]:
-    """The function that `module:function` or `path/to/file.py:function` names."""
-    module, _, name = reference.rpartition(":")
-    folder = Path(module).parent if module.endswith(".py") else Path()
-    if str(folder.resolve()) not in sys.path:
-        sys.path.append(str(folder.resolve()))
-    try:
-        with contextlib.redirect_stdout(sys.stderr):
-            function: Callable[..., Any] = pkgutil.resolve_name(
-                f"{Path(module).stem if module.endswith('.py') else module}:{name}"
-            )
-    except (Exception, SystemExit) as error:
-        raise InputError(
-            f"method {quote(reference)} cannot be loaded: {type(error).__name__}: {error}"
-        ) from None
-    if not callable(function):
-        raise InputError(f"method {quote(reference)} is not a function")
-    return function
-
-
-def parameters_of(function: Callable[..., Any], names: Sequence[str]) -> list[str]:
-    """Those of some parameters' names that a function takes."""
-    parameters = list(_signature(function).parameters.values())[1:]
-    takes_all = any(each.kind == each.VAR_KEYWORD for each in parameters)
-    return [name for name in names if takes_all or any(each.name == name for each in parameters)]
-
-
 def judge(
     problem: Problem,
     question: Question,
@@ -233,56 +198,3 @@ def _judge_stated_cost(
     return outcome.replace(
         status="wrong_claim", note=f"it claimed {cost:.10g}, but the plan's value is {figure(outcome.value)}"
     )
-
-
-def _signature(function: Callable[..., Any]) -> inspect.Signature:
-    try:
-        return inspect.signature(function)
-    except (TypeError, ValueError):
-        return inspect.signature(lambda problem: None)
-
-
-def _underlying(function: Any) -> Any:
-    if isinstance(function, partial):
-        return _underlying(function.func)
-    return function if inspect.isroutine(function) or inspect.isclass(function) else type(function)
-
-
-def _source_digest(function: Callable[..., Any]) -> str | None:
-    try:
-        return hashlib.sha256(inspect.getsource(_underlying(function)).encode()).hexdigest()[:16]
-    except (OSError, TypeError):
-        return None
-
-
-def _pickled(label: str, function: Callable[..., Any], travels: bool) -> bytes:
-    """By name if another process can import it, and else with its code."""
-    module = inspect.getmodule(_underlying(function))
-    if (
-        module is not None
-        and module.__name__ != "__main__"
-        and (travels or not _is_importable(module.__name__))
-    ):
-        cloudpickle.register_pickle_by_value(module)
-        try:
-            with contextlib.suppress(Exception):
-                return bytes(cloudpickle.dumps(function))
-        finally:
-            cloudpickle.unregister_pickle_by_value(module)
-    try:
-        return bytes(cloudpickle.dumps(function))
-    except Exception as error:
-        raise InputError(
-            f"method {label} cannot be sent to a process of its own ({error}); define it in a module"
-        ) from None
-
-
-def _is_importable(name: str) -> bool:
-    """Whether a fresh interpreter with this one's search path would find the very same module."""
-    spec, path = None, None
-    for depth in range(1, name.count(".") + 2):
-        spec = importlib.machinery.PathFinder.find_spec(".".join(name.split(".")[:depth]), path)
-        if spec is None:
-            return False
-        path = spec.submodule_search_locations
-    return spec is not None and spec.origin == getattr(sys.modules[name], "__file__", None)

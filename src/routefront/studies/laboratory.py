@@ -14,7 +14,7 @@ from routefront.models.evaluation import EvaluatedPlan
 from routefront.solvers.methods import PROOF_SECONDS
 from routefront.solvers.options import Listener, Options, require_seconds
 from routefront.studies.campaign import Campaign
-from routefront.studies.comparison import Comparison, Run
+from routefront.studies.comparison import Comparison, Run, gap_between
 from routefront.studies.contenders import Entrant, require_known_parameters, told_apart
 from routefront.studies.outcomes import Contender, Job, Outcome, findings
 from routefront.studies.own_methods import OwnMethod, RangeFinder
@@ -23,7 +23,6 @@ from routefront.studies.references import (
     Reference,
     best_known_of,
     front_reference,
-    gap_between,
     value_reference,
 )
 from routefront.studies.workers import Workers
@@ -201,17 +200,14 @@ class Laboratory:
         for case, job in zip(cases, jobs, strict=True):
             programme, ranges = case.question.programme, self._outcomes[job.key].ranges
             assert programme is not None
-            if ranges is None:
-                raise InputError(
-                    f"no plan of {case.name} was found to take the goals' ranges from; give the ranges"
-                )
+            assert ranges is not None
             goals = tuple(
                 replace(goal, low=ranges[goal.name][0], high=ranges[goal.name][1]) for goal in programme.goals
             )
             case.question = replace(case.question, programme=replace(programme, goals=goals))
 
     def _proof(self, case: Case, jobs: Sequence[Job], seconds: float) -> list[Job]:
-        """The exact run that a problem needs, if any. It starts from the best plans of the others."""
+        """The exact run that a problem needs, if any. For one objective it starts from the best plan."""
         outcomes = [self._outcomes[job.key] for job in jobs]
         if (
             not seconds

@@ -10,6 +10,7 @@ from typing import Any, Protocol
 from routefront.instances.problem import Problem
 from routefront.instances.record import Record
 from routefront.models.evaluation import EvaluatedPlan
+from routefront.solvers.fronts.archive import Archive
 from routefront.solvers.options import Listener
 from routefront.studies.questions import Question
 
@@ -68,9 +69,14 @@ class Job:
 
 
 def findings(question: Question, plans: Sequence[EvaluatedPlan]) -> dict[str, Any]:
-    """The fields of an outcome that its plans give. Unless a front is asked for, only the best counts."""
+    """The fields of an outcome that its plans give. Only the best count, or the efficient."""
     feasible = [plan for plan in plans if plan.feasible]
-    if not question.is_front:
+    if question.is_front:
+        archive = Archive(question.objectives)
+        for plan in feasible:
+            archive.offer(plan)
+        feasible = archive.plans
+    else:
         feasible = sorted(feasible, key=lambda plan: question.point_of(plan.objectives))[:1]
     return {
         "points": [question.point_of(plan.objectives) for plan in feasible],

@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any
 
-from routefront.errors import MethodError, UnsupportedError
+from routefront.errors import InputError, MethodError, UnsupportedError
 from routefront.instances.problem import Problem
 from routefront.solvers.goals.inquiry import Inquiry
 from routefront.solvers.options import Listener, Progress
@@ -69,7 +69,10 @@ class RangeFinder:
             question.programme
         )
         if not programme.has_ranges:
-            return Outcome(status="unknown")
+            raise InputError(
+                f"no plan of {problem.name} was found to take the goals' ranges from; "
+                "give the ranges, or more time"
+            )
         return Outcome(
             status="feasible", ranges={goal.name: (goal.low, goal.high) for goal in programme.goals}
         )

@@ -62,8 +62,8 @@ class Question:
         if self.programme is not None:
             return Inquiry(problem, self.programme, **options).answer(self.programme, progress, brief=True)
         if self.is_front:
-            return front(problem, self.objectives, progress=progress, **options)
-        return solve(problem, self.objectives[0], progress=progress, **options)
+            return front(problem, self.objectives, diagnose=False, progress=progress, **options)
+        return solve(problem, self.objectives[0], diagnose=False, progress=progress, **options)
 
     def point_of(self, values: Mapping[str, float]) -> list[float]:
         """What a plan is measured by: one figure, or one for each objective of a front."""

@@ -14,7 +14,7 @@ from routefront.instances.network import Floats
 from routefront.instances.problem import Problem
 from routefront.instances.reading import as_plans
 from routefront.models.evaluation import EvaluatedPlan, evaluate
-from routefront.solvers.ledger import proof_tolerance
+from routefront.studies.comparison import gap_between
 from routefront.studies.front_measures import measure_front, union_front
 from routefront.studies.guests import solution_file
 from routefront.studies.outcomes import Outcome
@@ -40,15 +40,6 @@ class Reference(NamedTuple):
             figures = {"value": hypervolume, "points": len(points), "igd_plus": igd_plus, "epsilon": epsilon}
         known = {"reference": self.value, "reference_kind": self.kind, "reference_seconds": self.seconds}
         return {**figures, **known, "gap": gap_between(figures["value"], self.value)}
-
-
-def gap_between(value: float | None, reference: float | None) -> float | None:
-    """(value − reference) / reference. A value above a reference of 0 has none."""
-    if value is None or reference is None:
-        return None
-    if abs(value - reference) <= proof_tolerance(reference):
-        return 0.0
-    return (value - reference) / reference if reference else None
 
 
 def value_reference(outcomes: Sequence[Outcome], best_known: float | None) -> Reference:

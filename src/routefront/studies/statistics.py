@@ -101,7 +101,8 @@ def paired_tests(differences: Sequence[float]) -> dict[str, Any]:
     with warnings.catch_warnings(action="ignore", category=RuntimeWarning):
         row["wilcoxon_p"] = float(stats.wilcoxon([each for each in cleaned if each]).pvalue)
         if len(set(cleaned)) == 1:
-            return {**row, "t_p": 0.0}
+            # Without any spread there is no t, and only the signs are evidence.
+            return {**row, "t_p": row["wilcoxon_p"]}
         t_test = stats.ttest_1samp(cleaned, 0.0)
     return {**row, "t": float(t_test.statistic), "t_p": float(t_test.pvalue)}
 

@@ -12,10 +12,11 @@ from routefront.instances.formats.documents import FORMAT, require_known_format
 from routefront.instances.problem import Problem
 from routefront.instances.reading import read, write
 from routefront.instances.record import Count, Record
+from routefront.instances.sheets.findings import Hints
 from routefront.models.goals import Goal, Programme
 
 
-class _Reading(Record):
+class _Reading(Hints):
     model: str | None = None
     model_seed: Count = 0
     first: Count | None = None

@@ -11,7 +11,7 @@ from typing import Any, Self
 
 import numpy as np
 
-from routefront.errors import InputError, quote
+from routefront.errors import InputError, MethodError, UnsupportedError, quote
 from routefront.instances.files import naming
 from routefront.instances.formats.tabular import Rows
 from routefront.instances.problem import Problem
@@ -97,7 +97,13 @@ def sweep(
     with contextlib.suppress(KeyboardInterrupt):
         for number, setting in enumerate(settings, 1):
             label = f"case {number} of {len(settings)}, {_label(setting)}"
-            cases += _rows(setting, answerer.answer(*varied(problem, question, setting), label))
+            try:
+                cases += _rows(setting, answerer.answer(*varied(problem, question, setting), label))
+            except (UnsupportedError, MethodError) as error:
+                if not cases:
+                    raise
+                status = "refused" if isinstance(error, UnsupportedError) else "crashed"
+                cases.append({**_factors(setting), "status": status, "note": str(error)})
         interrupted = False
     return Sweep(problem.name, tuple(map(_column, levels)), question.objectives, tuple(cases), interrupted)
 
@@ -153,10 +159,12 @@ def _column(factor: str) -> str:
     return "fleet" if factor == "vehicles" else factor
 
 
+def _factors(setting: Mapping[str, Any]) -> dict[str, Any]:
+    return {_column(factor): "inf" if value == float("inf") else value for factor, value in setting.items()}
+
+
 def _rows(setting: Mapping[str, Any], result: Result) -> list[dict[str, Any]]:
-    factors = {
-        _column(factor): "inf" if value == float("inf") else value for factor, value in setting.items()
-    }
+    factors = _factors(setting)
     known: dict[str, Any] = {"bound": result.bound, "gap": result.gap}
     if result.complete is not None:
         known = {"complete": result.complete}

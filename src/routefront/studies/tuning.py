@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
-from numbers import Integral, Real
+from numbers import Real
 from statistics import fmean
 from typing import Any, Self
 
@@ -20,6 +20,7 @@ from routefront.solvers.options import Listener
 from routefront.studies.campaign import Campaign
 from routefront.studies.comparison import Run
 from routefront.studies.contenders import Entrant, require_known_parameters
+from routefront.studies.functions import takes_whole_numbers
 from routefront.studies.laboratory import Laboratory, cases_of, checked_effort
 from routefront.studies.statistics import grouped, paired_tests
 from routefront.studies.surface import Surface, central_composite, terms_of
@@ -76,12 +77,16 @@ class _Factor:
             raise InputError(
                 f"the range of {name} is {quote(span)}; give the smaller end first, above 0 for 'log'"
             )
-        is_whole = all(isinstance(end, Integral) for end in ends)
+        is_whole = callable(entrant.method) and takes_whole_numbers(entrant.method, name)
         if isinstance(entrant.method, Method):
             kind = entrant.method.parameter_fields[name].annotation
             if kind not in (int, float):
                 raise InputError(f"parameter {name} is no number, so it has no response surface")
             is_whole = kind is int
+        if is_whole and ends[1] - ends[0] < 2:
+            raise InputError(
+                f"{name} is a whole number, and a curve needs three values of it; give a wider range"
+            )
         return cls(name, float(ends[0]), float(ends[1]), len(span) == 3, is_whole)
 
     def value_at(self, coded: float) -> float:
@@ -189,12 +194,7 @@ def _losses(runs: Sequence[Run]) -> dict[Run, float]:
         )
     losses: dict[Run, float] = {}
     for group in grouped(runs, lambda run: run.problem).values():
-        # Where the best is 0 there is no gap, and the value itself serves.
-        sound = {
-            run: (run.value or 0.0) if run.shortfall is None else run.shortfall
-            for run in group
-            if run.is_sound
-        }
+        sound = {run: run.shortfall or 0.0 for run in group if run.is_sound}
         losses |= {run: sound.get(run, 2 * max(sound.values(), default=0.0) + 0.01) for run in group}
     return losses
 

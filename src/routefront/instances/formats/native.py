@@ -14,7 +14,7 @@ def problem_from_document(document: dict[str, Any], name: str = "problem") -> Pr
     require_known_format(document)
     if "plans" in document:
         raise InputError("this file holds plans, not a problem; give the problem's file")
-    keys = ("format", *PARTS)
+    keys = ("format", *PARTS, "clock_times")
     faults = [f"unknown key {quote(key)}; {suggest(key, keys)}" for key in document if key not in keys]
     parts = {key: value for key, value in document.items() if key != "format" and value is not None}
     faults += [f"{table} is missing; add it" for table in TABLES if table != "hubs" and table not in parts]
@@ -37,6 +37,8 @@ def problem_document(problem: Problem) -> dict[str, Any]:
     document: dict[str, Any] = {"format": FORMAT, "name": problem.name}
     if problem.notes:
         document["notes"] = list(problem.notes)
+    if problem.clock_times:
+        document["clock_times"] = True
     document["settings"] = problem.settings.to_dict()
     for table in TABLES:
         document[table] = [row.to_dict() for row in getattr(problem, table)]

@@ -7,6 +7,8 @@ from typing import Any
 from routefront.errors import InputError, require_whole
 from routefront.instances.problem import Problem
 from routefront.solvers.clock import Clock, OutOfTimeError, catching_ctrl_c
+from routefront.solvers.diagnosis.causes import plain_causes
+from routefront.solvers.diagnosis.explaining import diagnosed
 from routefront.solvers.fronts.archive import spread_out
 from routefront.solvers.fronts.survey import Survey
 from routefront.solvers.methods import front_method_named
@@ -26,6 +28,7 @@ def front(
     seed: int = 0,
     threads: int | None = None,
     params: Mapping[str, Any] | None = None,
+    diagnose: bool = True,
     progress: Listener | None = None,
 ) -> Result:
     """The Pareto front of two or more objectives, by default the problem's own.
@@ -43,9 +46,13 @@ def front(
         survey = Survey(
             problem, names, points, Clock(options.seconds, interruption), options, parameters, progress
         )
-        with contextlib.suppress(OutOfTimeError):
-            run(survey)
-        return _conclude(survey, method)
+        if causes := plain_causes(problem):
+            survey.complete = True
+        else:
+            with contextlib.suppress(OutOfTimeError):
+                run(survey)
+        result = _conclude(survey, method)
+        return diagnosed(result, causes, survey.clock, progress) if diagnose else result
 
 
 def chosen_objectives(problem: Problem, objectives: Sequence[str] | None) -> tuple[str, ...]:

@@ -21,6 +21,9 @@ MOST_ALTERNATIVES, MOST_VISITS = 200, 12_000
 
 def goal_result(decision: Decision, engine: Engine, method: str, clock: Clock, options: Options) -> Result:
     programme, plan = decision.programme, decision.plan
+    if plan is not None and decision.has_unproved_ranges and programme.aim().value(plan.objectives) == 0:
+        # The search has only met the targets that it set itself.
+        decision = replace(decision, proved=False, bound=None)
     result = Result(
         status=("optimal" if decision.proved else "feasible")
         if plan
@@ -55,6 +58,11 @@ def _with_plan(result: Result, decision: Decision, engine: Engine, plan: Evaluat
     wanted = {*(known[index] for index in spread), *(other for _, other in neighbours)}
     alternatives = [other for other in known if other in wanted and other != plan]
     notes = [*result.notes, *_notes_on_priorities(decision)]
+    if decision.has_unproved_ranges:
+        notes.append(
+            "Some ranges come from the best plans found, not proved ones. "
+            "The verdict is for the ranges shown."
+        )
     if betters:
         notes.append("This plan is dominated: another is as good in every goal, and better in one.")
 

@@ -4,6 +4,8 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import NamedTuple
 
+import numpy as np
+
 from routefront.models.aims import Aim
 from routefront.models.evaluation import EvaluatedPlan
 from routefront.models.goals import Goal, Programme
@@ -40,6 +42,7 @@ class Decision:
     efficient: bool = False
     payoff: Sequence[Extreme] = ()
     stages: Sequence[tuple[Aim, Finding]] = ()
+    has_unproved_ranges: bool = False
 
 
 class Deliberation:
@@ -62,9 +65,13 @@ class Deliberation:
             return decision
         self._achieve(decision, clock.part((1.0 if brief else ACHIEVEMENT_SHARE) * clock.remaining))
         if decision.plan is not None and not brief:
-            self._break_ties(decision, clock.part(EFFICIENCY_SHARE * clock.remaining))
+            ties = self._break_ties(decision, clock.part(EFFICIENCY_SHARE * clock.remaining))
             self._seek_neighbours(decision, clock.part(NEIGHBOURS_SHARE * (clock.elapsed + clock.remaining)))
-            self._take_the_best_met(decision)
+            decision.plan = self._best_met(decision)
+            # The later solves may have met a better plan, to which the proof does not extend.
+            decision.efficient = self._engine.complete or (
+                ties.proved and self._are_alike(ties.plan, decision.plan)
+            )
         return decision
 
     def with_ranges(self, programme: Programme, clock: Clock, share: float = PAYOFF_SHARE) -> Decision:
@@ -82,7 +89,9 @@ class Deliberation:
                 payoff.append(self._worst_of(goal.name, clock))
                 values.append(payoff[-1].plan.objectives[goal.name])
             goals.append(goal.within(*sorted((goal.sign * min(values), goal.sign * max(values)))))
-        return Decision(replace(programme, goals=tuple(goals)), payoff=payoff)
+        sought = [goal.name for goal in programme.goals if not goal.has_range]
+        unproved = any(not row.proved.get(name, True) for row in payoff for name in sought)
+        return Decision(replace(programme, goals=tuple(goals)), payoff=payoff, has_unproved_ranges=unproved)
 
     def _tabulate(self, clock: Clock, share: float) -> None:
         """Each goal's best plan, with ties broken by the other goals in their order."""
@@ -151,17 +160,16 @@ class Deliberation:
         decision.stages, decision.proved = stages, all(finding.proved for _, finding in stages)
         decision.bound = stages[0][1].bound if len(aims) == 1 and decision.plan else None
 
-    def _break_ties(self, decision: Decision, clock: Clock) -> None:
+    def _break_ties(self, decision: Decision, clock: Clock) -> Finding:
         """Seek the efficient plan among the ties. As published, that shows whether the plan is dominated."""
         assert decision.plan is not None
         if self._engine.complete:
-            decision.efficient = True
-            return
+            return Finding(None, None, True)
         caps: dict[str, float] = {}
         for aim in decision.programme.priorities():
             caps |= _room_for_ties(aim, decision.plan)
         tie_break = Aim(decision.programme.tie_break(), caps)
-        decision.efficient = self._engine.minimise(tie_break, clock, "efficiency").proved
+        return self._engine.minimise(tie_break, clock, "efficiency")
 
     def _seek_neighbours(self, decision: Decision, clock: Clock) -> None:
         """For each goal, the plan that gives up least of the others to be any better in it."""
@@ -183,13 +191,9 @@ class Deliberation:
         plans = [*self._engine.archive.plans, decision.plan]
         return plans[decision.programme.choose([plan.objectives for plan in plans])]
 
-    def _take_the_best_met(self, decision: Decision) -> None:
-        """The later solves may have met a better plan, to which a proof of efficiency does not extend."""
-        assert decision.plan is not None
-        best, aim = self._best_met(decision), decision.programme.aim()
-        if not decision.proved and aim.value(best.objectives) < aim.value(decision.plan.objectives):
-            decision.efficient = self._engine.complete
-        decision.plan = best
+    def _are_alike(self, one: EvaluatedPlan | None, other: EvaluatedPlan) -> bool:
+        point_of = self._engine.archive.point_of
+        return one is not None and bool(np.allclose(point_of(one), point_of(other), rtol=1e-9, atol=1e-10))
 
 
 def _needs_its_worst(programme: Programme, goal: Goal) -> bool:

@@ -11,6 +11,8 @@ from routefront.errors import InputError, UnsupportedError
 from routefront.instances.problem import Problem
 from routefront.models.goals import Programme
 from routefront.solvers.clock import Clock, catching_ctrl_c
+from routefront.solvers.diagnosis.causes import plain_causes
+from routefront.solvers.diagnosis.explaining import diagnosed
 from routefront.solvers.methods import goal_method_named
 from routefront.solvers.options import Listener
 from routefront.solvers.result import Result
@@ -49,9 +51,11 @@ class Inquiry:
         time_limit: float | None = None,
         *,
         brief: bool = False,
+        diagnose: bool = False,
     ) -> Result:
         """A `brief` answer is only the best achievement, with no efficiency or neighbours."""
         from routefront.solvers.goals.answer import goal_result
+        from routefront.solvers.goals.deliberation import Decision
 
         options = self.options if time_limit is None else replace(self.options, time_limit=time_limit)
         self._method.load(progress)
@@ -59,8 +63,14 @@ class Inquiry:
         engine.options, engine.listener = options, progress
         with catching_ctrl_c() as interruption:
             clock = Clock(options.seconds, interruption)
-            decision = deliberation.decide(programme, clock, brief=brief)
-            return goal_result(decision, engine, self._method.name, clock, options)
+            causes = plain_causes(self._problem)
+            decision = (
+                Decision(programme, proved=True)
+                if causes
+                else deliberation.decide(programme, clock, brief=brief)
+            )
+            result = goal_result(decision, engine, self._method.name, clock, options)
+            return diagnosed(result, causes, clock, progress) if diagnose else result
 
     def with_ranges(self, programme: Programme) -> Programme:
         """Only the payoff table: the goals with all their ranges, if any plan is found."""

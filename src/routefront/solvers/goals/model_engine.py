@@ -6,7 +6,9 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 import pyomo.environ as pyo
+from pyomo.core.expr import identify_variables
 
+from routefront.errors import InputError
 from routefront.models.aims import Aim
 from routefront.models.compact.blocks import Draft
 from routefront.models.evaluation import EvaluatedPlan
@@ -36,6 +38,10 @@ class ModelEngine(Engine):
             for goal in goals
         }
         self._variables = list(self._model.component_data_objects(pyo.Var))
+        own = set(map(id, self._variables))
+        for name, value in self._values.items():
+            if not own.issuperset(map(id, identify_variables(value))):
+                raise InputError(f"goal {name} has a variable of another model; use this formulation's own")
         self._solutions: dict[EvaluatedPlan, list[float | None]] = {}
 
     def minimise(self, aim: Aim, clock: Clock, stage: str) -> Finding:
@@ -71,7 +77,7 @@ class ModelEngine(Engine):
         for expression in self._values.values():
             watched.add((None, expression + self._model.zero, math.inf))
         arcs = ArcMilp(replace(self._draft, checkpoint=clock.checkpoint))
-        typical = math.inf if known is None else aim.magnitude(aim.value(known.objectives))
+        typical = math.inf if known is None else aim.magnitude(known.objectives)
         answer, plan = arcs.solve_as_stated(
             known, typical, clock, self._seed, mip_feasibility_tolerance=FINE_TOLERANCE
         )
@@ -84,7 +90,7 @@ class ModelEngine(Engine):
         if known is not None and aim.value(known.objectives) < value:
             plan, value = known, aim.value(known.objectives)
         proved = answer.verdict == "optimal" and value - answer.bound <= AGREEMENT * max(
-            1.0, aim.magnitude(value)
+            1.0, aim.magnitude(plan.objectives)
         )
         return Finding(plan, value if proved else min(value, max(0.0, answer.bound)), proved)
 

@@ -25,7 +25,7 @@ def floor(data: Arrays, lanes: Sequence[Lane], aim: Aim) -> float:
 def ceiling(data: Arrays, lanes: Sequence[Lane], aim: Aim) -> float:
     """More than any plan is worth, so a bound above it proves that there is none."""
     at_zero = aim.uncapped_value(dict.fromkeys(aim.objectives, 0.0))
-    return aim.magnitude(at_zero + _ceiling_of_sum(data, lanes, weights_for(**aim.steepest_slopes())))
+    return 1.01 * at_zero + _ceiling_of_sum(data, lanes, weights_for(**aim.steepest_slopes()))
 
 
 def _floor_of_sum(data: Arrays, lanes: Sequence[Lane], weights: Floats) -> float:

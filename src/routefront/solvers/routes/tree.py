@@ -81,9 +81,7 @@ class Tree:
                 return []
             slow_rounds += node.bound - before < TAILING_OFF * (self.agenda.cutoff - before)
             whole = master.whole_solution()
-            if whole is not None and self._value_of(whole) <= node.bound + proof_tolerance(
-                node.aim.magnitude(node.bound)
-            ):
+            if whole is not None and self._meets_bound(whole, node):
                 return []
             if isinstance(node.source, Arcs) and mend_loads(
                 node.source, master, with_cuts=may_cut and not slow_rounds
@@ -110,8 +108,8 @@ class Tree:
         return node.bound >= self.agenda.cutoff
 
     def _master_for(self, aim: Aim, columns: Columns, rows: Sequence[Row]) -> Master:
-        scale = self.agenda.scale
-        master = Master(self.data, aim, scale, 2 * scale * max(aim.magnitude(self.agenda.cutoff), 1e-9))
+        scale, dearest = self.agenda.scale, self.ledger.magnitude if self.ledger.plan else self.agenda.cutoff
+        master = Master(self.data, aim, scale, 2 * scale * max(dearest, 1e-9))
         master.add_columns(columns)
         master.add_rows(rows)
         return master
@@ -125,11 +123,16 @@ class Tree:
         self._relaxations += 1
         return generate_columns(master, node.source, self.data.kinds.count, self.clock, is_enough)
 
-    def _value_of(self, routes: Columns) -> float:
-        """Offer some routes as a plan, and return its value: infinite unless the aim allows it."""
-        plan = evaluate(self.ledger.problem, plan_of(self.ledger.problem, routes.tours()))
+    def _meets_bound(self, routes: Columns, node: Node) -> bool:
+        """Offer some routes as a plan, and say whether the aim allows it and it is the node's best."""
+        aim, plan = (
+            self.ledger.aim,
+            evaluate(self.ledger.problem, plan_of(self.ledger.problem, routes.tours())),
+        )
         self.ledger.offer(plan)
-        return self.ledger.aim.value(plan.objectives) if plan.feasible else math.inf
+        return plan.feasible and aim.value(plan.objectives) <= node.bound + proof_tolerance(
+            aim.magnitude(plan.objectives)
+        )
 
     def _settle_arcs(self, node: Node, routes: Columns, master: Master) -> None:
         """Try these routes on every vehicle type, then cut their arcs off.

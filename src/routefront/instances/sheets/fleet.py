@@ -1,0 +1,95 @@
+"""The depots and vehicles that a single table of stops lacks, from what the user says."""
+
+import re
+from typing import Any
+
+from routefront.errors import quote, suggest
+from routefront.instances.sheets import cells
+from routefront.instances.sheets.entries import Entry
+from routefront.instances.sheets.findings import Findings, Hints
+from routefront.instances.sheets.vocabulary import folded
+
+AS_A_DEPOT = {
+    "id": "id",
+    "x": "x",
+    "y": "y",
+    "lat": "lat",
+    "lon": "lon",
+    "earliest": "open",
+    "latest": "close",
+}
+
+
+def take_depots(stops: list[Entry], wanted: Any, title: str, findings: Findings) -> list[Entry]:
+    """Take the depots' rows out of the stops. A depot may also be given by its two coordinates."""
+    ids = [entry.fields.get("id") for entry in stops]
+    if wanted is None:
+        wanted = [id_ for id_ in ids if folded(id_) == "depot"]
+        if not wanted:
+            findings.faults.append(
+                f"{title}: there is no table of depots; add one, or name the depot's row with --depot ID"
+            )
+    names = [
+        cells.read_id(each).strip() for each in (wanted if isinstance(wanted, list | tuple) else [wanted])
+    ]
+    if len(names) == 1 and names[0] not in ids:
+        names = [part.strip() for part in names[0].split(",")]
+    if (
+        len(names) == 2
+        and not set(names) <= set(ids)
+        and all(re.fullmatch(r"[+-]?\d+(\.\d+)?", name) for name in names)
+    ):
+        axes = ("lat", "lon") if any("lat" in entry.fields for entry in stops) else ("x", "y")
+        findings.remarks.append(f"The depot is at {axes[0]} {names[0]}, {axes[1]} {names[1]}.")
+        return [Entry("--depot", {"id": "depot", **dict(zip(axes, map(float, names), strict=True))}, {})]
+    for name in names:
+        if name not in ids:
+            findings.faults.append(
+                f"{title}: no row has the depot's id {quote(name)}; {suggest(name, filter(None, ids))}"
+            )
+    rows = [stops[ids.index(name)] for name in dict.fromkeys(names) if name in ids]
+    stops[:] = [entry for entry in stops if not any(entry is row for row in rows)]
+    return [_as_depot(row, findings) for row in rows]
+
+
+def _as_depot(row: Entry, findings: Findings) -> Entry:
+    unused = [
+        name
+        for name, value in row.fields.items()
+        if name not in AS_A_DEPOT and getattr(value, "number", value)
+    ]
+    findings.remarks.append(
+        f"{row.title} is a depot" + (f", so its {' and '.join(unused)} is ignored." if unused else ".")
+    )
+    row.fields, row.typed = (
+        {AS_A_DEPOT[name]: value for name, value in each.items() if name in AS_A_DEPOT}
+        for each in (row.fields, row.typed)
+    )
+    return row
+
+
+def complete_fleet(
+    vehicles: list[Entry] | None, depots: list[Entry], hints: Hints, findings: Findings
+) -> list[Entry]:
+    """A type at each depot if there is no table of them, and the user's figures for every type."""
+    ids = [entry.fields["id"] for entry in depots if "id" in entry.fields]
+    if vehicles is None:
+        names = ["vehicle"] if len(ids) == 1 else [f"vehicle-{id_}" for id_ in ids]
+        vehicles = [
+            Entry("the fleet", {"id": name, "depot": id_}, {}) for name, id_ in zip(names, ids, strict=True)
+        ]
+        count, capacity = (
+            "unlimited" if each is None else f"{each:g}" for each in (hints.vehicles, hints.capacity)
+        )
+        findings.remarks.append(
+            f"There is no table of vehicles. At each depot: --vehicles {count}, --capacity {capacity}."
+        )
+    elif hints.vehicles is None and not any("count" in entry.typed for entry in vehicles):
+        findings.remarks.append("No vehicle type has a count, so each is unlimited.")
+    for entry in vehicles:
+        entry.fields |= hints.fleet
+        if len(ids) == 1:
+            entry.fields.setdefault("depot", ids[0])
+        if cells.is_blank(entry.fields.get("hub")):
+            entry.fields.pop("hub", None)
+    return vehicles

@@ -1,0 +1,178 @@
+"""The names that people give to sheets, columns and units."""
+
+import re
+import unicodedata
+from typing import NamedTuple
+
+from routefront.instances.record import Record
+from routefront.instances.tables import Customer, Depot, Hub, VehicleType
+
+ROWS: dict[str, type[Record]] = {"depots": Depot, "hubs": Hub, "vehicles": VehicleType, "customers": Customer}
+SHEETS = {
+    "customers": "customer clients orders deliveries stops locations nodes jobs",
+    "depots": "depot warehouses",
+    "vehicles": "vehicle fleet vehicle_types trucks vans",
+    "hubs": "hub",
+    "settings": "setting options parameters",
+    "distances": "distance distance_matrix distances_matrix",
+    "durations": "duration duration_matrix travel_times travel_time times time_matrix",
+}
+
+# For each field, its other names. Those after a bar count only where no column has one before it.
+_PLACE = {
+    "x": "x_coord x_coordinate coord_x pos_x x_pos easting",
+    "y": "y_coord y_coordinate coord_y pos_y y_pos northing",
+    "lat": "latitude",
+    "lon": "longitude lng long",
+}
+_STARTS = """ready_time ready tw_start tw_early tw_open tw_from window_start window_from time_window_start
+    earliest_time earliest_arrival earliest_start start_time time_from open opens open_time opening
+    opening_time | start from"""
+_ENDS = """due_date due due_time tw_end tw_late tw_close tw_to window_end window_to time_window_end
+    latest_time latest_arrival latest_start end_time time_to deadline close closes close_time closing
+    closing_time | end to until"""
+_WINDOW = "time_window time_windows windows tw delivery_window opening_hours time_slot | hours slot"
+_SERVICE = "service_time service_duration stop_time unloading_time loading_time handling_time | duration"
+
+
+def _ids(nouns: str, last_resorts: str = "no nr number code index label") -> str:
+    numbered = (
+        f"{noun}_{ending}" for noun in nouns.split() for ending in ("id", "no", "nr", "number", "code")
+    )
+    named = (f"{noun}_name" for noun in nouns.split())
+    return f"{' '.join(numbered)} | {nouns.replace(' ', ' | ')} | name | {' '.join(named)} | {last_resorts}"
+
+
+COLUMNS = {
+    "customers": {
+        "id": _ids("customer cust client stop node order location place site"),
+        **_PLACE,
+        "demand": "qty quantity demands load order_size | weight volume amount units pallets delivery size",
+        "demand_low": "demand_min min_demand low_demand",
+        "demand_high": "demand_max max_demand high_demand",
+        "service": _SERVICE,
+        "earliest": _STARTS,
+        "latest": _ENDS,
+        "window": _WINDOW,
+        "preferred_from": "preferred_start pref_from",
+        "preferred_to": "preferred_end pref_to",
+        "preferred": "preferred_window preferred_time",
+        "priority": "prio importance",
+        "early_cost": "early_penalty earliness_cost",
+        "late_cost": "late_penalty lateness_cost",
+    },
+    "depots": {
+        "id": _ids("depot warehouse node location site"),
+        **_PLACE,
+        "open": f"earliest {_STARTS}",
+        "close": f"latest {_ENDS}",
+        "window": _WINDOW,
+    },
+    "hubs": {"id": _ids("hub node location site"), **_PLACE, "service": _SERVICE},
+    "vehicles": {
+        "id": _ids("vehicle vehicle_type type truck van", "no code label"),
+        "depot": "depot_id depot_name home_depot start_depot | home base warehouse",
+        "hub": "hub_id hub_name",
+        "count": """number_of_vehicles num_vehicles vehicle_count fleet_size available num_available how_many
+            | number quantity qty vehicles""",
+        "capacity": "cap vehicle_capacity max_load payload load_capacity max_weight",
+        "fixed_cost": "cost_per_vehicle cost_per_route cost_per_day vehicle_cost | fixed",
+        "distance_cost": "cost_per_km cost_km cost_per_distance variable_cost unit_distance_cost",
+        "empty_distance_cost": "empty_cost_per_km empty_cost",
+        "speed": "average_speed avg_speed velocity",
+        "returns": "return return_to_depot returns_to_depot round_trip",
+        "max_duration": "max_route_duration max_time max_route_time shift_length max_shift maximum_duration",
+    },
+    "legs": {
+        "from": "origin source from_id origin_id start i",
+        "to": "destination target to_id destination_id dest end j",
+        "distances": "distance dist length",
+        "durations": "duration time travel_time driving_time",
+        "value": "",
+    },
+}
+UNSUPPORTED = {
+    "pickups": "pickup pickups pickup_demand pickup_quantity pickup_qty pickup_amount backhaul",
+    "skills": "skills skill required_skills",
+    "breaks": "break breaks break_time break_duration",
+}
+
+
+class Unit(NamedTuple):
+    """`size` is in minutes, kilograms, litres, kilometres or km/h."""
+
+    name: str
+    measure: str
+    size: float
+
+
+_SIZES: dict[str, dict[str, float]] = {
+    "time": {
+        "min mins minute minutes": 1,
+        "h hr hrs hour hours": 60,
+        "s sec secs second seconds": 1 / 60,
+    },
+    "weight": {
+        "kg kgs kilo kilos kilograms": 1,
+        "t ton tons tonne tonnes": 1e3,
+        "lb lbs pounds": 0.45359237,
+        "g grams": 1e-3,
+    },
+    "volume": {"l litre litres liter liters": 1, "m3 cbm": 1e3},
+    "pallets": {"pallets pallet": 1},
+    "length": {"km kms kilometres kilometers": 1, "m metres meters": 1e-3, "mi mile miles": 1.609344},
+    "speed": {"km/h kmh kph kmph km/hr": 1, "mph mi/h": 1.609344, "m/s": 3.6, "km/min": 60},
+    "angle": {"deg degrees degree °": 1},
+}
+UNITS = {
+    name: Unit(names.split()[0], measure, size)
+    for measure, sizes in _SIZES.items()
+    for names, size in sizes.items()
+    for name in names.split()
+}
+MINUTE = UNITS["min"]
+BRACKETED = re.compile(r"[(\[{]([^)\]}]*)[)\]}]")
+
+
+def folded(text: object) -> str:
+    """A name without its case, accents, spaces and punctuation."""
+    return "".join(each for each in unicodedata.normalize("NFKD", str(text)).casefold() if each.isalnum())
+
+
+def unit_named(text: str) -> Unit | None:
+    return UNITS.get(
+        unicodedata.normalize("NFKC", text).casefold().strip(" .").removeprefix("in ").replace(" ", "")
+    )
+
+
+def readings(header: object) -> list[tuple[str, Unit | None]]:
+    """A header as a folded name and a unit: whole, less its brackets, or less its last word."""
+    plain = unicodedata.normalize("NFKC", str(header))
+    text = re.sub(r"(?<=[a-z])(?=[A-Z])", " ", plain)
+    units = (unit_named(inside) for inside in BRACKETED.findall(plain))
+    bare = folded(BRACKETED.sub("", text))
+    ways = [(folded(text), None), (bare, next(filter(None, units), None))]
+    if last := re.fullmatch(r"(.+?)[\s_,/-]+(?:in[\s_]+)?((?:km[/_]h|m/s|[^\s_,/-]+))", text.strip()):
+        unit = unit_named(last[2].replace("_", "/"))
+        ways += [(folded(last[1]), unit)] if unit else []
+    return ways
+
+
+def names_of(table: str) -> dict[str, tuple[str, int]]:
+    """For each folded name, its field and its rank. The field's own name has rank 0."""
+    known: dict[str, tuple[str, int]] = {}
+    for field, synonyms in COLUMNS[table].items():
+        for rank, names in enumerate(synonyms.split("|"), 1):
+            known |= {folded(name): (field, rank) for name in names.split() if folded(name) not in known}
+    fields = [*(ROWS[table].model_fields if table in ROWS else ()), *COLUMNS[table]]
+    return {name: meaning for name, meaning in known.items() if name} | {
+        folded(field): (field, 0) for field in fields
+    }
+
+
+def table_named(name: str) -> str | None:
+    """Which table a sheet's or file's name stands for."""
+    for table, synonyms in SHEETS.items():
+        if any(way in map(folded, (table, *synonyms.split())) for way, _ in readings(name)):
+            return table
+    return None

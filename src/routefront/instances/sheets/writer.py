@@ -1,0 +1,146 @@
+"""Workbooks: any rows, and a whole problem with nothing lost."""
+
+import datetime as dt
+import math
+from collections import Counter
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from typing import Any
+
+from routefront.errors import InputError, quote
+from routefront.instances.files import PathLike, replacing
+from routefront.instances.formats.documents import FORMAT
+from routefront.instances.limits import MAX_WORKBOOK_PLACES
+from routefront.instances.problem import MATRICES, PLACES, Problem
+from routefront.instances.sheets.entries import MOMENTS, SPANS
+from routefront.instances.sheets.geography import look_like_degrees
+from routefront.instances.sheets.meanings import MEANINGS
+from routefront.instances.sheets.vocabulary import ROWS
+from routefront.instances.tables import Settings
+
+Grid = Iterable[Sequence[Any]]
+ORDER = ("customers", "depots", "vehicles", "hubs")
+LONGEST_CELL = 32_767
+
+
+def write_workbook(
+    path: PathLike, sheets: Mapping[str, Grid], comments: Mapping[str, Mapping[str, str]] | None = None
+) -> None:
+    """Each grid's first row is its header. `comments` are by sheet and by the header's first word."""
+    import openpyxl
+    from openpyxl.comments import Comment
+    from openpyxl.styles import Font, PatternFill
+    from openpyxl.utils import get_column_letter
+
+    book = openpyxl.Workbook()
+    del book["Sheet"]
+    for title, grid in sheets.items():
+        page, rows = book.create_sheet(title), list(grid)
+        for number, row in enumerate(rows, 1):
+            for column, value in enumerate(row, 1):
+                _fill(page.cell(number, column), value)
+        for column, name in enumerate(rows[0], 1):
+            cell = page.cell(1, column)
+            cell.font, cell.fill = Font(bold=True), PatternFill("solid", fgColor="DDE6F0")
+            if comment := (comments or {}).get(title, {}).get(str(name).partition(" ")[0]):
+                cell.comment = Comment(comment, "routefront", height=110, width=320)
+            texts = [value for row in rows[:200] if isinstance(value := row[column - 1], str)]
+            page.column_dimensions[get_column_letter(column)].width = min(90, max(8, *map(len, texts), 0) + 3)
+            if name in ("id", "depot", "hub"):
+                # So that an id such as 007 or 1-2 stays as it is typed.
+                page.column_dimensions[get_column_letter(column)].number_format = "@"
+        page.freeze_panes = "A2"
+    with replacing(path) as scratch:
+        book.save(scratch)
+
+
+def _fill(cell: Any, value: Any) -> None:
+    from openpyxl.cell.cell import ILLEGAL_CHARACTERS_RE
+
+    if isinstance(value, str):
+        if ILLEGAL_CHARACTERS_RE.search(value) or len(value) > LONGEST_CELL:
+            raise InputError(f"a workbook cannot hold the text {quote(value)}; use .json")
+        # Marked as text, and as text to stay when it is edited, so that it is never a formula.
+        cell.value, cell.number_format = value, "@"
+        cell.data_type, cell.quotePrefix = "s", value[:1] in ("=", "+", "-", "@")
+    elif isinstance(value, float):
+        # openpyxl would keep only 16 digits.
+        cell.value, cell.data_type = repr(value).removesuffix(".0"), "n"
+    else:
+        cell.value = value
+        if isinstance(value, dt.timedelta):
+            cell.number_format = "[h]:mm"
+
+
+def write_problem(problem: Problem, path: PathLike, *, every_field: bool = False) -> None:
+    """With `every_field` it has the optional columns, sheets and settings too, left blank."""
+    if len(problem.places) > MAX_WORKBOOK_PLACES and (
+        problem.distances is not None or problem.durations is not None
+    ):
+        raise InputError(f"a workbook takes matrices of up to {MAX_WORKBOOK_PLACES:,} places; use .json")
+    sheets: dict[str, Grid] = {
+        table: _table(problem, table, every_field)
+        for table in ORDER
+        if every_field or getattr(problem, table)
+    }
+    sheets["settings"] = _settings(problem, every_field)
+    sheets |= {key: _matrix(problem, key) for key in MATRICES if getattr(problem, key) is not None}
+    write_workbook(path, sheets, MEANINGS)
+
+
+def _table(problem: Problem, table: str, every_field: bool) -> Iterator[list[Any]]:
+    rows, geographic = [row.to_dict() for row in getattr(problem, table)], problem.network.geographic
+    unused = ("x", "y") if geographic else ("lat", "lon")
+    given = [name for name in ROWS[table].model_fields if name == "id" or any(name in row for row in rows)]
+    fields = given + [
+        name for name in ROWS[table].model_fields if every_field and name not in (*given, *unused)
+    ]
+    as_clock = _shows_clock_times(problem)
+    units = (
+        dict.fromkeys(SPANS if as_clock else SPANS + MOMENTS, "min")
+        if geographic or problem.clock_times
+        else {}
+    )
+    if geographic:
+        units["speed"] = "km/h"
+    elif look_like_degrees(
+        [(place.x, place.y) for place in problem.places if place.x is not None and place.y is not None]
+    ):
+        units |= {"x": "plane", "y": "plane"}
+    yield [f"{name} ({units[name]})" if name in units else name for name in fields]
+    for row in rows:
+        yield [_cell(row.get(name), as_clock and name in MOMENTS) for name in fields]
+
+
+def _shows_clock_times(problem: Problem) -> bool:
+    """A spreadsheet's time cell holds whole minutes exactly, but not any fraction."""
+    moments = (getattr(row, name, 0.0) for row in problem.places for name in MOMENTS)
+    return problem.clock_times and all(
+        each == math.inf or (each.is_integer() and each < 1e5) for each in moments
+    )
+
+
+def _cell(value: Any, as_clock: bool = False) -> Any:
+    if isinstance(value, bool):
+        return "yes" if value else "no"
+    if isinstance(value, list):
+        return ", ".join(map(str, value))
+    return dt.timedelta(minutes=value) if as_clock and isinstance(value, float) else value
+
+
+def _settings(problem: Problem, every_field: bool) -> Iterator[list[Any]]:
+    own = {"name": problem.name, **problem.settings.to_dict()}
+    own |= {name: None for name in Settings.model_fields if every_field and name not in own}
+    if problem.clock_times and not every_field:
+        own["clock_times"] = True
+    yield ["setting", "value", "meaning"]
+    for name, value in (*own.items(), *(("note", note) for note in problem.notes), ("format", FORMAT)):
+        yield [name, _cell(value), MEANINGS["settings"][name]]
+
+
+def _matrix(problem: Problem, key: str) -> Iterator[list[Any]]:
+    places = [(table[:-1], row.id) for table in PLACES for row in getattr(problem, table)]
+    uses = Counter(id_ for _, id_ in places)
+    labels = [id_ if uses[id_] == 1 else f"{kind} {id_}" for kind, id_ in places]
+    yield ["from \\ to", *labels]
+    for label, row in zip(labels, getattr(problem, key).tolist(), strict=True):
+        yield [label, *row]

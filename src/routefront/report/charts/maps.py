@@ -1,0 +1,141 @@
+"""The route map."""
+
+import math
+from itertools import pairwise
+from typing import Any
+
+import numpy as np
+
+from routefront.instances.network import Floats
+from routefront.instances.problem import PLACES, Problem
+from routefront.instances.times import moment
+from routefront.models.evaluation import EvaluatedPlan
+from routefront.models.schedule import ScheduledRoute
+from routefront.report.charts.style import ALARM, FAINT, INK, Figure, axis, colour, figure_of, label
+from routefront.report.timetables import vehicle_names
+
+# Up to these sizes customers are named and legs have arrows, and routes are listed in a legend.
+MOST_NAMED, MOST_IN_LEGEND = 40, 12
+
+
+class Map:
+    """A problem's places. Without coordinates they are laid out from the distances: it `is_schematic`."""
+
+    def __init__(self, problem: Problem) -> None:
+        self._problem = problem
+        points = np.array(
+            [(row.x, row.y) if row.lat is None else (row.lon, row.lat) for row in problem.places], float
+        )
+        self.is_schematic = bool(np.isnan(points).any())
+        if self.is_schematic:
+            assert problem.distances is not None
+            points = _laid_out(problem.distances)
+        keys = [(table[:-1], row.id) for table in PLACES for row in getattr(problem, table)]
+        self._positions = dict(zip(keys, points.round(6).tolist(), strict=True))
+        self._is_geographic = problem.network.geographic and not self.is_schematic
+        self._stretch = (
+            1 / max(0.05, math.cos(math.radians(points[:, 1].mean()))) if self._is_geographic else 1.0
+        )
+        self._is_small = len(problem.customers) <= MOST_NAMED
+
+    def figure(self, plan: EvaluatedPlan | None, at_fault: tuple[str, ...] = ()) -> Figure:
+        """Customers who are on no route are grey, and those `at_fault` are ringed."""
+        routes, names = (plan.routes, vehicle_names(plan)) if plan else ((), [])
+        traces = [self._route(index, *each) for index, each in enumerate(zip(names, routes, strict=True))]
+        traces += [self._arrows(index, route) for index, route in enumerate(routes) if self._is_small]
+        served = {customer for route in routes for customer in route.customers}
+        traces += self._places(
+            "customer",
+            [row.id for row in self._problem.customers if row.id not in served],
+            color=FAINT,
+            size=8,
+        )
+        ring = {"symbol": "circle-open", "size": 20, "color": ALARM, "line": {"width": 2}}
+        traces += [each | {"mode": "markers"} for each in self._places("customer", list(at_fault), **ring)]
+        traces += self._places(
+            "hub", [row.id for row in self._problem.hubs], symbol="diamond", color=INK, size=12
+        )
+        traces += self._places(
+            "depot", [row.id for row in self._problem.depots], symbol="square", color=INK, size=12
+        )
+        east, north = ("longitude", "latitude") if self._is_geographic else ("", "")
+        shown = {"visible": not self.is_schematic}
+        axes = {
+            "xaxis": axis(east, **shown),
+            "yaxis": axis(north, scaleanchor="x", scaleratio=self._stretch, **shown),
+        }
+        return figure_of(
+            traces, 520 if self._is_small else 720, showlegend=0 < len(routes) <= MOST_IN_LEGEND, **axes
+        )
+
+    def _route(self, index: int, name: str, route: ScheduledRoute) -> dict[str, Any]:
+        x, y = zip(*(self._positions[stop.kind, stop.place] for stop in route.stops), strict=True)
+        trace = {
+            "x": x,
+            "y": y,
+            "name": label(name),
+            "legendgroup": str(index),
+            "mode": "lines+markers",
+            "line": {"color": colour(index), "width": 2 if self._is_small else 1.6},
+            "marker": {"size": 9 if self._is_small else 4},
+            "hoverinfo": "text+name",
+            "hovertext": [
+                f"{label(stop.place, 80)} at {moment(self._problem, stop.start)}" for stop in route.stops
+            ],
+        }
+        names = [label(stop.place) if stop.kind == "customer" else "" for stop in route.stops]
+        return trace | (
+            {"mode": "lines+markers+text", "text": names, "textposition": "top center", "cliponaxis": False}
+            if self._is_small
+            else {}
+        )
+
+    def _arrows(self, index: int, route: ScheduledRoute) -> dict[str, Any]:
+        legs = [
+            (np.array(one), np.array(other))
+            for one, other in pairwise(self._positions[stop.kind, stop.place] for stop in route.stops)
+        ]
+        x, y = np.array([0.45 * one + 0.55 * other for one, other in legs]).T.tolist()
+        angles = [math.degrees(math.atan2(*((other - one) * (1, self._stretch)))) for one, other in legs]
+        marker = {"symbol": "arrow-wide", "angle": angles, "size": 10, "color": colour(index)}
+        return {
+            "x": x,
+            "y": y,
+            "mode": "markers",
+            "marker": marker,
+            "hoverinfo": "skip",
+            "showlegend": False,
+            "legendgroup": str(index),
+        }
+
+    def _places(self, kind: str, ids: list[str], **marker: Any) -> list[dict[str, Any]]:
+        if not ids:
+            return []
+        x, y = zip(*(self._positions[kind, id_] for id_ in ids), strict=True)
+        names = [label(id_) if kind == "customer" else f"<b>{kind} {label(id_)}</b>" for id_ in ids]
+        mode = "markers+text" if len(ids) <= MOST_NAMED else "markers"
+        trace = {
+            "x": x,
+            "y": y,
+            "mode": mode,
+            "marker": marker,
+            "text": names,
+            "hoverinfo": "text",
+            "cliponaxis": False,
+        }
+        return [
+            trace
+            | {"textposition": "top center" if kind == "customer" else "bottom center", "showlegend": False}
+        ]
+
+
+def _laid_out(distances: Floats) -> Floats:
+    """Classical scaling: the two directions that best keep the distances, by subspace iteration."""
+    squares = ((distances + distances.T) / 2) ** 2
+    squares -= squares.mean(axis=0)
+    gram = -0.5 * (squares - squares.mean(axis=1, keepdims=True))
+    basis = np.random.default_rng(0).normal(size=(len(gram), min(len(gram), 12)))
+    for _ in range(12):
+        basis = np.linalg.qr(gram @ basis)[0]
+    sizes, directions = np.linalg.eigh(basis.T @ gram @ basis)
+    return np.asarray(basis @ directions[:, :-3:-1] * np.sqrt(np.maximum(sizes[:-3:-1], 0)))

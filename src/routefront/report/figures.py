@@ -1,0 +1,67 @@
+"""`figures`: the report's charts, for Python and notebooks."""
+
+from typing import Any
+
+from routefront.errors import InputError, quote
+from routefront.models.evaluation import EvaluatedPlan
+from routefront.report.charts.fronts import front_figure
+from routefront.report.charts.maps import Map
+from routefront.report.charts.plans import cost_figure, timetable_charts
+from routefront.report.charts.studies import comparison_figures, sweep_figures, tuning_figures
+from routefront.report.charts.style import Figure
+from routefront.report.choices import Choices
+from routefront.solvers.result import Result
+from routefront.studies.tabulated import Tabulated
+
+
+def figures(answer: Result | Tabulated, plan: int | None = None) -> dict[str, Any]:
+    """Plotly figures by name. Of several plans, they show the recommended one, or that number from 1.
+
+    A result has "map", "timetable" (then "timetable 2" and so on), "costs", and perhaps "front".
+    A comparison has "gap" and "convergence", a sweep one for each objective, and a tuning each parameter.
+    """
+    from plotly import graph_objects
+
+    require_answer(answer)
+    drawn = _result_figures(answer, plan) if isinstance(answer, Result) else study_figures(answer)
+    return {
+        name: graph_objects.Figure(figure).update_layout(template="none") for name, figure in drawn.items()
+    }
+
+
+def require_answer(answer: object) -> None:
+    if not isinstance(answer, Result | Tabulated):
+        raise InputError(
+            f"{quote(answer)} is no answer; give what solve, front, goals, compare, sweep or tune returned"
+        )
+
+
+def study_figures(study: Tabulated) -> dict[str, Figure]:
+    draw: Any = {"comparison": comparison_figures, "sweep": sweep_figures, "tuning": tuning_figures}[
+        study.KIND
+    ]
+    return dict(draw(study))
+
+
+def at_fault(result: Result, plan: EvaluatedPlan | None) -> tuple[str, ...]:
+    """The customers whom a plan fails, or whom the diagnosis blames."""
+    if plan is not None:
+        return tuple(dict.fromkeys(each.customer for each in plan.violations if each.customer is not None))
+    diagnosis = result.diagnosis or {"causes": [], "cures": []}
+    blamed = [cause for cause in diagnosis["causes"] if cause["customers"]] or [
+        change for cure in diagnosis["cures"][:1] for change in cure["changes"]
+    ]
+    return tuple(dict.fromkeys(customer for each in blamed for customer in each["customers"]))
+
+
+def _result_figures(result: Result, number: int | None) -> dict[str, Figure]:
+    choices = Choices.of(result)
+    plan = choices.pick(number)
+    drawn = {"map": Map(result.problem).figure(plan, at_fault(result, plan))}
+    if plan is not None:
+        for index, chart in enumerate(timetable_charts(result.problem, plan)):
+            drawn[f"timetable {index + 1}" if index else "timetable"] = chart.figure
+        drawn["costs"] = cost_figure(result.problem, plan)
+    if choices.programme is not None:
+        drawn["front"] = front_figure(choices.programme.names, choices.plans, choices.recommended)
+    return drawn

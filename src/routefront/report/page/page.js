@@ -1,0 +1,105 @@
+// Draws the figures, and shows whichever plan is chosen.
+"use strict";
+
+const data = JSON.parse(document.getElementById("data").textContent);
+const byId = (id) => document.getElementById(id);
+const CONFIG = { responsive: true, displaylogo: false, showSendToCloud: false, modeBarButtonsToRemove: ["select2d", "lasso2d"] };
+let wanted = null;
+
+function draw(target, figure) {
+  target.style.height = `${figure.layout.height}px`;
+  return Plotly.react(target, figure.data, figure.layout, CONFIG);
+}
+
+function unpack(packed) {
+  const bytes = Uint8Array.from(atob(packed), (letter) => letter.charCodeAt(0));
+  return new Response(new Blob([bytes]).stream().pipeThrough(new DecompressionStream("gzip"))).json();
+}
+
+function download(name, text, type) {
+  const href = URL.createObjectURL(new Blob([text], { type }));
+  element("a", { href, download: name }).click();
+  setTimeout(() => URL.revokeObjectURL(href), 60000);
+}
+
+// A large plan is shown a few routes at a time, with the others faint on the map.
+function showRoutes(view) {
+  const select = byId("routes");
+  select.replaceChildren(...view.timetables.map(({ name }) => element("option", {}, name)));
+  byId("focus").hidden = view.timetables.length < 2;
+  select.onchange = () => {
+    const chart = view.timetables[select.selectedIndex];
+    for (const trace of chart ? view.map.data : []) {
+      if (trace.legendgroup) trace.opacity = chart.routes.includes(Number(trace.legendgroup)) ? 1 : 0.14;
+    }
+    return Promise.all([draw(byId("map"), view.map), chart && draw(byId("timetable"), chart.figure)]);
+  };
+  return select.onchange();
+}
+
+async function showPlan(index) {
+  if (index === wanted) return;
+  wanted = index;
+  if (byId("which")) byId("which").selectedIndex = index;
+  if (data.front) markPoint(2, index);
+  const view = await unpack(data.plans[index]);
+  // A slider may have moved on while this plan was unpacked.
+  if (index !== wanted) return;
+  // This markup was made, and its text escaped, with the page.
+  byId("summary").innerHTML = view.summary;
+  byId("details").innerHTML = view.details;
+  byId("download-plan").onclick = () => download(`plan-${index + 1}.json`, JSON.stringify(view.document, null, 1), "application/json");
+  byId("download-csv").onclick = () => download(`timetable-${index + 1}.csv`, `\ufeff${view.csv}`, "text/csv");
+  await Promise.all([showRoutes(view), draw(byId("costs"), view.costs)]);
+  if (index === wanted) byId("plan").dataset.shown = index + 1;
+}
+
+function markPoint(trace, index) {
+  Plotly.restyle(byId("front"), { x: [[data.points[index][0]]], y: [[data.points[index][1]]] }, [trace]);
+}
+
+function recommend(goals, index) {
+  const achievement = neat(achievementOf(goals, data.study, data.points[index]));
+  byId("recommendation").textContent = `Recommended: plan ${index + 1}, achievement ${achievement}`;
+  byId("command").textContent = commandFor(goals, data.study);
+  markPoint(1, index);
+  showPlan(index);
+}
+
+function resetSliders() {
+  const goals = buildSliders(byId("sliders"), data.goals, data.points, () =>
+    recommend(goals, choosePlan(goals, data.study, data.points)),
+  );
+  recommend(goals, data.recommended);
+}
+
+async function startChoosing() {
+  const marker = { symbol: "square-open", size: 15, color: "#1f2933", line: { width: 2 } };
+  data.front.data.push({ type: "scatter", mode: "markers", name: "shown below", x: [], y: [], hoverinfo: "skip", marker });
+  await draw(byId("front"), data.front);
+  byId("front").on("plotly_click", (event) => showPlan(event.points[0].pointIndex));
+  byId("reset").onclick = resetSliders;
+  resetSliders();
+}
+
+function showFigures(figures) {
+  byId("figures").classList.toggle("several", figures.length > 2);
+  const targets = figures.map(() => element("div", {}));
+  figures.forEach(([name], index) => {
+    byId("figures").append(element("div", {}, element("h2", {}, name.replaceAll("_", " ")), targets[index]));
+  });
+  return Promise.all(figures.map(([, figure], index) => draw(targets[index], figure)));
+}
+
+async function start() {
+  if (byId("which")) {
+    byId("which").append(...data.plans.map((_, index) => element("option", {}, index + 1)));
+    byId("which").onchange = (event) => showPlan(event.target.selectedIndex);
+  }
+  if (data.figures?.length) await showFigures(data.figures);
+  if (data.front) await startChoosing();
+  else if (data.plans?.length) await showPlan(data.recommended);
+  document.body.dataset.ready = "";
+}
+
+start();

@@ -1,0 +1,154 @@
+"""Quick checks, each of which proves that there is no plan. None assumes the triangle inequality."""
+
+import math
+from collections.abc import Iterator
+from typing import NamedTuple
+
+import numpy as np
+
+from routefront.instances.network import Floats
+from routefront.instances.problem import Problem
+from routefront.instances.tables import Customer, VehicleType
+from routefront.instances.times import moment, span
+from routefront.models.fuzzy import TOLERANCE
+from routefront.text import counted, figure
+
+RULES = ("capacity", "late", "close", "duration")
+# A hair more than the evaluator allows, so that rounding never proves anything.
+MARGIN = 2 * TOLERANCE
+# Shortest paths take the square of the size. Past this much work they are not sought, and nothing is proved.
+MOST_PAIRS = 30_000_000
+
+
+class Cause(NamedTuple):
+    rule: str
+    message: str
+    customers: tuple[str, ...] = ()
+
+
+class Trips(NamedTuple):
+    """By rule and customer: the least that any route of a vehicle type through them needs, and its limit."""
+
+    needs: Floats
+    limits: Floats
+
+    @property
+    def broken(self) -> np.ndarray:
+        return np.asarray(self.needs > self.limits * (1 + 1e-12) + MARGIN)
+
+
+def plain_causes(problem: Problem) -> list[Cause]:
+    fleet = [row for row in problem.vehicles if row.count != 0]
+    if not fleet:
+        return [Cause("fleet", "There are no vehicles: every count is 0.")]
+    surveyor = Surveyor(problem)
+    stuck = np.ones(len(problem.customers), bool)
+    for vehicle in fleet:
+        stuck &= surveyor.trips(vehicle, direct=True).broken.any(axis=0)
+        if not stuck.any():
+            return list(_too_much_load(problem, surveyor.loads))
+    is_metric = (
+        problem.distances is None and problem.durations is None and problem.settings.rounding == "none"
+    )
+    trips = [surveyor.trips(vehicle, direct=is_metric) for vehicle in fleet]
+    stuck = np.all([each.broken.any(axis=0) for each in trips], axis=0)
+    causes = [_cause(problem, index, fleet, trips) for index in np.flatnonzero(stuck).tolist()]
+    return [*causes, *_too_much_load(problem, surveyor.loads)]
+
+
+class Surveyor:
+    """What serving each customer takes at the least."""
+
+    def __init__(self, problem: Problem) -> None:
+        self._problem, self._network = problem, problem.network
+        self._places = np.arange(self._network.first_customer, self._network.size)
+        self.loads = np.array([problem.settings.load_of(row) for row in problem.customers])
+        self._service, self._earliest, self._latest = np.array(
+            [(row.service, row.earliest, row.latest) for row in problem.customers]
+        ).T
+        self._pairs_left = MOST_PAIRS
+
+    def trips(self, vehicle: VehicleType, *, direct: bool) -> Trips:
+        """By the direct legs, or else by the quickest way through other customers."""
+        problem, network, settings = self._problem, self._network, self._problem.settings
+        home = network.depot_index[vehicle.depot]
+        depot, origin, lead = problem.depots[home], home, 0.0
+        if vehicle.hub is not None:
+            origin = network.hub_index[vehicle.hub]
+            lead = (
+                float(network.travel_time(vehicle, home, origin))
+                + problem.hubs[origin - len(problem.depots)].service
+            )
+        there = network.travel_time(vehicle, origin, self._places)
+        back = network.travel_time(vehicle, self._places, home) * vehicle.returns
+        if not direct:
+            there, back = (
+                self._shortened(vehicle, there, outward=True),
+                self._shortened(vehicle, back, outward=False),
+            )
+        arrival = depot.open + lead + there
+        start = np.maximum(arrival, self._earliest) if settings.wait_if_early else arrival
+        end = start + self._service + back
+        duration = end - depot.open - (start - arrival) * (settings.departure == "flexible")
+        latest = math.inf if settings.allow_late else self._latest
+        limits = np.broadcast_arrays(
+            vehicle.capacity, latest, depot.close if vehicle.returns else math.inf, vehicle.max_duration, end
+        )
+        return Trips(np.array([self.loads, arrival, end, duration]), np.array(limits[:-1]))
+
+    def _shortened(self, vehicle: VehicleType, legs: Floats, *, outward: bool) -> Floats:
+        """Dijkstra's method, with each customer on the way served."""
+        self._pairs_left -= len(legs) ** 2
+        if self._pairs_left < 0:
+            return np.zeros(len(legs))
+        times, done = legs.copy(), np.zeros(len(legs), bool)
+        for _ in range(len(legs)):
+            nearest = int(np.where(done, np.inf, times).argmin())
+            done[nearest], ends = True, (self._places[nearest], self._places)
+            onward = self._network.travel_time(vehicle, *(ends if outward else ends[::-1]))
+            times = np.minimum(times, times[nearest] + self._service[nearest] + onward)
+        return times
+
+
+def _cause(problem: Problem, index: int, fleet: list[VehicleType], trips: list[Trips]) -> Cause:
+    """The first rule that stops every type which the earlier rules let through."""
+    customer, able, rule = problem.customers[index], list(range(len(fleet))), 0
+    while rest := [kind for kind in able if not trips[kind].broken[rule, index]]:
+        able, rule = rest, rule + 1
+    closest = min(able, key=lambda kind: trips[kind].needs[rule, index] - trips[kind].limits[rule, index])
+    need, limit = float(trips[closest].needs[rule, index]), float(trips[closest].limits[rule, index])
+    which = "vehicle" if len(able) == len(fleet) else "vehicle that could otherwise serve it"
+    return Cause(RULES[rule], _in_words(problem, RULES[rule], customer, which, need, limit), (customer.id,))
+
+
+def _in_words(problem: Problem, rule: str, customer: Customer, which: str, need: float, limit: float) -> str:
+    who = f"Customer {customer.id}"
+    if rule == "capacity":
+        return f"{who} has a demand of {figure(need)}, but the largest capacity is {figure(limit)}."
+    if rule == "late":
+        return (
+            f"{who} must be reached by {moment(problem, limit)}, "
+            f"but no {which} can be there before {moment(problem, need)}."
+        )
+    if rule == "close":
+        return (
+            f"{who}: no {which} can be back before its depot closes; at best at {moment(problem, need)}, "
+            f"for {moment(problem, limit)}."
+        )
+    return (
+        f"{who} takes a route of at least {span(problem, need)}, but max_duration is {span(problem, limit)}."
+    )
+
+
+def _too_much_load(problem: Problem, loads: Floats) -> Iterator[Cause]:
+    if any(row.count is None for row in problem.vehicles):
+        return
+    counts = {row: row.count or 0 for row in problem.vehicles if row.count}
+    room, vehicles = sum(count * row.capacity for row, count in counts.items()), sum(counts.values())
+    if loads.sum() > room * (1 + 1e-12) + MARGIN * vehicles:
+        fleet = counted(vehicles, "vehicle")
+        yield Cause(
+            "capacity",
+            f"The total demand is {figure(loads.sum())}, "
+            f"but the capacity of the fleet of {fleet} is {figure(room)}.",
+        )

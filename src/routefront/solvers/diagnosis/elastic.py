@@ -1,0 +1,145 @@
+"""Elastic solves: let one kind of rule give way, and search for the plan that needs least of that."""
+
+import contextlib
+import math
+from collections.abc import Callable, Iterator, Sequence
+from functools import partial
+
+import numpy as np
+
+from routefront.heuristics.lns.parameters import LnsParameters
+from routefront.instances.limits import MAX_ROWS
+from routefront.instances.plan import Plan
+from routefront.instances.problem import Problem
+from routefront.models.aims import Aim
+from routefront.models.evaluation import EvaluatedPlan, evaluate
+from routefront.models.rules import broken_by_routes
+from routefront.models.schedule import schedule
+from routefront.solvers.clock import Clock, OutOfTimeError
+from routefront.solvers.diagnosis.causes import plain_causes
+from routefront.solvers.diagnosis.cures import FIELDS, Change, Cure, changed, changes_for
+from routefront.solvers.ledger import Ledger
+from routefront.solvers.matheuristic import search
+from routefront.solvers.options import Options
+from routefront.solvers.task import Task
+
+HALVINGS = 7
+LIMITS = ("capacity", "close", "duration")
+Way = Callable[[Problem, Clock], Plan | None]
+
+
+def find_cures(problem: Problem, stuck: Sequence[str], clock: Clock) -> list[Cure]:
+    """Cures, each checked by the evaluator, smallest first. `stuck` customers cannot be served even alone."""
+    eased = changed(problem, _for_stuck_customers(problem, stuck))
+    plans = [_best_plan(eased, "distance", clock.part(clock.remaining / 5))] if stuck else []
+    ways: list[Way] = [_more_vehicles, _later_windows, *(partial(_wider_limit, rule) for rule in LIMITS)]
+    if any(plans):
+        ways, eased = [partial(_wider_limit, rule) for rule in LIMITS], problem
+    for position, way in enumerate(ways):
+        plans.append(way(eased, clock.part(clock.remaining / max(2, len(ways) - position - 1))))
+    if not any(plans):
+        plans.append(_everything_gives_way(eased, clock))
+    cures = {cure.changes: cure for plan in filter(None, plans) for cure in _checked(problem, plan)}
+    return sorted(cures.values(), key=lambda cure: cure.size(problem))
+
+
+def _checked(problem: Problem, plan: Plan) -> Iterator[Cure]:
+    """A later window can move a flexible departure, so the changes are tried, and not assumed to work."""
+    evaluated = evaluate(problem, plan)
+    changes = changes_for(problem, evaluated)
+    if evaluate(changed(problem, changes), plan).feasible:
+        yield Cure(changes, evaluated)
+
+
+def _for_stuck_customers(problem: Problem, stuck: Sequence[str]) -> tuple[Change, ...]:
+    """What lets each be served alone, by the type that comes closest."""
+
+    def offences(vehicle: str, customer: str) -> tuple[int, float]:
+        changes = changes_for(problem, _routes_only(problem, Plan([(vehicle, [customer])])))
+        return len(changes), sum(change.new - change.old for change in changes)
+
+    fleet = [row.id for row in problem.vehicles if row.count != 0]
+    routes = [(min(fleet, key=partial(offences, customer=customer)), [customer]) for customer in stuck]
+    return changes_for(problem, _routes_only(problem, Plan(routes)), FIELDS.keys() - {"fleet"})
+
+
+def _routes_only(problem: Problem, plan: Plan) -> EvaluatedPlan:
+    """With its routes' own offences alone, which takes no time even on a large problem."""
+    fleet = {row.id: row for row in problem.vehicles}
+    routes = tuple(schedule(problem, fleet[route.vehicle], route) for route in plan.routes)
+    return EvaluatedPlan(routes, (), tuple(broken_by_routes(problem, fleet, routes)))
+
+
+def _best_plan(
+    problem: Problem, objective: str, clock: Clock, start: Plan | None = None, effort: float = 1.0
+) -> Plan | None:
+    if not clock.remaining or plain_causes(problem):
+        return None
+    ledger, size = Ledger(problem, Aim.of(objective), clock), len(problem.customers)
+    # A large problem is searched for as long as there is; a small one is done much sooner.
+    iterations = int(effort * (1500 + 15 * size**2))
+    options = Options(iterations=iterations if iterations < 60_000 * clock.remaining else None)
+    with contextlib.suppress(OutOfTimeError):
+        search(Task(ledger, clock, options, LnsParameters(recombine=False), start))
+    return ledger.plan
+
+
+def _more_vehicles(problem: Problem, clock: Clock) -> Plan | None:
+    """Each type gets an unlimited twin, and only the twins cost anything but a trace of driving."""
+    limited = [row for row in problem.vehicles if problem.usable(row) < len(problem.customers)]
+    if not limited or len(problem.vehicles) + len(limited) > MAX_ROWS["vehicles"]:
+        return None
+    leg = float(problem.network.distance(0, np.arange(problem.network.size)).max()) or 1.0
+    free = {"fixed_cost": 0, "distance_cost": 0.02 / leg, "empty_distance_cost": 0.02 / leg}
+    originals = [*problem.vehicles, *limited]
+    fleet = [row.replace(**free, id=str(index)) for index, row in enumerate(originals)]
+    fleet[len(problem.vehicles) :] = [
+        row.replace(fixed_cost=len(problem.customers), count=None) for row in fleet[len(problem.vehicles) :]
+    ]
+    customers = [
+        row.replace(early_cost=0, late_cost=0) if row.early_cost or row.late_cost else row
+        for row in problem.customers
+    ]
+    twinned = problem.replace(
+        vehicles=fleet, customers=customers, settings=problem.settings.replace(waiting_cost=0)
+    )
+    plan = _best_plan(twinned, "cost", clock)
+    return plan and Plan((originals[int(route.vehicle)].id, route.customers) for route in plan.routes)
+
+
+def _later_windows(problem: Problem, clock: Clock) -> Plan | None:
+    if problem.settings.allow_late or all(row.latest == math.inf for row in problem.customers):
+        return None
+    return _best_plan(problem.with_settings(allow_late=True), "lateness", clock)
+
+
+def _wider_limit(rule: str, problem: Problem, clock: Clock) -> Plan | None:
+    """Without the limit there may be a plan. If so, halve the excess for as long as there still is one."""
+    if all(getattr(row, FIELDS[rule][1]) == math.inf for row in getattr(problem, FIELDS[rule][0])):
+        return None
+    best = _best_plan(
+        _widened(problem, rule, math.inf), "distance", clock.part(clock.remaining / 4), effort=0.3
+    )
+    too_little = 0.0
+    for step in range(HALVINGS):
+        offences = [each.amount for each in evaluate(problem, best).violations] if best else []
+        if not offences:
+            break
+        excess, part = (too_little + max(offences)) / 2, clock.part(clock.remaining / (HALVINGS - step))
+        plan = _best_plan(_widened(problem, rule, excess), "distance", part, best, effort=0.3)
+        best, too_little = plan or best, too_little if plan else excess
+    return best
+
+
+def _widened(problem: Problem, rule: str, excess: float) -> Problem:
+    table, field = FIELDS[rule]
+    return problem.replace(
+        **{table: [row.replace(**{field: getattr(row, field) + excess}) for row in getattr(problem, table)]}
+    )
+
+
+def _everything_gives_way(problem: Problem, clock: Clock) -> Plan | None:
+    fleet = [row.replace(count=None) for row in problem.vehicles]
+    return _best_plan(problem.replace(vehicles=fleet), "vehicles", clock.part(clock.remaining / 2)) or Plan(
+        (problem.vehicles[0].id, [row.id]) for row in problem.customers
+    )

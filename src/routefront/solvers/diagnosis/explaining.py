@@ -1,0 +1,38 @@
+"""Adding a diagnosis to a result that has no plan."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+from routefront.solvers.clock import Clock
+from routefront.solvers.diagnosis.causes import Cause
+from routefront.solvers.methods import METHODS
+from routefront.solvers.options import Listener, Progress
+from routefront.solvers.result import Result
+
+# It has the time that is left, up to the first figure. If there is none, it has most of what a time limit
+# may be passed by: the larger of some seconds and a share.
+MOST_SECONDS, OVERTIME_SECONDS, OVERTIME_SHARE = 10.0, 0.6, 0.07
+MOST_CURES = 3
+
+
+def diagnosed(result: Result, causes: Sequence[Cause], clock: Clock, progress: Listener | None) -> Result:
+    if result.plans or clock.interrupted:
+        return result
+    from routefront.solvers.diagnosis.elastic import find_cures
+
+    seconds = min(MOST_SECONDS, max(clock.remaining, OVERTIME_SECONDS, OVERTIME_SHARE * clock.elapsed))
+    METHODS["lns"].load(progress)
+    if progress is not None:
+        progress(Progress("seeking a cure", result.seconds))
+    stuck, part = [customer for cause in causes for customer in cause.customers], clock.overtime(seconds)
+    cures, notes = find_cures(result.problem, stuck, part), result.notes
+    if cures and not cures[0].changes:
+        cures, notes = (
+            cures[:1],
+            (*notes, "A feasible plan does exist: the diagnosis met one. Give more time, or use method lns."),
+        )
+    diagnosis = {
+        "causes": [{**cause._asdict(), "customers": list(cause.customers)} for cause in causes],
+        "cures": [cure.to_dict(result.problem) for cure in cures[:MOST_CURES]],
+    }
+    return replace(result, diagnosis=diagnosis, notes=notes, seconds=result.seconds + part.elapsed)

@@ -1,0 +1,138 @@
+"""The report, driven in headless Chromium."""
+
+import os
+import shutil
+
+import pytest
+from playwright.sync_api import sync_playwright
+
+import routefront as rf
+from tests.goal_oracle import APPROACHES, draw_goals
+from tests.support import line_problem, reference_path
+
+CHROMIUM = (
+    os.environ.get("ROUTEFRONT_CHROMIUM") or shutil.which("chromium") or shutil.which("chromium-browser")
+)
+pytestmark = pytest.mark.skipif(
+    CHROMIUM is None, reason="there is no Chromium; install it, or set ROUTEFRONT_CHROMIUM"
+)
+
+
+@pytest.fixture(scope="module")
+def browser():
+    with sync_playwright() as driver:
+        yield driver.chromium.launch(executable_path=CHROMIUM, args=["--disable-gpu", "--disable-quic"])
+
+
+@pytest.fixture
+def opened(browser, tmp_path):
+    """Opens an answer's report. At the end, there must have been no error, dialog or request."""
+    page, troubles = browser.new_page(), []
+    page.on("console", lambda message: message.type in ("error", "warning") and troubles.append(message.text))
+    page.on("pageerror", troubles.append)
+    page.on("dialog", lambda dialog: (troubles.append(dialog.message), dialog.dismiss()))
+    page.on(
+        "request",
+        lambda request: (
+            request.url.startswith(("data:", "blob:", tmp_path.as_uri())) or troubles.append(request.url)
+        ),
+    )
+
+    def open_report(answer):
+        (path,) = rf.write_report(answer, tmp_path / "report.html")
+        page.goto(path.as_uri())
+        page.wait_for_selector("body[data-ready]")
+        return page
+
+    yield open_report
+    page.close()
+    assert troubles == []
+
+
+def plan_on(page, problem):
+    """The plan that the page shows, as its download gives it."""
+    page.wait_for_selector(f"#plan[data-shown='{page.input_value('#which')}']")
+    with page.expect_download() as download:
+        page.click("#download-plan")
+    return rf.check(problem, download.value.path()).plan
+
+
+def test_a_click_on_a_point_shows_its_plan(opened):
+    front = rf.front(rf.read(reference_path("satisfaction-1")))
+    page = opened(front)
+    assert "the complete front, proved" in page.inner_text("h1")
+    for index in (0, len(front.plans) - 1):
+        before, point = (
+            page.inner_text("#details"),
+            page.locator("#front .trace").first.locator(".point").nth(index),
+        )
+        point.hover(force=True)
+        page.wait_for_selector("#front .hovertext")
+        point.click(force=True)
+        page.wait_for_selector(f"#plan[data-shown='{index + 1}']")
+        assert (plan_on(page, front.problem), page.inner_text("#details") != before) == (
+            front.plans[index],
+            True,
+        )
+
+
+@pytest.mark.parametrize(
+    ("name", "approach"), [("mixed-1", None), *(("satisfaction-1", each) for each in APPROACHES)]
+)
+def test_the_sliders_choose_what_goals_chooses(opened, name, approach):
+    problem = rf.read(reference_path(name))
+    names, study = problem.settings.objectives, rf.GoalStudy(problem, approach=approach or "rmcgp")
+    first, front = study.solve(), rf.front(problem)
+    page, chosen = opened(first if approach else front), set()
+    assert plan_on(page, problem).objectives == pytest.approx(first.plan.objectives)
+    for seed in range(2, 7):
+        for goal in draw_goals(names, [plan.objectives for plan in front.plans], "rmcgp", seed):
+            for field in ("weight", "low", "high"):
+                page.locator(f"#{field}-{goal.name}").evaluate(
+                    "(slider, value) => { slider.value = value; slider.dispatchEvent(new Event('input')); }",
+                    getattr(goal, field),
+                )
+        figures = {
+            field: {each: float(page.input_value(f"#{field}-{each}-figure")) for each in names}
+            for field in ("weight", "low", "high")
+        }
+        answer = study.solve(
+            weights=figures["weight"],
+            ranges={each: (figures["low"][each], figures["high"][each]) for each in names},
+            time_limit=60,
+        )
+        values = plan_on(page, problem).objectives
+        assert [values[each] for each in names] == pytest.approx([goal["value"] for goal in answer.goals])
+        assert float(page.inner_text("#recommendation").split()[-1]) == pytest.approx(
+            answer.achievement, rel=1e-5
+        )
+        chosen.add(page.input_value("#which"))
+    assert len(chosen) > 1
+
+
+def test_users_text_is_shown_as_typed(opened):
+    names = ["<script>alert(1)</script>", "<img src=x onerror=alert(2)>", "<a href='x.html'>%{x}$a$</a>"]
+    problem = line_problem(
+        **{key: {"id": name} for key, name in zip("abc", names, strict=True)},
+        van={"id": "</script>"},
+        name=names[1],
+    )
+    page = opened(rf.solve(problem))
+    assert (page.title(), page.locator("main a[href], img").count()) == (names[1], 0)
+    for name in names:
+        assert all(name in page.text_content(part) for part in ("#details", "#map", "#timetable"))
+
+
+def test_the_other_kinds_of_report_draw(opened):
+    small = rf.read("harbour-14", first=5)
+    answers = {
+        "proved optimal": rf.solve(small),
+        "has a demand of": rf.solve(rf.read("harbour-14", capacity=400)),
+        "is not served": rf.check(small, [("van", [])]),
+        "reached the reference": rf.compare(small, ["lns", "sa"], iterations=50, seeds=2, jobs=1),
+        "rows over fleet": rf.sweep(small, {"fleet": [1, 2]}),
+    }
+    for words, answer in answers.items():
+        page = opened(answer)
+        assert words in page.inner_text("body")
+        assert page.locator(".js-plotly-plot .point").count() > 0
