@@ -3,15 +3,16 @@
 import unicodedata
 from collections.abc import Sequence
 
+# They break lines, or turn the direction of the text that follows.
+STEERING = {*map(chr, range(0x2028, 0x202F)), *map(chr, range(0x2066, 0x206A))}
+
 
 def inert(text: str) -> str:
     """Text with its control characters spelled out, so that it cannot steer a terminal."""
     if text.isprintable():
         return text
     return "".join(
-        ascii(letter)[1:-1]
-        if unicodedata.category(letter) in ("Cc", "Cs") or "\u202a" <= letter <= "\u202e"
-        else letter
+        ascii(letter)[1:-1] if unicodedata.category(letter) in ("Cc", "Cs") or letter in STEERING else letter
         for letter in text
     )
 

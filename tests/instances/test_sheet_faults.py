@@ -92,9 +92,40 @@ FAULTS = {
         {**GLOBE, "customers": grid("id,lat,lon\na,,4.5")},
         "row 2 (id 'a'): only one of lat and lon",
     ),
+    "one end of a window": (
+        {"customers": grid("id,x,y,Time window,\na,1,1,8:00,9:00")},
+        "that is one end of a window",
+    ),
+    "a time without its colon": (
+        {"customers": with_column("earliest", ["0830", "", ""])},
+        "write 08:30 or 830",
+    ),
+    "a date without a time": (
+        {"customers": with_cells(earliest=[""] * 3, latest=[dt.datetime(2026, 3, 4), "", ""])},
+        "that is the very start of the day",
+    ),
+    "minutes and seconds": (
+        {"customers": with_column("service", ["5:00", "", ""])},
+        "or minutes and seconds",
+    ),
+    "a note among the vehicles": (
+        {"vehicles": grid("id,count\nvan,2\n* rented")},
+        "row 3 (id '* rented'): it has only an id",
+    ),
+    "labels that lack a place": (
+        {"customers": grid("id\n1\n2"), "distances": grid(",1,2\n1,0,5\n2,5,0")},
+        "depot 'North' is missing",
+    ),
+    "degrees across a country": (
+        {
+            "depots": grid("id,x,y\nNorth,-2.24,53.48"),
+            "customers": grid("id,x,y\na,-0.13,51.51\nb,-1.61,54.98"),
+        },
+        "x and y look like degrees",
+    ),
     "overnight": (
         {"customers": with_cells(earliest=["22:00", "", ""], latest=["2:00", "", ""])},
-        "next day is 25:00",
+        "next day 25:00",
     ),
     "no such time": (
         {"customers": with_column("earliest", ["8:70", "", ""])},
@@ -186,6 +217,8 @@ def test_cells_that_hold_no_value(tmp_path, cells, message):
         ("id,x,y\nyard,0,0\na,1,1", {"depot": "yrd"}, "did you mean 'yard'"),
         ("id,x,y\ndepot,0,0\na,1,5,1", {}, "row 3: it has more cells than the header"),
         ('id,x,y\ndepot,0,0\n"a,1,1\nb,2,2\nc,3,3\n', {}, "row 3 opens a quotation"),
+        ('id,x,y,note\ndepot,0,0,\na,1,1,"12 pipe\nb,2,2,"x"\n', {}, "row 3 opens a quotation"),
+        ("id;lat;lon;demand\ndepot;52.1123;4.4;0\na;52.2;4.5;1,250", {}, "it could be 1250 or 1.250"),
         ("id;x;y;demand\ndepot;0;0;0\na;1;1;1.200", {}, "it could be 1200 or 1.200"),
         ("id,x,y\ndepot,0,0\na,1,1", {"columns": {"demand": "Kilos"}}, "no column is headed 'Kilos'"),
         ("id,x,y\ndepot,0,0\na,1,1", {"columns": {"demnd": "x"}}, "did you mean 'demand'"),

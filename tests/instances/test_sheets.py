@@ -115,6 +115,8 @@ FORMS = {
     "timestamps in either order": with_column("earliest", ["04/03/2026 08:30", "", "04/03/2026 1:20 PM"]),
     "service as a time": with_column("service", ["0:10", dt.time(0, 15), ""]),
     "windows in one cell": with_windows("8:30-10:00", "", "13:20-13:50"),
+    "dated windows": with_windows("2026-03-04 08:30-10:00", "", "2026-03-04 13:20-13:50"),
+    "spans in words": with_column("service", ["10m", "0h 15 min", ""]),
     "windows in words": with_windows("8:30 to 10 am", "any", "1:20 – 1:50 PM"),
     "windows of numbers": with_windows("[510, 600]", "", "800-830"),
 }
@@ -199,6 +201,8 @@ MATRICES = {
     ],
     "with a header only": [row[1:] for row in labelled([1, 0, 3, 2], [1, 0, 3, 2])],
     "bare": MATRIX,
+    "with a barred diagonal": [[cell or 9999 for cell in row] for row in MATRIX],
+    "in other letter case": labelled(range(4), range(4), ids=[each.upper() for each in IDS]),
     "as a list": [
         ["To", "From", "km"],
         *([IDS[to], IDS[at], MATRIX[at][to]] for to in range(4) for at in range(4) if at != to),
@@ -252,6 +256,7 @@ def test_what_only_a_workbook_has(tmp_path):
     problem = rf.read(path)
     assert [(row.id, row.service) for row in problem.customers] == [("007", 10), ("Café Zoë", 10), ("3", 0)]
     assert "Ignored 'Notes'" in problem.remarks[0]
+    assert "merged cells E3" in problem.remarks[1]
 
 
 def test_frames():
@@ -263,7 +268,7 @@ def test_frames():
     )
     assert rf.Problem.from_frames(**frames, name="day") == CLEAN
     shuffled = pd.DataFrame(MATRIX, IDS, IDS).iloc[::-1, [1, 0, 3, 2]]
-    for matrix in (shuffled, pd.DataFrame(MATRIX), np.array(MATRIX)):
+    for matrix in (shuffled, shuffled.to_dict("index"), pd.DataFrame(MATRIX).iloc[::-1], np.array(MATRIX)):
         problem = rf.Problem.from_frames(**frames, distances=matrix, settings={"allow_late": True})
         assert (problem.distances.tolist(), problem.settings.allow_late) == (MATRIX, True)
 
@@ -297,6 +302,7 @@ DEGREE_LIKE = line_problem(
 LOSSLESS = [
     *(rf.read(reference_path(name)) for name in REFERENCE_NAMES),
     *map(tiny_problem, range(12)),
+    line_problem(a={"id": "I"}, b={"id": "J"}, c={"id": "Total"}, name="value", distances=MATRIX),
     *(ODD, DEGREE_LIKE, rf.read("harbour-14"), line_problem(a={"latest": 10.5}, clock_times=True)),
 ]
 
@@ -314,3 +320,31 @@ def test_the_template_is_the_example_with_every_column_explained(command):
     book = openpyxl.load_workbook("day.xlsx")
     assert all(cell.comment for name in ("customers", "depots", "vehicles", "hubs") for cell in book[name][1])
     assert "may hold your work" in command("template day.xlsx").err
+
+
+def test_units_in_titles_and_rates_on_the_globe(read):
+    tables = {
+        "customers": [["id", "GPS", "late cost (per hour)"], ["a", "51.9, -4.5", 30]],
+        "depots": grid("id,lat,Longitude (W)\nNorth,51.95,4.4"),
+        "vehicles": grid("id,cost per mile\nvan,1.609344"),
+        "distances": grid("Distances in metres\n,North,a\nNorth,0,6000\na,7000,0"),
+        "durations": grid("seconds,North,a\nNorth,0,600\na,900,0"),
+        "settings": [["waiting cost (per hour)", 12], ["allow_late: yes"]],
+    }
+    problem = read(tables)
+    assert (problem.distances.tolist(), problem.durations.tolist()) == ([[0, 6], [7, 0]], [[0, 10], [15, 0]])
+    assert (
+        [row.lon for row in problem.places],
+        problem.customers[0].late_cost,
+        problem.vehicles[0].distance_cost,
+    ) == ([-4.4, -4.5], 0.5, 1)
+    assert problem.settings == rf.Settings(waiting_cost=0.2, allow_late=True)
+
+
+def test_a_triangle_filled_with_zeros_is_mirrored(read):
+    assert read({"distances": np.triu(MATRIX).tolist()}).distances[3].tolist() == [7.5, 2, 9, 0]
+
+
+def test_a_depot_that_ends_a_single_table_again_is_no_customer(tmp_path):
+    (tmp_path / "stops.csv").write_text('id,x,y,notes\n0,5,5,"a, b\nc"\n1,1,1\n0,5,5\n')
+    assert [row.id for row in rf.read(tmp_path / "stops.csv", depot=0).customers] == ["1"]

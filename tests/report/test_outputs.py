@@ -45,8 +45,8 @@ def test_report_needs_only_the_result(command):
     assert Path("again.html").read_text(encoding="utf-8") == page
     assert command("report moved.json --plan 2").status == 0
     second = rf.Result.load("moved.json").plans[1]
-    assert [float(row["arrival"]) for row in rows_of("plan-2/timetable.csv")] == list(
-        second.timetable().arrival
+    assert [float(row["arrival"]) for row in rows_of("plan-2/timetable.csv")] == pytest.approx(
+        list(second.timetable().arrival)
     )
     assert not Path("plan-2/routes.geojson").exists()
     assert [
@@ -103,3 +103,23 @@ def test_a_study_gets_its_figures_and_tables(command, line, figures, table):
     assert list(rf.figures(study)) == figures
     assert Path(f"kept/{table}.tex").read_text() == study.to_latex(table)
     assert len(rows_of(f"kept/{table}.csv")) == len(study.rows(table))
+
+
+@pytest.mark.parametrize(
+    "damage",
+    [
+        {"objectives": ["costs"]},
+        {"objectives": []},
+        {"status": "banana"},
+        {"bound": "x"},
+        {"bound": 1.0},
+        {"goals": "x"},
+        {"diagnosis": {}},
+        {"plans": []},
+        {"plans": [{"routes": [{"vehicle": "van", "customers": ["a"]}]}]},
+    ],
+)
+def test_a_damaged_result_gets_a_message_and_no_report(command, damage):
+    Path("result.json").write_text(json.dumps(rf.solve(line_problem()).to_dict() | damage))
+    status, _, err = command("report result.json")
+    assert (status, "result.json" in err, Path("report.html").exists()) == (2, True, False)

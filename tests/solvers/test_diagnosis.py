@@ -120,3 +120,14 @@ def test_the_command_keeps_impossible_apart_from_not_found(command):
         True,
         True,
     )
+
+
+def test_a_type_that_is_not_on_hand_may_be_the_cure():
+    fleet = [{"id": "van", "depot": "D", "capacity": 5}, {"id": "lorry", "depot": "D", "count": 0}]
+    problem = line_problem(b={"demand": 50}).replace(vehicles=fleet)
+    assert rf.solve(problem).diagnosis["cures"][0]["message"] == "one more lorry at D"
+
+
+def test_a_cure_past_the_limit_on_numbers_is_none():
+    result = rf.solve(line_problem(van={"speed": 1e-6}, a={"x": 1e5, "latest": 5}))
+    assert (result.status, result.diagnosis["cures"]) == ("infeasible", [])

@@ -193,9 +193,9 @@ def assignments(option: str, texts: list[str] | None) -> dict[str, Any]:
 
 def with_remarks(problem: rf.Problem, source: str) -> rf.Problem:
     """Say how a problem's file was read, before any time is spent on it."""
-    from routefront.instances.examples import EXAMPLES
+    from routefront.instances.reading import is_example
 
-    for remark in () if source in EXAMPLES and not Path(source).is_file() else problem.remarks:
+    for remark in () if is_example(source) else problem.remarks:
         tell(remark)
     return problem
 

@@ -113,10 +113,15 @@ def as_plans(problem: Problem, source: Any) -> list[Plan]:
     return plans
 
 
+def is_example(source: PathLike) -> bool:
+    """A folder named after an example is most likely where its results went, unless it has customers."""
+    path = Path(source)
+    return str(source) in EXAMPLES and not path.is_file() and not any(path.glob("[cC]ustomers.*"))
+
+
 def _locate(source: PathLike) -> Path:
     path = Path(source)
-    # A folder named after an example is most likely where its results went.
-    if str(source) in EXAMPLES and not path.is_file():
+    if is_example(source):
         return example_path(str(source))
     if not path.exists():
         cure = "check the path" if path.suffix else f"for a bundled example, {suggest(source, EXAMPLES)}"

@@ -19,7 +19,7 @@ from routefront.solvers.result import Result
 from routefront.studies.tabulated import Tabulated
 
 DOCUMENT, PAGE = "result.json", "report.html"
-PLAN_FILES = ("timetable.csv", "timetable.xlsx", "routes.geojson")
+PLAN_FILES = ("timetable.csv", "timetable.xlsx", "routes.geojson", "front.csv")
 TYPESET_TABLES = ("summary", "tests", "cases", "design")
 Writers = dict[str, Callable[[Path], None]]
 
@@ -74,7 +74,7 @@ def _of_result(result: Result, number: int | None) -> Writers:
     problem, plan = result.problem, Choices.of(result).pick(number)
     if plan is None:
         return {}
-    table, workbook, routes = PLAN_FILES
+    table, workbook, routes, front = PLAN_FILES
     writers: Writers = {
         table: partial(_write_csv, csv_text(timetable_rows(problem, plan))),
         workbook: partial(write_timetable, problem, plan),
@@ -86,7 +86,7 @@ def _of_result(result: Result, number: int | None) -> Writers:
             {"plan": at, **each.objectives, **judged}
             for at, (each, judged) in enumerate(zip(result.plans, result.verdicts, strict=True), 1)
         ]
-        writers["front.csv"] = partial(_write_csv, csv_text(rows))
+        writers[front] = partial(_write_csv, csv_text(rows))
     return writers
 
 

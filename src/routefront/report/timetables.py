@@ -16,6 +16,8 @@ from routefront.text import clock_time, inert
 
 MOMENTS = ("arrival", "start", "departure", "earliest", "latest")
 LONGEST_SHEET_NAME = 31
+# As fine as the rules are, and coarse enough to hide the noise of sums.
+DECIMALS = 6
 
 
 def vehicle_names(plan: EvaluatedPlan) -> list[str]:
@@ -43,7 +45,10 @@ def stop_rows(
         row["latest"] = customer.latest if customer and customer.latest < math.inf else None
         if problem.clock_times:
             row |= {name: clock(row[name]) for name in MOMENTS if row[name] is not None}
-        yield row | {"late": stop.late, "distance": stop.distance}
+        row |= {"late": stop.late, "distance": stop.distance}
+        yield {
+            name: round(value, DECIMALS) if isinstance(value, float) else value for name, value in row.items()
+        }
 
 
 def timetable_rows(problem: Problem, plan: EvaluatedPlan) -> list[dict[str, Any]]:

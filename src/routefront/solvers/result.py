@@ -136,6 +136,8 @@ class Result:
     @classmethod
     def from_dict(cls, document: dict[str, Any]) -> Result:
         """The result that a document records."""
+        from routefront.solvers.result_schema import Summary
+
         require_known_format(document)
         _require_result_keys(document)
         problem = problem_from_document(document["problem"])
@@ -147,16 +149,16 @@ class Result:
             return tuple(evaluate(problem, plan) for plan in plans)
 
         plans, alternatives = evaluated("plans"), evaluated("alternatives")
-        summary = {name: document[name] for name in cls._summary_fields() if name in document}
-        summary |= {name: tuple(value) for name, value in summary.items() if isinstance(value, list)}
         verdicts = ({key: entry[key] for key in VERDICT_KEYS if key in entry} for entry in document["plans"])
-        return cls(
-            **summary,
-            verdicts=tuple(filter(None, verdicts)),
-            plans=plans,
-            alternatives=alternatives,
-            problem=problem,
-        )
+        stated = {name: document[name] for name in cls._summary_fields() if document.get(name) is not None}
+        stated["verdicts"] = list(filter(None, verdicts))
+        Summary(**stated)
+        summary: dict[str, Any] = {
+            name: tuple(value) if isinstance(value, list) else value for name, value in stated.items()
+        }
+        result = cls(**summary, plans=plans, alternatives=alternatives, problem=problem)
+        _require_true_to_its_plans(result)
+        return result
 
     @classmethod
     def _summary_fields(cls) -> list[str]:
@@ -178,3 +180,20 @@ def _require_result_keys(document: Mapping[str, Any]) -> None:
     for key, shape in shapes.items():
         if not isinstance(document.get(key), shape):
             raise InputError(f"{key} is missing or damaged; give a result that routefront saved")
+
+
+def _require_true_to_its_plans(result: Result) -> None:
+    """A file may have been edited since it was saved, and its verdict must not outlive that."""
+    cure = "solve it again, or give it to check"
+    is_goal_study = result.approach is not None
+    if len(result.objectives) < (2 if result.complete is not None else not is_goal_study):
+        raise InputError(f"its objectives are missing; {cure}")
+    if (result.verdicts or result.complete is not None) and len(result.verdicts) != len(result.plans):
+        raise InputError(f"some plans lack their status; {cure}")
+    if result.status not in ("optimal", "feasible"):
+        return
+    broken = [plan.violations[0].message for plan in result.plans if plan.violations]
+    if broken or not result.plans:
+        raise InputError(f"it says {result.status}, but {broken[0] if broken else 'it has no plan'}; {cure}")
+    if result.status == "optimal" and result.method != "check" and (result.gap or 0.0) > 1e-6:
+        raise InputError(f"it says optimal, but its plan is above its bound; {cure}")

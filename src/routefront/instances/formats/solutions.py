@@ -29,9 +29,11 @@ def parse_plans(text: str, problem: Problem) -> list[Plan]:
 
 
 def plans_from_document(document: dict[str, Any]) -> list[Plan]:
-    """Only `plans[].routes` is read. A bare `routes` is taken as one plan."""
+    """Only `plans[].routes` is read. A bare `routes` is one plan, and a diagnosis gives its cures'."""
     require_known_format(document)
     entries = document.get("plans", [document] if "routes" in document else None)
+    if entries == [] and isinstance(diagnosis := document.get("diagnosis"), dict):
+        entries = diagnosis.get("cures")
     if not isinstance(entries, list) or not entries:
         raise InputError(
             'no plan found; give {"plans": [{"routes": [{"vehicle": ..., "customers": [...]}]}]}'

@@ -1,6 +1,7 @@
 """From sheets to a problem, with all their faults in one message and a remark on each decision."""
 
 import math
+import re
 from collections.abc import Iterator, Mapping
 from itertools import combinations
 from typing import Any
@@ -10,9 +11,9 @@ from routefront.instances.formats.documents import require_known_format
 from routefront.instances.limits import require_rows_within_limit
 from routefront.instances.problem import MATRICES, PLACES, Problem, cross_faults
 from routefront.instances.record import Record
-from routefront.instances.sheets.entries import IDS, Entry, Marks, read_entries
+from routefront.instances.sheets.entries import IDS, RATES, Entry, Marks, read_entries
 from routefront.instances.sheets.findings import Findings, Hints
-from routefront.instances.sheets.fleet import complete_fleet, take_depots
+from routefront.instances.sheets.fleet import complete_fleet, depots_among_customers, take_depots
 from routefront.instances.sheets.geography import look_like_degrees, misplaced
 from routefront.instances.sheets.grids import Sheet
 from routefront.instances.sheets.headers import (
@@ -27,7 +28,7 @@ from routefront.instances.sheets.headers import (
 from routefront.instances.sheets.matrices import MatrixReader, Place
 from routefront.instances.sheets.settings import read_settings
 from routefront.instances.sheets.units import Units
-from routefront.instances.sheets.vocabulary import BRACKETED, COLUMNS, ROWS, names_of, readings
+from routefront.instances.sheets.vocabulary import COLUMNS, ROWS, names_of, readings
 
 WINDOW_ORDER = ("earliest", "preferred_from", "preferred_to", "latest")
 NO_DEPOT = "(not given)"
@@ -41,8 +42,9 @@ def assemble(
     settings: Mapping[str, Any] | None = None,
 ) -> Problem:
     """`sheets` are by the name of their table, and include the customers. `settings` go before a sheet's."""
-    chosen, marks = hints.columns or {}, Marks(hints.decimal)
+    chosen, marks = hints.columns or {}, Marks(hints.decimal, findings)
     findings.faults += _unused_choices(chosen, sheets)
+    findings.remarks += [remark for sheet in sheets.values() for remark in sheet.remarks]
     tables = _tables(sheets, chosen, marks, findings)
     own = (
         read_settings(sheets["settings"], marks.of(sheets["settings"], []), findings)
@@ -52,11 +54,9 @@ def assemble(
     require_known_format({"format": own.pop("format", 1)})
     entries = {table: read_entries(table, tables[table], marks, findings) for table in tables}
     listed = _complete(entries, sheets, hints, findings)
-    units = Units(
-        [entry for rows in entries.values() for entry in rows],
-        findings,
-        has_clock=own.pop("clock_times", False),
-    )
+    priced = Entry("the settings", {key: own.pop(key) for key in RATES if key in own}, {})
+    every_entry = [priced, *(entry for rows in entries.values() for entry in rows)]
+    units = Units(every_entry, findings, has_clock=own.pop("clock_times", False))
     reader = MatrixReader(*_places(entries, listed), Recogniser("legs", chosen), marks, units, findings)
     parts: dict[str, Any] = reader.read_all(sheets) if entries["depots"] else {}
     given = {f"has_{key}": key in parts or key in sheets for key in MATRICES}
@@ -73,9 +73,9 @@ def assemble(
     parts |= {
         "name": own.pop("name", name),
         "notes": own.pop("notes", ()),
-        "settings": {**own, **(settings or {})},
+        "settings": {**own, **priced.fields, **(settings or {})},
     }
-    return Problem(**parts, clock_times=units.has_clock, remarks=findings.remarks)
+    return Problem(**parts, clock_times=units.has_clock, remarks=dict.fromkeys(findings.remarks))
 
 
 def _places(entries: Mapping[str, list[Entry]], listed: list[Entry]) -> tuple[list[Place], list[int]]:
@@ -131,6 +131,9 @@ def _tables(
             )
             marks.learn_table(tables.setdefault(name, table))
     if not tables.keys() >= sheets.keys() & ROWS.keys():
+        # The tables cannot be checked together, but each of the others' cells can.
+        for name, table in tables.items():
+            read_entries(name, table, marks, findings)
         raise_faults(findings.faults)
     return tables
 
@@ -153,8 +156,13 @@ def _complete(
         findings.faults += [f"{sheets[table].title} has no {table} below its header; give at least one"] * (
             not entries[table]
         )
+    findings.remarks += depots_among_customers(entries["customers"], entries["depots"])
+    kept = {id(entry) for table in ("depots", "customers") for entry in entries[table]}
     yards = [*entries["depots"], *entries.setdefault("hubs", [])]
-    return [*(entry for entry in yards if not any(entry is stop for stop in stops)), *stops]
+    return [
+        *(entry for entry in yards if not any(entry is stop for stop in stops)),
+        *(stop for stop in stops if id(stop) in kept),
+    ]
 
 
 def _suspect_coordinates(
@@ -165,8 +173,8 @@ def _suspect_coordinates(
     column = customers.columns.get("x")
     if column is None or has_distances or column.rank == CHOSEN:
         return
-    says_degrees = column.unit is not None and column.unit.measure == "angle"
-    says_otherwise = column.unit is not None or BRACKETED.search(column.header)
+    says_degrees = re.search(r"°|deg|lon|lat|wgs", column.header, re.I)
+    says_otherwise = column.unit is not None or "plane" in column.header
     points = [(entry.fields["x"], entry.fields["y"]) for entry in places if {"x", "y"} <= entry.fields.keys()]
     if says_degrees or (not says_otherwise and look_like_degrees(points)):
         yield (
@@ -198,8 +206,17 @@ def _record(kind: type[Record], entry: Entry, findings: Findings) -> Record | No
     for first, last in [("open", "close"), *combinations(WINDOW_ORDER, 2)]:
         if fields.get(last, math.inf) < fields.get(first, 0.0):
             is_overnight = last in ("latest", "close") and ":" in str(entry.typed[last])
-            cure = "correct one of them" + ". One o'clock on the next day is 25:00" * is_overnight
-            findings.faults.append(entry.fault(last, f"that is before {first}, {entry.typed[first]}; {cure}"))
+            cure = (
+                "correct one of them" + ". After noon it is 13:00, and on the next day 25:00" * is_overnight
+            )
+            findings.faults.append(
+                entry.fault(
+                    last,
+                    f"it ends before it begins; {cure}"
+                    if entry.typed[first] is entry.typed[last]
+                    else f"that is before {first}, {entry.typed[first]}; {cure}",
+                )
+            )
             del fields[last]
     for name in ("demand", "demand_low", "demand_high"):
         if fields.get(name, 0.0) < 0:

@@ -133,11 +133,23 @@ def read_degrees(cell: Any) -> float:
     return -size if parts[0].startswith("-") or (match[1] or match[3] or "").upper() in ("S", "W") else size
 
 
+def read_position(cell: Any) -> tuple[float, float]:
+    """A latitude and a longitude in one cell."""
+    parts = re.split(
+        r";\s*|,\s+|(?<=\d)\s+(?=[-\d])" if str(cell).count(",") != 1 else ",", str(cell).strip("()[] ")
+    )
+    if len(parts) != 2:
+        raise ValueError("give a latitude and a longitude, as in 51.92, 4.47")
+    return read_degrees(parts[0]), read_degrees(parts[1])
+
+
 def read_time(cell: Any, mark: str | None) -> Figure:
     """A moment or a span: a number, a clock's time, a timestamp, or a spreadsheet's own cell."""
     if isinstance(cell, dt.datetime) and cell.year <= LAST_EPOCH_YEAR:
         cell = max(cell - EPOCH, cell - cell.replace(hour=0, minute=0, second=0, microsecond=0))
     if isinstance(cell, dt.timedelta):
+        if cell.days > 1 and not cell % dt.timedelta(days=1):
+            raise ValueError(f"a spreadsheet takes a bare {cell.days} for days; write it as H:MM")
         return Figure(round(cell.total_seconds(), 2) / 60, MINUTE, True)
     if isinstance(cell, dt.datetime | dt.time):
         minutes = round(3600 * cell.hour + 60 * cell.minute + cell.second + cell.microsecond / 1e6, 2) / 60
@@ -145,6 +157,13 @@ def read_time(cell: Any, mark: str | None) -> Figure:
         zone = None if offset is None else offset.total_seconds() / 60
         return Figure(minutes, MINUTE, True, cell.date() if isinstance(cell, dt.datetime) else None, zone)
     text = _tidied(cell) if isinstance(cell, str) else ""
+    text = {"noon": "12:00", "midnight": "24:00"}.get(text.lower(), text)
+    if re.fullmatch(r"0\d[0-5]\d", text) and int(text):
+        raise ValueError(
+            f"it could be a time of day, or a number; write {text[:2]}:{text[2:]} or {int(text)}"
+        )
+    if spelled := re.fullmatch(r"(?:(\d+) ?h(?:ours?|rs?)? )?(\d+) ?m(?:in(?:ute)?s?)?", text, re.I):
+        return Figure(60.0 * int(spelled[1] or 0) + int(spelled[2]), MINUTE)
     dated = DATED.fullmatch(_with_month_as_number(text))
     if (minutes := _clock_minutes(dated[2] if dated else text)) is None:
         try:
@@ -197,6 +216,13 @@ def read_window(cell: Any, mark: str | None) -> tuple[Figure | None, Figure | No
     if not isinstance(cell, str):
         return (read_time(cell, mark),) * 2
     text = _tidied(cell).strip("[]() ")
+    if dated := re.fullmatch(r"(\S+,?) (\d\d?:\d\d) ?[-–] ?(\d\d?:\d\d)", text):
+        # Here the second time is no offset from UTC.
+        text = (
+            f"{dated[1]} {dated[2]} - {dated[1]} {dated[3]}"
+            if DATED.fullmatch(f"{dated[1]} {dated[2]}")
+            else text
+        )
     if half := re.fullmatch(r"(?:(after|from)|before|by|until) (.+)", text, re.I):
         return (read_time(half[2], mark), None) if half[1] else (None, read_time(half[2], mark))
     ends = [

@@ -1,5 +1,6 @@
 """A table's rows, with each cell read as what its field takes. Times and units are settled later."""
 
+import re
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 from functools import partial
@@ -12,12 +13,22 @@ from routefront.instances.sheets.cells import Figure
 from routefront.instances.sheets.findings import Findings
 from routefront.instances.sheets.grids import Line, Sheet, Unreadable
 from routefront.instances.sheets.headers import Column, Table
+from routefront.instances.sheets.vocabulary import BRACKETED, MINUTE, unit_in
+from routefront.text import figure
 
 IDS = ("id", "depot", "hub")
 DEGREES = ("lat", "lon")
 MOMENTS = ("open", "close", "earliest", "latest", "preferred_from", "preferred_to")
 SPANS = ("service", "max_duration", "delay_margin")
 LOADS = ("demand", "demand_low", "demand_high", "capacity")
+# Each is a price per unit of this measure.
+RATES = {
+    "distance_cost": "length",
+    "empty_distance_cost": "length",
+    "early_cost": "time",
+    "late_cost": "time",
+    "waiting_cost": "time",
+}
 WINDOWS = {
     ("customers", "window"): ("earliest", "latest"),
     ("customers", "preferred"): ("preferred_from", "preferred_to"),
@@ -49,23 +60,43 @@ class Entry:
 class Marks:
     """Which mark is the decimal one: by the user's word, else the column's, the sheet's or all sheets'."""
 
-    def __init__(self, given: str | None) -> None:
-        self._given = given
+    def __init__(self, given: str | None, findings: Findings) -> None:
+        self._given, self._findings = given, findings
         self._by_sheet: dict[str, set[str]] = {}
 
     def learn(self, sheet: Sheet, values: Iterable[Any], *, never_grouped: bool = False) -> None:
         shown = cells.decimal_marks(islice(values, CELLS_SAMPLED), never_grouped=never_grouped)
+        # Coordinates are often pasted from a map with its points, whatever the file's own mark.
+        shown -= {"."} if never_grouped and sheet.delimiter == ";" else set()
         self._by_sheet.setdefault(sheet.title, set()).update(shown)
 
     def learn_table(self, table: Table) -> None:
         for field in table.columns.keys() - {*IDS, "from", "to"}:
             self.learn(
-                table.sheet, (table.cell(line, field) for line in table.lines), never_grouped=field in DEGREES
+                table.sheet,
+                (table.cell(line, field) for line in table.lines),
+                never_grouped=field in (*DEGREES, "position"),
             )
 
     def of(self, sheet: Sheet, values: Sequence[Any]) -> str | None:
-        if self._given:
-            return self._given
+        mark = self._given or self._shown(sheet, values)
+        texts = (
+            value
+            for value in values[:CELLS_SAMPLED]
+            if isinstance(value, str) and ("," in value or mark == ",")
+        )
+        if (
+            mark
+            and not self._given
+            and (example := next(filter(cells.COULD_BE_GROUPED.fullmatch, texts), None))
+        ):
+            number = figure(cells.read_number(example, mark).number)
+            self._findings.remarks.append(
+                f"{sheet.title}: {example} is read as {number}, going by the other numbers."
+            )
+        return mark
+
+    def _shown(self, sheet: Sheet, values: Sequence[Any]) -> str | None:
         own = cells.decimal_marks(values[:CELLS_SAMPLED])
         for shown in (own, self._by_sheet.get(sheet.title), set().union(*self._by_sheet.values())):
             if shown:
@@ -77,13 +108,12 @@ class Marks:
 
 def read_entries(name: str, table: Table, marks: Marks, findings: Findings) -> list[Entry]:
     # The id goes first, so that each message can name it.
-    columns = sorted(table.columns.values(), key=lambda column: column.field != "id")
+    ordered = sorted(table.columns.values(), key=lambda column: column.field != "id")
+    columns = [_with_its_unit(column, table, findings) for column in ordered]
     readers = [
-        (
-            column,
-            _reader(name, column, marks.of(table.sheet, [line.at(column.position) for line in table.lines])),
-        )
+        (column, _reader(name, column, marks.of(table.sheet, [line.at(column.position) for line in figures])))
         for column in columns
+        for figures in [() if column.field in (*IDS, *DEGREES) else table.lines]
     ]
     lines = [line for line in table.lines if any(line.at(column.position) is not None for column in columns)]
     entries = [_entry(name, table.sheet, line, readers, findings) for line in lines]
@@ -99,11 +129,47 @@ def _reader(table: str, column: Column, mark: str | None) -> Callable[[Any], Any
         return cells.read_id
     if column.field == "returns":
         return cells.read_flag
+    if column.field == "position":
+        return cells.read_position
     if column.field in DEGREES:
-        return cells.read_degrees
+        is_negative = re.search(r"[(\[]°? ?[SW][)\]]", column.header)
+        return (lambda cell: -abs(cells.read_degrees(cell))) if is_negative else cells.read_degrees
+    if column.field == "window":
+        return partial(_whole_window, mark=mark)
     if (table, column.field) in WINDOWS:
         return partial(cells.read_window, mark=mark)
     return partial(cells.read_time if column.field in MOMENTS + SPANS else cells.read_number, mark=mark)
+
+
+def _whole_window(cell: Any, mark: str | None) -> tuple[Figure | None, Figure | None]:
+    first, last = cells.read_window(cell, mark)
+    if first == last and not re.search(
+        r"\d.*[-–—~,].*\d| to ", str(cell) if isinstance(cell, str | list | tuple) else ""
+    ):
+        raise ValueError("that is one end of a window; give both, or name two columns earliest and latest")
+    return first, last
+
+
+def _with_its_unit(column: Column, table: Table, findings: Findings) -> Column:
+    """A header's unit as its field takes it. One that is not known is remarked on."""
+    field, header = column.field, column.header
+    if field in RATES:
+        return column._replace(unit=unit_in(header, RATES[field]))
+    if field in (*MOMENTS, *SPANS, "window", "preferred"):
+        is_m = column.unit is not None and column.unit.name == "m"
+        column = column._replace(
+            unit=MINUTE if is_m else unit_in(" ".join(BRACKETED.findall(header)), "time") or column.unit
+        )
+        if re.search(r"[(\[]m+:s+", header, re.I):
+            findings.faults.append(
+                f"{table.sheet.where(table.header)}: {quote(header)} is in minutes and seconds; "
+                "give a number of minutes"
+            )
+        elif column.unit is None and (inside := BRACKETED.search(header)) and ":" not in inside[1]:
+            findings.remarks.append(
+                f"{table.sheet.title}: {quote(inside[1])} is no unit known here, so {field} is not converted."
+            )
+    return column
 
 
 def _entry(
@@ -118,10 +184,11 @@ def _entry(
         cell = line.at(column.position)
         if cell is None or (column.field not in IDS and cells.is_blank(cell)):
             continue
-        names = WINDOWS.get((table, column.field), (column.field,))
+        names = DEGREES if column.field == "position" else WINDOWS.get((table, column.field), (column.field,))
         if twice := [name for name in names if name in entry.typed]:
             findings.faults.append(
-                f"{entry.title}: {twice[0]} is given twice, which makes two windows; keep one"
+                f"{entry.title}: {twice[0]} is given twice, "
+                "and two windows or places are not supported; keep one"
             )
         entry.typed |= dict.fromkeys((column.field, *names), cell)
         try:

@@ -8,6 +8,7 @@ from routefront.instances.sheets import cells
 from routefront.instances.sheets.entries import Entry
 from routefront.instances.sheets.findings import Findings, Hints
 from routefront.instances.sheets.vocabulary import folded
+from routefront.text import listing
 
 AS_A_DEPOT = {
     "id": "id",
@@ -48,8 +49,26 @@ def take_depots(stops: list[Entry], wanted: Any, title: str, findings: Findings)
                 f"{title}: no row has the depot's id {quote(name)}; {suggest(name, filter(None, ids))}"
             )
     rows = [stops[ids.index(name)] for name in dict.fromkeys(names) if name in ids]
-    stops[:] = [entry for entry in stops if not any(entry is row for row in rows)]
+    repeats = [entry for entry in stops for row in rows if entry is not row and _is_at(entry, row)]
+    findings.remarks += [f"{entry.title} is the depot again, and is left out." for entry in repeats]
+    stops[:] = [entry for entry in stops if not any(entry is row for row in (*rows, *repeats))]
     return [_as_depot(row, findings) for row in rows]
+
+
+def depots_among_customers(customers: list[Entry], depots: list[Entry]) -> list[str]:
+    by_id = {entry.fields.get("id"): entry for entry in depots}
+    return [
+        f"{entry.title} has a depot's id and position and no demand, but is served as a customer."
+        for entry in customers
+        if entry.fields.get("id") in by_id and _is_at(entry, by_id[entry.fields.get("id")])
+    ]
+
+
+def _is_at(stop: Entry, depot: Entry) -> bool:
+    has_demand = getattr(stop.fields.get("demand"), "number", 0)
+    return not has_demand and all(
+        stop.fields.get(key) == depot.fields.get(key) for key in ("id", "x", "y", "lat", "lon")
+    )
 
 
 def _as_depot(row: Entry, findings: Findings) -> Entry:
@@ -84,8 +103,17 @@ def complete_fleet(
         findings.remarks.append(
             f"There is no table of vehicles. At each depot: --vehicles {count}, --capacity {capacity}."
         )
-    elif hints.vehicles is None and not any("count" in entry.typed for entry in vehicles):
-        findings.remarks.append("No vehicle type has a count, so each is unlimited.")
+    elif hints.vehicles is None and (
+        endless := [str(each.fields.get("id")) for each in vehicles if "count" not in each.typed]
+    ):
+        findings.remarks.append(
+            f"No count is given for {listing(endless)}, so there is no limit to those vehicles."
+        )
+    if any(len(entry.typed) > 1 for entry in vehicles):
+        cure = "give its figures, or remove the row if it is a note"
+        findings.faults += [
+            f"{each.title}: it has only an id; {cure}" for each in vehicles if each.typed.keys() == {"id"}
+        ]
     for entry in vehicles:
         entry.fields |= hints.fleet
         if len(ids) == 1:

@@ -21,8 +21,10 @@ def look_like_degrees(points: Sequence[tuple[float, float]]) -> bool:
     def mostly_finer_than(decimals: int) -> bool:
         return bool((np.abs(both - both.round(decimals)) > 1e-9).mean() >= 0.5)
 
-    is_a_town = spread < 2 and offset > 3 * spread and mostly_finer_than(1)
-    is_a_country = spread < 30 and offset > 1.5 * spread and mostly_finer_than(3)
+    is_a_town = spread < 10 and offset > (3 if spread < 2 else 8) * spread and mostly_finer_than(1)
+    is_a_country = (
+        spread < (60 if both.min() < -30 else 30) and offset > 1.5 * spread and mostly_finer_than(3)
+    )
     return bool(reach[0] <= 90 and reach[1] <= 180 and reach[1] > 1 and (is_a_town or is_a_country))
 
 

@@ -40,6 +40,7 @@ class Sheet:
     title: str
     lines: list[Line]
     delimiter: str | None = None
+    remarks: list[str] = field(default_factory=list)
     widths: dict[int, int] = field(default_factory=dict)  # Of a CSV file's lines, blank cells included.
 
     def where(self, line: Line) -> str:
@@ -70,18 +71,16 @@ def csv_sheet(name: str, title: str, text: str) -> Sheet:
     )
     try:
         for number, row in enumerate(reader, 1):
-            is_short = len(row) < max((len(each) for _, each in rows[-3:]), default=0)
-            if any(
-                "\n" in cell and cell.count(delimiter) > (0 if is_short else 4 * cell.count("\n") + 4)
-                for cell in row
-            ):
+            width = max((len(each) for _, each in rows[-3:]), default=len(row))
+            continuations = (line for cell in row for line in cell.split("\n")[1:])
+            if any(line.count(delimiter) >= max(2, width - 1) for line in continuations):
                 raise InputError(f"row {number} opens a quotation that swallows the next rows; close it")
             rows.append((number, row))
     except csv.Error as error:
         raise InputError(
             f"line {reader.line_num} is not CSV ({error}); look for a quotation left open"
         ) from None
-    return Sheet(name, title, lines_of(rows), delimiter, {number: len(row) for number, row in rows})
+    return Sheet(name, title, lines_of(rows), delimiter, widths={number: len(row) for number, row in rows})
 
 
 def _evenness(text: str, delimiter: str) -> tuple[bool, int, bool, int]:

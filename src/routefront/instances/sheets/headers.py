@@ -17,7 +17,7 @@ from routefront.text import listing
 
 LINES_ABOVE_A_HEADER = 30
 IGNORE, CHOSEN = "ignore", -1
-TOTALS = ("total", "totals", "sum", "grandtotal")
+TOTAL = re.compile(r"(grand |sub ?)?totals?\b|sum\b", re.I)
 WINDOW_FIELDS = ("earliest", "latest", "window", "open", "close")
 
 
@@ -129,7 +129,8 @@ def _take_a_row_of_units(table: Table, findings: Findings) -> None:
     cells = table.lines[0].cells if table.lines else []
     units = {at: unit_named(cell.strip("()[]")) for at, cell in enumerate(cells) if isinstance(cell, str)}
     has_figures = any(
-        not units.get(at) and re.search(r"\d", str(cell or "")) for at, cell in enumerate(cells)
+        not units.get(at) and re.search(r"\d", "" if cell is None else str(cell))
+        for at, cell in enumerate(cells)
     )
     figures = [
         column for field, column in table.columns.items() if field not in ("id", "depot", "hub", "from", "to")
@@ -143,17 +144,24 @@ def _take_a_row_of_units(table: Table, findings: Findings) -> None:
 
 def _drop_the_total(table: Table, findings: Findings) -> None:
     """A customer could be called Total too, but would have a position, and no column's sum."""
-    if (
-        not table.lines
-        or folded(next(cell for cell in table.lines[-1].cells if cell is not None)) not in TOTALS
+    if not table.lines or not TOTAL.match(
+        str(next(cell for cell in table.lines[-1].cells if cell is not None))
     ):
         return
     *others, last = table.lines
-    is_placed = any(table.cell(last, field) is not None for field in ("y", "lon", "depot"))
-    sums = (
-        (_amount(cell), sum(_amount(line.at(at)) for line in others)) for at, cell in enumerate(last.cells)
-    )
-    if not is_placed or (len(others) > 1 and any(own and math.isclose(own, total) for own, total in sums)):
+    places = [field for field in ("y", "lon", "position", "depot") if field in table.columns]
+    is_placed = not places or any(table.cell(last, field) is not None for field in places)
+    coordinates = {
+        column.position for field, column in table.columns.items() if field in ("x", "y", "lat", "lon")
+    }
+    sums = [
+        at
+        for at, cell in enumerate(last.cells)
+        if _amount(cell) and math.isclose(_amount(cell), sum(_amount(line.at(at)) for line in others))
+    ]
+    # One coordinate may be a sum by chance, and any figure may equal that of a single row above.
+    is_sum = (len(sums) > 1 or set(sums) - coordinates) and (len(others) > 1 or "count" in table.columns)
+    if is_sum or not is_placed:
         findings.remarks.append(f"{table.sheet.where(table.lines.pop())} is a total, and is left out.")
 
 
@@ -196,7 +204,9 @@ def _account_for_columns(table: Table, recogniser: Recogniser, findings: Finding
 
 def _cannot_be_ignored(table: Table, name: Any, position: int, recogniser: Recogniser) -> list[str]:
     filled = [
-        line for line in table.lines if folded(line.at(position) or "").strip("0") not in ("", "no", "false")
+        line
+        for line in table.lines
+        if folded(line.at(position)).strip("0") not in ("", "none", "no", "false")
     ]
     if not filled:
         return []

@@ -18,10 +18,11 @@ from routefront.instances.sheets.findings import Findings
 from routefront.instances.sheets.grids import Line, Sheet
 from routefront.instances.sheets.headers import Recogniser, Table, header_of, read_table
 from routefront.instances.sheets.units import Units
-from routefront.instances.sheets.vocabulary import Unit, readings
+from routefront.instances.sheets.vocabulary import Unit, unit_in
 from routefront.text import listing
 
 MOST_FAULTS = 20
+MEASURES = {"distances": "length", "durations": "time"}
 KINDS = ("depot", "hub", "customer")
 QUALIFIED = re.compile(rf"({'|'.join(KINDS)})s?[ :_.-]*(.+)", re.I | re.S)
 PLAIN_NUMBER = re.compile(r"\d+(\.\d{1,2}|\.\d{4,})?")
@@ -62,6 +63,7 @@ class MatrixReader:
         for number, place in enumerate(places):
             self._numbers[place.id].append(number)
             self._numbers[place].append(number)
+            self._numbers[None, place.id.casefold()].append(number)
 
     def read_all(self, sheets: Mapping[str, Sheet]) -> dict[str, Floats]:
         """A matrix's own sheet goes before a column in the other's list."""
@@ -73,36 +75,39 @@ class MatrixReader:
         """The matrix of that name. A list of legs may give the other one too."""
         header = header_of(sheet, self._recogniser)
         fields = {column.field for column in self._recogniser.columns(header)} if header else set()
-        if {"from", "to"} <= fields and (table := read_table(sheet, self._recogniser, self._findings)):
+        is_list = header is not None and {"from", "to"} <= fields and not self._mostly_places(header.cells)
+        if is_list and (table := read_table(sheet, self._recogniser, self._findings)):
             return self._from_list(name, table)
-        filled = [line for line in sheet.lines if sum(cell is not None for cell in line.cells) > 1]
-        lines = [line for line in sheet.lines if filled and line.number >= filled[0].number]
-        corner = next((cell for line in lines[:1] for cell in line.cells if cell is not None), "")
-        unit = next((unit for text in (sheet.name, corner) for _, unit in readings(text) if unit), None)
-        return {name: self._filled(name, sheet, self._legs_of_grid(sheet, lines), unit)}
+        first = next(
+            (at for at, line in enumerate(sheet.lines) if sum(cell is not None for cell in line.cells) > 1), 0
+        )
+        corner = [
+            cell
+            for cell in sheet.lines[first].cells[:1]
+            if isinstance(cell, str) and not self._candidates(cell)
+        ]
+        titles = [sheet.name, *(line.cells[-1] for line in sheet.lines[:first]), *corner]
+        unit = next(filter(None, (unit_in(text, MEASURES[name]) for text in titles)), None)
+        legs = self._legs_of_grid(sheet, sheet.lines[first:])
+        own = unit or (self._units.time if name == "durations" else self._units.length)
+        self._findings.remarks.append(
+            f"{sheet.title}: read from each row to each column{f', in {own.name}' if own else ''}."
+        )
+        return {name: self._filled(name, sheet, legs, unit)}
+
+    def _mostly_places(self, row: Sequence[Any]) -> bool:
+        return 2 * sum(bool(self._candidates(_label(cell))) for cell in row) > len(row)
 
     def _from_list(self, name: str, table: Table) -> dict[str, Floats]:
-        spare = [
-            at
-            for at, cell in enumerate(table.header.cells)
-            if cell is not None and all(at != each.position for each in table.columns.values())
-        ]
         ends = [
             self._places_of(
                 table.sheet, [(line, table.cell(line, end)) for line in table.lines], is_axis=False
             )
             for end in ("from", "to")
         ]
-        found = {key: (each.position, each.unit) for key, each in table.columns.items() if key in MATRICES}
-        if (
-            name not in found
-            and (only := [table.columns["value"].position] if "value" in table.columns else spare)
-            and len(only) == 1
-        ):
-            self._findings.remarks.append(
-                f"{table.sheet.title}: {quote(table.header.cells[only[0]])} is read as {name} after all."
-            )
-            found[name] = only[0], readings(f"value ({table.header.cells[only[0]]})")[1][1]
+        columns = {name: table.columns["value"]} if "value" in table.columns else {}
+        columns |= {key: each for key, each in table.columns.items() if key in MATRICES}
+        found = {key: (each.position, unit_in(each.header, MEASURES[key])) for key, each in columns.items()}
         if name not in found:
             self._findings.faults.append(
                 f"{table.sheet.where(table.header)}: no column has the {name}; name it {name[:-1]}"
@@ -126,7 +131,7 @@ class MatrixReader:
         columns = sorted({at for line in lines for at, cell in enumerate(line.cells) if cell is not None})
         size = len(self._places)
         is_square = len(lines) == size and _has_zero_diagonal(lines, columns)
-        if is_square and not self._are_labels(lines[0].cells[columns[0] + 1 :]):
+        if is_square and not self._has_labels(lines, columns):
             self._findings.remarks.append(
                 f"{sheet.title} has no labels, so its places are taken in the order of the tables."
             )
@@ -153,11 +158,13 @@ class MatrixReader:
             if origin >= 0 and target >= 0
         ]
 
-    def _are_labels(self, row: Sequence[Any]) -> bool:
-        """Whether a first row is a header. One that lacks a place has the size of a bare grid."""
-        names = [_label(cell) for cell in row]
+    def _has_labels(self, lines: Sequence[Line], columns: Sequence[int]) -> bool:
+        """A labelled grid that lacks a place has the size of a bare one."""
+        corner, *top = (lines[0].at(at) for at in columns)
+        names = [_label(cell) for cell in top]
         names_places = len(set(names)) == len(names) > 2 and all(map(self._candidates, names))
-        return names_places or any(_figure_in(cell) is None for cell in row)
+        has_odd_corner = corner is None and len(lines) > 1 and lines[1].at(columns[1]) is not None
+        return names_places or has_odd_corner or any(_figure_in(cell) is None for cell in top)
 
     def _places_of(self, sheet: Sheet, labels: Sequence[tuple[Line, Any]], *, is_axis: bool) -> list[int]:
         """Each label's place, or −1. An id that tables share needs its kind, or the tables' order."""
@@ -187,9 +194,8 @@ class MatrixReader:
 
     def _candidates(self, name: str) -> list[int]:
         qualified = QUALIFIED.fullmatch(name)
-        return self._numbers.get(name) or (
-            self._numbers.get(Place(qualified[1].lower(), qualified[2]), []) if qualified else []
-        )
+        keys = (name, qualified and Place(qualified[1].lower(), qualified[2]), (None, name.casefold()))
+        return next((self._numbers[key] for key in keys if key in self._numbers), [])
 
     def _filled(self, name: str, sheet: Sheet, legs: Sequence[Leg], unit: Unit | None) -> Floats:
         matrix, faults = np.full((len(self._places),) * 2, np.nan), []
@@ -225,6 +231,8 @@ class MatrixReader:
 
     def _mirror(self, sheet: Sheet, matrix: Floats) -> None:
         missing = np.isnan(matrix)
+        # The other half of a triangle may be blank, or filled with zeros.
+        missing = missing if missing.any() or len(matrix) < 3 else matrix == 0
         if missing.any() and (missing != missing.T).sum() == missing.size - len(missing):
             matrix[missing] = matrix.T[missing]
             self._findings.remarks.append(
@@ -236,7 +244,11 @@ class MatrixReader:
         absent = (missing.sum(axis=0) == others) | (missing.sum(axis=1) == others)
         if absent.any():
             names = listing([str(self._places[number]) for number in np.flatnonzero(absent).tolist()])
-            yield f"{sheet.title}: {names} is missing; give the legs from and to every place"
+            shape = (
+                f"It has {len(sheet.lines)} rows of up to {max(len(line.cells) for line in sheet.lines)} "
+                f"cells, for {others + 1} places"
+            )
+            yield f"{sheet.title}: {names} is missing. {shape}; label each row and column with a place's id"
         missing[absent] = missing[:, absent] = False
         lines = {(leg.origin, leg.target): leg.line for leg in legs} if missing.any() else {}
         for origin, target in np.argwhere(missing)[:MOST_FAULTS].tolist():
@@ -259,6 +271,8 @@ def _figure_in(cell: Any) -> float | None:
 
 
 def _has_zero_diagonal(lines: Sequence[Line], columns: Sequence[int]) -> bool:
-    return len(lines) == len(columns) and all(
-        _figure_in(line.at(at)) == 0 for line, at in zip(lines, columns, strict=True)
+    """Or one with a single large figure throughout, which some programs write to bar it."""
+    diagonal = {_figure_in(line.at(at)) for line, at in zip(lines, columns, strict=False)}
+    return len(lines) == len(columns) and (
+        diagonal == {0} or (len(diagonal) == 1 and (diagonal.pop() or 0) >= 999)
     )

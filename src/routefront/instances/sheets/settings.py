@@ -1,13 +1,15 @@
 """The settings sheet: a name and a value on each row, or a row of names above a row of values."""
 
 import re
+from itertools import dropwhile
 from typing import Any
 
 from routefront.errors import InputError, quote, suggest
 from routefront.instances.sheets import cells
+from routefront.instances.sheets.entries import RATES
 from routefront.instances.sheets.findings import Findings
 from routefront.instances.sheets.grids import Line, Sheet
-from routefront.instances.sheets.vocabulary import folded, readings
+from routefront.instances.sheets.vocabulary import folded, readings, unit_in
 from routefront.instances.tables import OBJECTIVES, Settings
 
 # Beside the settings proper, the sheet holds the parts of a problem that have no table.
@@ -38,9 +40,13 @@ def read_settings(sheet: Sheet, mark: str | None, findings: Findings) -> dict[st
                 values[name] = _value(name, given, mark)
                 if name in Settings.model_fields:
                     Settings(**{name: values[name]})
+                if name in RATES:
+                    values[name] = cells.Figure(values[name], unit_in(key, RATES[name]))
         except (ValueError, InputError, ZeroDivisionError) as error:
             values.pop(name or "", None)
             findings.faults.append(f"{sheet.where(line)}: {quote(key)}: {error}")
+    read = [name for name in values if name in Settings.model_fields]
+    findings.remarks.append(f"{sheet.title}: read {', '.join(read) or 'no setting'}.")
     return values
 
 
@@ -50,26 +56,23 @@ def _name_of(key: Any) -> str | None:
 
 def _pairs(sheet: Sheet) -> list[tuple[Line, Any, list[Any]]]:
     """Each setting's line, its name, and the cells after that. Titles and the header are left out."""
-    margin = min(
-        (
-            next(at for at, cell in enumerate(line.cells) if cell is not None)
-            for line in sheet.lines
-            if len(line.cells) > 1
-        ),
-        default=0,
+    if len(sheet.lines) == 2 and all(_name_of(cell) for cell in sheet.lines[0].cells if cell is not None):
+        names, values = sheet.lines
+        if not _name_of(_entries(values)[0]):
+            return [(values, key, [values.at(at)]) for at, key in enumerate(names.cells) if key is not None]
+    rows = [(line, _entries(line)) for line in sheet.lines]
+    pairs = [(line, key, rest) for line, (key, *rest) in rows if rest or _name_of(key)]
+    has_header = pairs and (
+        folded(pairs[0][1]) in HEADERS or [folded(each) for each in pairs[0][2][:1]] == ["value"]
     )
-    lines = [line for line in sheet.lines if len(line.cells) > margin + 1 or _name_of(line.at(margin))]
-    if len(lines) == 2 and all(map(_name_of, lines[0].cells[margin:])):
-        return [
-            (lines[1], key, [lines[1].at(at)]) for at, key in enumerate(lines[0].cells) if key is not None
-        ]
-    return [
-        (line, line.cells[margin], line.cells[margin + 1 :])
-        for line in lines
-        if line.at(margin) is not None
-        and folded(line.at(margin)) not in HEADERS
-        and folded(line.at(margin + 1)) != "value"
-    ]
+    return pairs[1:] if has_header else pairs
+
+
+def _entries(line: Line) -> list[Any]:
+    """A line's cells from its first. One that holds both a name and a value is split."""
+    entries = list(dropwhile(lambda cell: cell is None, line.cells))
+    both = re.fullmatch(r"(.+?)\s*[=:]\s*(.+)", str(entries[0]))
+    return [both[1], both[2], *entries[1:]] if both and _name_of(both[1]) else entries
 
 
 def _value(name: str, given: list[Any], mark: str | None) -> Any:

@@ -73,9 +73,15 @@ def _frame_sheet(table: str, frame: Any) -> Sheet:
 
     if table not in MATRICES:
         return frame_sheet(table, frame)
-    if isinstance(frame, pd.DataFrame) and not isinstance(frame.columns, pd.RangeIndex):
-        return frame_sheet(table, frame, labelled=set(map(str, frame.index)) == set(map(str, frame.columns)))
-    rows = frame.to_numpy() if isinstance(frame, pd.DataFrame) else np.array(frame, dtype=object, ndmin=2)
+    if isinstance(frame, Mapping):
+        is_nested = all(isinstance(row, Mapping) for row in frame.values())
+        frame = pd.DataFrame.from_dict(dict(frame), orient="index" if is_nested else "columns")
+    if isinstance(frame, pd.DataFrame):
+        is_indexed = set(map(str, frame.index)) == set(map(str, frame.columns))
+        if not isinstance(frame.columns, pd.RangeIndex) or not is_indexed:
+            return frame_sheet(table, frame, labelled=is_indexed)
+        frame = frame.loc[frame.columns].to_numpy()
+    rows = np.array(frame, dtype=object, ndmin=2)
     bare = [
         [0 if origin == target else cell for target, cell in enumerate(row)]
         for origin, row in enumerate(rows.tolist())

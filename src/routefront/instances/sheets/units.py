@@ -6,13 +6,12 @@ import re
 from collections.abc import Iterator, Sequence
 
 from routefront.instances.sheets.cells import Figure
-from routefront.instances.sheets.entries import LOADS, MOMENTS, SPANS, Entry
+from routefront.instances.sheets.doubts import doubts
+from routefront.instances.sheets.entries import LOADS, MOMENTS, RATES, SPANS, Entry
 from routefront.instances.sheets.findings import Findings
 from routefront.instances.sheets.vocabulary import MINUTE, UNITS, Unit
 
 MINUTES_PER_DAY = 1440
-# The years 2000 to 2100, as spreadsheets count days.
-SERIAL_DAYS = (36_526, 73_051)
 KILOMETRE = UNITS["km"]
 
 
@@ -36,8 +35,10 @@ class Units:
 
     def settle(self, *, speed_matters: bool) -> None:
         """Replace each entry's figures by plain numbers."""
-        self._refuse_what_may_be_hours()
-        self._refuse_serial_dates()
+        self._findings.faults += doubts(
+            list(self._figures()), geographic=self.geographic, in_minutes=self.time == MINUTE
+        )
+        self._remark_on_bare_figures()
         days, zone = (
             self._days(),
             next((each.zone for _, _, each in self._figures(MOMENTS) if each.zone is not None), 0.0),
@@ -76,6 +77,9 @@ class Units:
         return stated.size / own.size
 
     def _plain(self, field: str, figure: Figure) -> float:
+        if field in RATES:
+            per = self.time if RATES[field] == "time" else self.length
+            return figure.number / self.factor(f"the unit in {field}", figure.unit, per)
         own = self.time if field in MOMENTS + SPANS else self._load if field in LOADS else None
         if field in ("x", "y"):
             own = self.length
@@ -104,43 +108,17 @@ class Units:
         units = (figure.unit for field in fields for _, _, figure in self._figures([field]))
         return next((unit for unit in units if unit is not None and unit.measure in measures), None)
 
-    def _refuse_what_may_be_hours(self) -> None:
-        """Where times are minutes, a bare 9 more likely means nine o'clock."""
-        bare = [
-            each for each in self._figures(MOMENTS) if each[2].unit is None and 0 < each[2].number < math.inf
-        ]
-        small = [each for each in bare if each[2].number <= 24]
-        beside_clocks = any(figure.is_clock for _, _, figure in self._figures(MOMENTS))
-        all_small = (
-            self.geographic
-            and len(small) == len(bare)
-            and any(field in ("latest", "close") for _, field, _ in small)
-        )
-        for entry, field, figure in small if beside_clocks else small[:1] if all_small else ():
-            self._findings.faults.append(
-                entry.fault(
-                    field,
-                    f"{figure.number:g} could be an hour of the day, or minutes; write it as H:MM, "
-                    "or put (h) or (min) in the header",
+    def _remark_on_bare_figures(self) -> None:
+        for fields, own in ((MOMENTS + SPANS, self.time), (LOADS, self._load)):
+            bare = {
+                field: None
+                for _, field, each in self._figures(fields)
+                if each.unit is None and 0 < each.number < math.inf
+            }
+            if bare and own is not None:
+                self._findings.remarks.append(
+                    f"Figures of {', '.join(bare)} with no unit are taken to be in {own.name}."
                 )
-            )
-
-    def _refuse_serial_dates(self) -> None:
-        """A timestamp that has lost its format is a count of days, and all of a plan's are within a few."""
-        moments = [
-            each for each in self._figures(MOMENTS) if each[2].unit is None and 0 < each[2].number < math.inf
-        ]
-        numbers = [figure.number for _, _, figure in moments]
-        is_huddle = (
-            numbers and SERIAL_DAYS[0] < min(numbers) and max(numbers) < min(SERIAL_DAYS[1], min(numbers) + 7)
-        )
-        if is_huddle and not all(number.is_integer() for number in numbers):
-            entry, field, _ = moments[0]
-            cause = (
-                "it looks like a date kept as a count of days; format the column as times, "
-                "or put a unit in its header"
-            )
-            self._findings.faults.append(entry.fault(field, cause))
 
     def _days(self) -> dict[dt.date | str | None, int]:
         """How many days each date is after the first."""

@@ -13,7 +13,7 @@ SHEETS = {
     "depots": "depot warehouses",
     "vehicles": "vehicle fleet vehicle_types trucks vans",
     "hubs": "hub",
-    "settings": "setting options parameters",
+    "settings": "setting",
     "distances": "distance distance_matrix distances_matrix",
     "durations": "duration duration_matrix travel_times travel_time times time_matrix",
 }
@@ -24,13 +24,14 @@ _PLACE = {
     "y": "y_coord y_coordinate coord_y pos_y y_pos northing",
     "lat": "latitude",
     "lon": "longitude lng long",
+    "position": "lat_lon lat_lng lat_long latitude_longitude gps",
 }
 _STARTS = """ready_time ready tw_start tw_early tw_open tw_from window_start window_from time_window_start
     earliest_time earliest_arrival earliest_start start_time time_from open opens open_time opening
-    opening_time | start from"""
+    opening_time time_window_from delivery_window_start delivery_window_from | start from"""
 _ENDS = """due_date due due_time tw_end tw_late tw_close tw_to window_end window_to time_window_end
     latest_time latest_arrival latest_start end_time time_to deadline close closes close_time closing
-    closing_time | end to until"""
+    closing_time time_window_to delivery_window_end delivery_window_to | end to until"""
 _WINDOW = "time_window time_windows windows tw delivery_window opening_hours time_slot | hours slot"
 _SERVICE = "service_time service_duration stop_time unloading_time loading_time handling_time | duration"
 
@@ -47,7 +48,9 @@ COLUMNS = {
     "customers": {
         "id": _ids("customer cust client stop node order location place site"),
         **_PLACE,
-        "demand": "qty quantity demands load order_size | weight volume amount units pallets delivery size",
+        "demand": (
+            "qty quantity demands load order_size | weight volume kg units pallets delivery size | amount"
+        ),
         "demand_low": "demand_min min_demand low_demand",
         "demand_high": "demand_max max_demand high_demand",
         "service": _SERVICE,
@@ -77,7 +80,9 @@ COLUMNS = {
             | number quantity qty vehicles""",
         "capacity": "cap vehicle_capacity max_load payload load_capacity max_weight",
         "fixed_cost": "cost_per_vehicle cost_per_route cost_per_day vehicle_cost | fixed",
-        "distance_cost": "cost_per_km cost_km cost_per_distance variable_cost unit_distance_cost",
+        "distance_cost": (
+            "cost_per_km cost_km cost_per_mile cost_per_distance variable_cost unit_distance_cost"
+        ),
         "empty_distance_cost": "empty_cost_per_km empty_cost",
         "speed": "average_speed avg_speed velocity",
         "returns": "return return_to_depot returns_to_depot round_trip",
@@ -86,8 +91,8 @@ COLUMNS = {
     "legs": {
         "from": "origin source from_id origin_id start i",
         "to": "destination target to_id destination_id dest end j",
-        "distances": "distance dist length",
-        "durations": "duration time travel_time driving_time",
+        "distances": "distance dist length | km metres meters miles",
+        "durations": "duration time travel_time driving_time | minutes min seconds hours",
         "value": "",
     },
 }
@@ -109,7 +114,7 @@ class Unit(NamedTuple):
 _SIZES: dict[str, dict[str, float]] = {
     "time": {
         "min mins minute minutes": 1,
-        "h hr hrs hour hours": 60,
+        "h hr hrs hour hours std": 60,
         "s sec secs second seconds": 1 / 60,
     },
     "weight": {
@@ -156,6 +161,12 @@ def readings(header: object) -> list[tuple[str, Unit | None]]:
         unit = unit_named(last[2].replace("_", "/"))
         ways += [(folded(last[1]), unit)] if unit else []
     return ways
+
+
+def unit_in(text: object, measure: str) -> Unit | None:
+    """The first word of a title or header that is a unit of some measure."""
+    units = (unit_named(word) for word in re.findall(r"[^\W\d_]+", str(text)))
+    return next((unit for unit in units if unit is not None and unit.measure == measure), None)
 
 
 def names_of(table: str) -> dict[str, tuple[str, int]]:

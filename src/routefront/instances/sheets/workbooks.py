@@ -10,9 +10,11 @@ from typing import Any
 from routefront.errors import InputError, quote
 from routefront.instances.limits import MAX_CELLS, MAX_FILE_BYTES
 from routefront.instances.sheets.grids import Sheet, Unreadable, lines_of
+from routefront.text import listing
 
 ZIP_MARK, OLD_OFFICE_MARK = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
 FORMULA_CELL = re.compile(rb"<(?:\w+:)?c ([^>]*)><(?:\w+:)?f[ >/](?:(?!</(?:\w+:)?c>).)*", re.S)
+HIDDEN_ROW = re.compile(rb'<(?:\w+:)?row [^>]*hidden="(?:1|true)"')
 MERGED_CELLS = re.compile(rb'<(?:\w+:)?mergeCell ref="([A-Z]{1,3})(\d{1,7}):[A-Z]{1,3}(\d{1,7})"')
 
 
@@ -74,11 +76,18 @@ def _sheet(page: Any, xml: bytes) -> Sheet:
             column_index_from_string(letters),
             Unreadable("a formula with no saved value; open the workbook and save it"),
         )
+    merged: list[str] = []
     for name, first, last in MERGED_CELLS.findall(xml):
         column, top = column_index_from_string(name.decode()), rows.get(int(first), [])
         for number in [each for each in rows if int(first) < each <= int(last) and column <= len(top)]:
             put(number, column, top[column - 1])
-    return Sheet(page.title, f"sheet {quote(page.title)}", lines_of(sorted(rows.items())))
+            merged.append(f"{name.decode()}{number}")
+    title = f"sheet {quote(page.title)}"
+    remarks = [f"{title}: each of the merged cells {listing(merged)} has the value at their top."] * bool(
+        merged
+    )
+    remarks += [f"{title} has hidden or filtered rows, which are read too."] * bool(HIDDEN_ROW.search(xml))
+    return Sheet(page.title, title, lines_of(sorted(rows.items())), remarks=remarks)
 
 
 def _rows(page: Any) -> Iterator[tuple[int, list[Any]]]:

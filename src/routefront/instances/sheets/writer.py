@@ -77,6 +77,13 @@ def write_problem(problem: Problem, path: PathLike, *, every_field: bool = False
         problem.distances is not None or problem.durations is not None
     ):
         raise InputError(f"a workbook takes matrices of up to {MAX_WORKBOOK_PLACES:,} places; use .json")
+    for text in (
+        problem.name,
+        *problem.notes,
+        *(row.id for table in ORDER for row in getattr(problem, table)),
+    ):
+        if text != text.strip():
+            raise InputError(f"a workbook would lose the spaces around {quote(text)}; use .json")
     sheets: dict[str, Grid] = {
         table: _table(problem, table, every_field)
         for table in ORDER

@@ -123,6 +123,9 @@ def _cause(problem: Problem, index: int, fleet: list[VehicleType], trips: list[T
 
 def _in_words(problem: Problem, rule: str, customer: Customer, which: str, need: float, limit: float) -> str:
     who = f"Customer {customer.id}"
+    if problem.clock_times and rule != "capacity":
+        # Rounded apart, so that a miss of seconds does not read as no miss.
+        need, limit = math.ceil(need), math.floor(limit)
     if rule == "capacity":
         return f"{who} has a demand of {figure(need)}, but the largest capacity is {figure(limit)}."
     if rule == "late":

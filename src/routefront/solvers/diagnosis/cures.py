@@ -63,11 +63,11 @@ class Cure(NamedTuple):
         }
 
 
-def changes_for(problem: Problem, plan: EvaluatedPlan, rules: Iterable[str] = FIELDS) -> tuple[Change, ...]:
-    """The least changes, rounded up to neat figures, that would mend a plan's offences against some rules."""
+def changes_for(problem: Problem, plan: EvaluatedPlan) -> tuple[Change, ...]:
+    """The least changes, rounded up to neat figures, that would mend a plan's offences."""
     changes: dict[tuple[str, str], Change] = {}
     for violation in plan.violations:
-        if violation.rule in rules:
+        if violation.rule in FIELDS:
             change = _change_for(problem, plan, violation)
             earlier = changes.get((change.rule, change.id), change._replace(customers=()))
             merged = change._replace(
@@ -86,7 +86,7 @@ def changed(problem: Problem, changes: Iterable[Change]) -> Problem:
             row.replace(**fields[table, row.id]) if (table, row.id) in fields else row
             for row in getattr(problem, table)
         ]
-        for table, _ in fields
+        for table in {table for table, _ in fields}
     }
     return problem.replace(**tables)
 
@@ -95,7 +95,11 @@ def _change_for(problem: Problem, plan: EvaluatedPlan, violation: Violation) -> 
     table, field = FIELDS[violation.rule]
     vehicle = next(row for row in problem.vehicles if row.id == violation.vehicle)
     id_ = {"vehicles": vehicle.id, "depots": vehicle.depot, "customers": violation.customer or ""}[table]
-    old = getattr(next(row for row in getattr(problem, table) if row.id == id_), field)
+    network = problem.network
+    if table == "customers":
+        old = problem.customers[network.customer_index[id_] - network.first_customer].latest
+    else:
+        old = getattr(vehicle if table == "vehicles" else problem.depots[network.depot_index[id_]], field)
     if violation.route is None:
         # The smallest routes are the ones that the fleet has no room for.
         routes = sorted(
@@ -105,7 +109,7 @@ def _change_for(problem: Problem, plan: EvaluatedPlan, violation: Violation) -> 
         customers = tuple(
             customer for route in routes[: int(violation.amount)] for customer in route.customers
         )
-        return Change(violation.rule, table, id_, field, old, old + int(violation.amount), customers)
+        return Change(violation.rule, table, id_, field, int(old), int(old + violation.amount), customers)
     customers = (id_,) if table == "customers" else plan.routes[violation.route - 1].customers
     steps = 1 if violation.rule != "capacity" and is_in_minutes(problem) else 100
     new = max(math.ceil((old + violation.amount) * steps - 1e-7) / steps, old)

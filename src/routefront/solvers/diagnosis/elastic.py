@@ -7,6 +7,7 @@ from functools import partial
 
 import numpy as np
 
+from routefront.errors import InputError
 from routefront.heuristics.lns.parameters import LnsParameters
 from routefront.instances.limits import MAX_ROWS
 from routefront.instances.plan import Plan
@@ -30,17 +31,29 @@ Way = Callable[[Problem, Clock], Plan | None]
 
 def find_cures(problem: Problem, stuck: Sequence[str], clock: Clock) -> list[Cure]:
     """Cures, each checked by the evaluator, smallest first. `stuck` customers cannot be served even alone."""
-    eased = changed(problem, _for_stuck_customers(problem, stuck))
-    plans = [_best_plan(eased, "distance", clock.part(clock.remaining / 5))] if stuck else []
-    ways: list[Way] = [_more_vehicles, _later_windows, *(partial(_wider_limit, rule) for rule in LIMITS)]
-    if any(plans):
-        ways, eased = [partial(_wider_limit, rule) for rule in LIMITS], problem
-    for position, way in enumerate(ways):
-        plans.append(way(eased, clock.part(clock.remaining / max(2, len(ways) - position - 1))))
-    if not any(plans):
-        plans.append(_everything_gives_way(eased, clock))
-    cures = {cure.changes: cure for plan in filter(None, plans) for cure in _checked(problem, plan)}
+    plans: list[Plan | None] = []
+    # A change may be past what a problem can hold, and is then no cure.
+    with contextlib.suppress(InputError, OutOfTimeError):
+        plans += _elastic_plans(problem, stuck, clock)
+    cures: dict[tuple[Change, ...], Cure] = {}
+    for plan in filter(None, plans):
+        with contextlib.suppress(InputError):
+            cures |= {cure.changes: cure for cure in _checked(problem, plan) if clock.remaining or not cures}
     return sorted(cures.values(), key=lambda cure: cure.size(problem))
+
+
+def _elastic_plans(problem: Problem, stuck: Sequence[str], whole: Clock) -> Iterator[Plan | None]:
+    clock = whole.part(0.85 * whole.remaining)
+    eased = changed(problem, _for_stuck_customers(problem, stuck, clock))
+    yield (found := _best_plan(eased, "distance", clock.part(clock.remaining / 5)) if stuck else None)
+    ways: list[Way] = [partial(_wider_limit, rule) for rule in LIMITS]
+    ways, eased = (ways, problem) if found else ([_more_vehicles, _later_windows, *ways], eased)
+    for position, way in enumerate(ways):
+        if clock.remaining:
+            yield (plan := way(eased, clock.part(clock.remaining / max(2, len(ways) - position - 1))))
+            found = found or plan
+    if not found and clock.remaining:
+        yield _everything_gives_way(eased, clock)
 
 
 def _checked(problem: Problem, plan: Plan) -> Iterator[Cure]:
@@ -51,16 +64,19 @@ def _checked(problem: Problem, plan: Plan) -> Iterator[Cure]:
         yield Cure(changes, evaluated)
 
 
-def _for_stuck_customers(problem: Problem, stuck: Sequence[str]) -> tuple[Change, ...]:
+def _for_stuck_customers(problem: Problem, stuck: Sequence[str], clock: Clock) -> tuple[Change, ...]:
     """What lets each be served alone, by the type that comes closest."""
 
     def offences(vehicle: str, customer: str) -> tuple[int, float]:
+        clock.checkpoint()
         changes = changes_for(problem, _routes_only(problem, Plan([(vehicle, [customer])])))
-        return len(changes), sum(change.new - change.old for change in changes)
+        return len(changes) + (fleet[vehicle] == 0), sum(change.new - change.old for change in changes)
 
-    fleet = [row.id for row in problem.vehicles if row.count != 0]
+    fleet = {row.id: row.count for row in problem.vehicles}
     routes = [(min(fleet, key=partial(offences, customer=customer)), [customer]) for customer in stuck]
-    return changes_for(problem, _routes_only(problem, Plan(routes)), FIELDS.keys() - {"fleet"})
+    absent = {vehicle for vehicle, _ in routes if fleet[vehicle] == 0}
+    hired = (Change("fleet", "vehicles", vehicle, "count", 0, 1, ()) for vehicle in sorted(absent))
+    return (*changes_for(problem, _routes_only(problem, Plan(routes))), *hired)
 
 
 def _routes_only(problem: Problem, plan: Plan) -> EvaluatedPlan:

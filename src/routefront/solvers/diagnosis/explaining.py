@@ -29,7 +29,11 @@ def diagnosed(result: Result, causes: Sequence[Cause], clock: Clock, progress: L
     if cures and not cures[0].changes:
         cures, notes = (
             cures[:1],
-            (*notes, "A feasible plan does exist: the diagnosis met one. Give more time, or use method lns."),
+            (
+                *notes,
+                "A feasible plan does exist: the diagnosis met one. Its routes are the cure; "
+                "give them to --start.",
+            ),
         )
     diagnosis = {
         "causes": [{**cause._asdict(), "customers": list(cause.customers)} for cause in causes],
