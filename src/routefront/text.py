@@ -1,5 +1,6 @@
 """Users' text and numbers as they are shown."""
 
+import re
 import unicodedata
 from collections.abc import Sequence
 
@@ -44,3 +45,8 @@ def clock_time(minutes: float) -> str:
 def listing(items: Sequence[str], most: int = 12) -> str:
     more = f" and {len(items) - most} more" if len(items) > most else ""
     return ", ".join(items[:most]) + more
+
+
+def lasting_repr(value: object) -> str:
+    """Without addresses, which differ from one process to the next."""
+    return re.sub(r" at 0x[0-9a-fA-F]+", "", repr(value))

@@ -1,5 +1,8 @@
 """Each compiled kernel against its plain twin."""
 
+import os
+import subprocess
+import sys
 from dataclasses import dataclass
 
 import numba
@@ -7,10 +10,10 @@ import numpy as np
 import pytest
 
 import routefront as rf
-from routefront.heuristics import measure
+from routefront.heuristics import inner, measure
 from routefront.heuristics.arrays import build_arrays, tours_of
 from routefront.heuristics.bundles import Bundle
-from routefront.heuristics.compiling import source_digest
+from routefront.heuristics.compiling import inlined, kernel, source_digest
 from routefront.heuristics.lns.parameters import LnsParameters
 from routefront.heuristics.lns.pricing import gap_price, sum_plan
 from routefront.heuristics.lns.routes import insert, refresh, remove
@@ -135,3 +138,22 @@ def test_the_cache_key_follows_imports(tmp_path):
         (tmp_path / "other.py").write_text(other)
         digests.append(source_digest(tmp_path, "top"))
     assert digests[0] == digests[1] != digests[2]
+
+
+def test_kernels_run_where_no_cache_can_be_written(tmp_path):
+    (tmp_path / "file").touch()
+    script = (
+        "import routefront as rf; from routefront.heuristics import arrays, neighbours;"
+        "print(neighbours.nearest_customers(arrays.build_arrays(rf.read('city-16')), 3).shape)"
+    )
+    environment = os.environ | {"NUMBA_CACHE_DIR": str(tmp_path / "file" / "cache")}
+    done = subprocess.run([sys.executable, "-c", script], env=environment, capture_output=True, text=True)
+    assert (done.stdout.strip(), done.stderr) == ("(16, 3)", "")
+
+
+@pytest.mark.parametrize("releases", [inner.TESTED_RELEASES, set()])
+def test_inner_kernels_work_with_and_without_the_shortcut(releases, monkeypatch):
+    monkeypatch.setattr(inner, "TESTED_RELEASES", releases)
+    double = kernel(lambda number: 2 * number)
+    quadruple = inlined(lambda number: double(double(number)))
+    assert numba.njit(lambda number: quadruple(number) + double(1))(5) == 22

@@ -252,3 +252,17 @@ def test_files_that_are_no_workbook(tmp_path):
         path.write_bytes(content)
         assert message in message_of(path)
     assert "there is no table of customers" in message_of(tmp_path)
+
+
+def test_a_negative_deadline_with_no_opening(tmp_path):
+    tables = TABLES | {"customers": with_cells(earliest=["", "", ""], latest=[-1, "", ""])}
+    assert "latest is '-1': give 0 or more" in message_of(save_folder(tmp_path, tables))
+
+
+def test_a_matrix_with_many_faults_says_how_many_are_not_shown(tmp_path):
+    ids = ["North", *"abcdef"]
+    tables = TABLES | {
+        "customers": [["id"], *([name] for name in ids[1:])],
+        "distances": [["", *ids], *([name, *[-5] * len(ids)] for name in ids)],
+    }
+    assert "22 more such faults" in message_of(save_folder(tmp_path, tables))

@@ -348,3 +348,50 @@ def test_a_triangle_filled_with_zeros_is_mirrored(read):
 def test_a_depot_that_ends_a_single_table_again_is_no_customer(tmp_path):
     (tmp_path / "stops.csv").write_text('id,x,y,notes\n0,5,5,"a, b\nc"\n1,1,1\n0,5,5\n')
     assert [row.id for row in rf.read(tmp_path / "stops.csv", depot=0).customers] == ["1"]
+
+
+ON_THE_GLOBE = {
+    "customers": grid("id,lat,lon\na,52.1,4.3"),
+    "depots": grid("id,lat,lon\nD,52.0,4.3"),
+    "vehicles": grid("id,depot,speed\nvan,D,30"),
+}
+
+
+@pytest.mark.parametrize(
+    "legs",
+    [
+        "from,to,distance (m)\nD,a,1500\na,D,2500",
+        "from,to,distance\n,,m\nD,a,1500\na,D,2500",
+        "from,to,DistanceMeters\nD,a,1500\na,D,2500",
+        "Road distances in metres\nfrom,to,distance\nD,a,1500\na,D,2500",
+    ],
+)
+def test_a_list_of_legs_keeps_its_unit_wherever_that_is_stated(tmp_path, legs):
+    problem = rf.read(save_folder(tmp_path, ON_THE_GLOBE | {"distances": grid(legs)}))
+    assert problem.distances.tolist() == [[0, 1.5], [2.5, 0]]
+
+
+@pytest.mark.parametrize("title", ["Travel times at 25 km/h", "Monday's travel times"])
+def test_a_title_can_hold_a_units_letters_without_stating_one(tmp_path, title):
+    durations = grid(f"{title}\n,D,a\nD,0,12\na,14,0")
+    assert rf.read(save_folder(tmp_path, ON_THE_GLOBE | {"durations": durations})).durations[0, 1] == 12
+
+
+def test_durations_in_mixed_units_are_brought_to_the_first(tmp_path):
+    tables = {
+        "customers": grid("id,x,y\na,1,1"),
+        "depots": grid("id,x,y\nD,0,0"),
+        "vehicles": grid("id,depot\nvan,D"),
+    }
+    durations = grid(",D,a\nD,0,45 min\na,2 h,0")
+    assert rf.read(save_folder(tmp_path, tables | {"durations": durations})).durations.tolist() == [
+        [0, 45],
+        [120, 0],
+    ]
+
+
+def test_a_price_per_hour_in_a_row_of_units(tmp_path):
+    customers = grid("id,lat,lon,late_cost\n,,,€/h\na,52.1,4.3,30")
+    assert (
+        rf.read(save_folder(tmp_path, ON_THE_GLOBE | {"customers": customers})).customers[0].late_cost == 0.5
+    )

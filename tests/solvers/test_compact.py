@@ -7,7 +7,7 @@ import pytest
 
 import routefront as rf
 from routefront.heuristics.arrays import tours_of
-from routefront.models.compact.model import LINEAR_OBJECTIVES
+from routefront.models.linear import LINEAR_OBJECTIVES
 from routefront.solvers import compact, highs, highs_worker
 from routefront.solvers.highs import Answer
 from tests.oracle import all_values, feasible_plans, optimum, tiny_problem

@@ -4,8 +4,8 @@ import pytest
 
 import routefront as rf
 from routefront.instances.tables import ROUTE_SUM_OBJECTIVES
-from routefront.models.compact.model import LINEAR_OBJECTIVES
 from routefront.models.goals import PUBLISHED_APPROACHES, Programme
+from routefront.models.linear import LINEAR_OBJECTIVES
 from routefront.solvers.goals.inquiry import Inquiry
 from tests.goal_oracle import APPROACHES, achievement, best_achievement, draw_goals
 from tests.oracle import all_values, tiny_problem

@@ -85,3 +85,10 @@ def test_among_equally_good_plans_a_short_one_is_chosen():
 def test_an_unknown_parameter_is_refused():
     with pytest.raises(rf.InputError, match="method lns: unknown field 'removal'; did you mean 'removals'"):
         search(line_problem(), params={"removal": 3})
+
+
+def test_an_objective_that_is_blind_to_detours_still_fits_a_tight_fleet():
+    reports = []
+    result = search(rf.generate("priority", 800), "priority_gap", iterations=100_000, progress=reports.append)
+    assert result.status == "feasible"
+    assert min(each.value for each in reports if each.value is not None) == pytest.approx(result.value)

@@ -121,3 +121,12 @@ def test_a_function_that_carries_other_values_is_not_mixed_in(tmp_path):
     assert len({rf.compare(line_problem(), [partial(split, at=1)], **options).runs for _ in range(2)}) == 1
     with pytest.raises(rf.InputError, match="carries other values"):
         rf.compare(line_problem(), [partial(split, at=2)], **options)
+
+
+def test_an_object_as_a_parameter_is_known_again_at_another_address(tmp_path):
+    def alone(problem, rule):
+        return [[row.id] for row in problem.customers]
+
+    rules, options = [object(), object()], {"exact_time_limit": 0, "campaign": tmp_path}
+    first, again = (rf.compare(line_problem(), [alone], params={"rule": rule}, **options) for rule in rules)
+    assert first.runs == again.runs

@@ -1,5 +1,7 @@
 """The `routefront` command. Its modules import the rest only inside commands, so `--help` starts at once."""
 
+import atexit
+import gc
 import sys
 from typing import Annotated
 
@@ -53,6 +55,8 @@ def _about(
 
 def main(arguments: list[str] | None = None) -> None:
     """Run the command, and turn each expected failure into one message and an exit status."""
+    # Collecting the libraries' objects one last time would take a fifth of a second.
+    atexit.register(gc.freeze)
     try:
         app(arguments, prog_name="routefront")
     except InputError as error:

@@ -4,8 +4,6 @@ from __future__ import annotations
 
 import functools
 import inspect
-import json
-import re
 import sys
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, fields, is_dataclass
@@ -15,7 +13,8 @@ from typing import Annotated, Any, get_type_hints
 from typer import Argument, Option
 
 import routefront as rf
-from routefront.errors import InputError, quote
+from routefront.cli.values import assignments, parse_goal, parse_headers
+from routefront.errors import InputError
 from routefront.text import inert
 
 Source = Annotated[
@@ -70,7 +69,7 @@ class Reading:
             each.name: value for each in fields(self) if (value := getattr(self, each.name)) != each.default
         }
         given |= {"settings": assignments("--set", self.settings)} if self.settings else {}
-        return given | ({"columns": _headers(self.columns)} if self.columns else {})
+        return given | ({"columns": parse_headers(self.columns)} if self.columns else {})
 
     def read(self, source: str) -> rf.Problem:
         return with_remarks(rf.read(source, **self.keywords()), source)
@@ -136,7 +135,7 @@ class Aims:
 
         given: dict[str, Any] = {"approach": self.approach} if self.approach else {}
         given |= {"as_published": True} if self.as_published else {}
-        goals = [_goal(text) for text in self.goal] if self.goal else usual
+        goals = [parse_goal(text) for text in self.goal] if self.goal else usual
         weights, alphas = assignments("--weight", self.weight), assignments("--alpha", self.alpha)
         if goals is None and (weights or alphas):
             raise InputError("a weight or an alpha is for a goal, but none is given; add --goal")
@@ -175,22 +174,6 @@ def with_groups(command: Callable[..., None]) -> Callable[..., None]:
     return grouped
 
 
-def names(text: str) -> list[str]:
-    """The names in a comma-separated list."""
-    return [name.strip() for name in text.split(",") if name.strip()]
-
-
-def assignments(option: str, texts: list[str] | None) -> dict[str, Any]:
-    """KEY=VALUE pairs. A value is JSON, a comma-separated list, or plain text."""
-    values = {}
-    for text in texts or ():
-        key, equals, value = text.partition("=")
-        if not equals or not value.strip():
-            raise InputError(f"{option} {quote(text)} has no value; write it as KEY=VALUE")
-        values[key.strip()] = parse_value(value.strip())
-    return values
-
-
 def with_remarks(problem: rf.Problem, source: str) -> rf.Problem:
     """Say how a problem's file was read, before any time is spent on it."""
     from routefront.instances.reading import is_example
@@ -202,31 +185,3 @@ def with_remarks(problem: rf.Problem, source: str) -> rf.Problem:
 
 def tell(message: str) -> None:
     print(inert(message), file=sys.stderr)
-
-
-def _headers(texts: list[str]) -> dict[str, Any]:
-    """Headers are taken as typed. A field may be given several, as `ignore` is."""
-    headers: dict[str, list[str]] = {}
-    for text in texts:
-        field, _, header = (part.strip() for part in text.partition("="))
-        if not header:
-            raise InputError(f"--column {quote(text)} has no header; write it as FIELD=HEADER")
-        headers.setdefault(field, []).append(header)
-    return {field: listed[0] if len(listed) == 1 else listed for field, listed in headers.items()}
-
-
-def _goal(text: str) -> rf.Goal:
-    name, _, span = (part.strip() for part in text.partition("="))
-    ends: list[Any] = [parse_value(end.strip()) if end.strip() else None for end in re.split(r"[:|]", span)]
-    if len(ends) > 2:
-        return rf.Goal(name, levels=ends)
-    return rf.Goal(name, ends[0], ends[-1])
-
-
-def parse_value(text: str) -> Any:
-    try:
-        return json.loads(text)
-    except (ValueError, RecursionError):
-        if re.fullmatch(r"[+-]?(\d+\.?\d*|\.\d+)", text):
-            return float(text)
-        return [parse_value(part) for part in names(text.strip("[]"))] if "," in text else text

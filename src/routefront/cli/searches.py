@@ -7,8 +7,9 @@ from typing import Annotated
 from typer import Argument, Exit, Option
 
 import routefront as rf
-from routefront.cli.arguments import Effort, Objective, Output, Reading, Source, names, tell, with_groups
+from routefront.cli.arguments import Effort, Objective, Output, Reading, Source, tell, with_groups
 from routefront.cli.running import run_and_deliver
+from routefront.cli.values import names
 
 
 @with_groups

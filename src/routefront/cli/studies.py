@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import contextlib
-import math
 from functools import partial
 from pathlib import Path
 from typing import Annotated, Any
@@ -20,19 +19,16 @@ from routefront.cli.arguments import (
     Reading,
     Sources,
     Workforce,
-    assignments,
-    names,
-    parse_value,
     tell,
     with_groups,
     with_remarks,
 )
 from routefront.cli.running import run_and_deliver
-from routefront.errors import InputError, quote
+from routefront.cli.values import assignments, names, parse_gap, parse_steps, parse_value
+from routefront.errors import InputError
 from routefront.text import counted, percent
 
 Study = Annotated[str, Argument(metavar="PROBLEM", help="A problem, or a study's .toml file.")]
-MOST_STEPS = 10_000
 
 
 @with_groups
@@ -88,7 +84,7 @@ def sweep(
     elif usual is None and (kept or aims != Aims()):
         usual = loaded.settings.objectives
     settings = _merged(kept, aims, usual, method, effort)
-    levels = {factor: _steps(factor, values) for factor, values in assignments("--vary", vary).items()}
+    levels = {factor: parse_steps(factor, values) for factor, values in assignments("--vary", vary).items()}
     work = partial(rf.sweep, loaded, levels, objective=objective, objectives=_names(objectives), **settings)
     raise Exit(0 if any("routes" in case for case in run_and_deliver(work, Effort(), output).cases) else 1)
 
@@ -119,7 +115,7 @@ def compare(
     ] = None,
 ) -> None:
     """Measure heuristics against exact optima. With --out, a campaign that was stopped goes on."""
-    limit = None if max_gap is None else _gap("--max-gap", max_gap)
+    limit = None if max_gap is None else parse_gap("--max-gap", max_gap)
     loaded = [reading.read(problem) for problem in problems]
     work = partial(
         rf.compare,
@@ -130,7 +126,7 @@ def compare(
         seeds=seeds,
         exact_time_limit=exact_time_limit,
         best_known=best_known or _solutions_beside(problems, loaded),
-        target=_gap("--target", target),
+        target=parse_gap("--target", target),
         campaign=output.out,
         **aims.keywords(),
         **vars(workforce),
@@ -205,30 +201,6 @@ def _merged(
 
 def _names(text: str | None) -> list[str] | None:
     return None if text is None else names(text)
-
-
-def _steps(factor: str, values: Any) -> Any:
-    """Values as they were given, or the even steps of FROM:TO:COUNT."""
-    if not isinstance(values, str) or ":" not in values:
-        return values
-    with contextlib.suppress(ValueError):
-        first, last, count = map(float, values.split(":"))
-        if count.is_integer() and 2 <= count <= MOST_STEPS and math.isfinite(first + last):
-            steps = (
-                float(f"{first + (last - first) * step / (count - 1):.12g}") for step in range(int(count))
-            )
-            return [int(step) if step.is_integer() else step for step in steps]
-    raise InputError(
-        f"--vary {factor} is {quote(values)}; give A,B,C, or FROM:TO:COUNT with a count of 2 or more"
-    )
-
-
-def _gap(option: str, text: str) -> float:
-    with contextlib.suppress(ValueError):
-        gap = float(text.strip().removesuffix("%")) / (100 if text.strip().endswith("%") else 1)
-        if 0 <= gap < math.inf:
-            return gap
-    raise InputError(f"{option} is {quote(text)}; give a share such as 0.01, or a percentage such as 1%")
 
 
 def _solutions_beside(sources: list[str], problems: list[rf.Problem]) -> dict[str, Any]:

@@ -13,15 +13,17 @@ import numpy as np
 
 from routefront.heuristics.bundles import Bundle
 from routefront.heuristics.records import Table, record, table
+from routefront.instances.limits import TOLERANCE
 from routefront.instances.network import Floats, Ints
 from routefront.instances.plan import Plan, Route
 from routefront.instances.problem import Problem
 from routefront.instances.tables import VehicleType
-from routefront.models.fuzzy import TOLERANCE
 from routefront.models.objectives import fleet_size
 
 # A route as the kernels number it: its vehicle type, and its customers.
 Tour = tuple[int, tuple[int, ...]]
+
+METRIC_SAMPLE, METRIC_TOLERANCE = 100, 0.005
 
 
 class Site:
@@ -63,7 +65,7 @@ class Kind:
 class Rules:
     """The settings. `timed` is false where no time can bind; `metric` where a detour is never shorter.
 
-    Rounding can bend that by a step. Only the search's pruning reads it, and no proof does.
+    That need only hold roughly. Only the search's pruning reads it, and no proof does.
     """
 
     flexible: bool
@@ -110,6 +112,22 @@ def build_arrays(problem: Problem, checkpoint: Callable[[], None] = lambda: None
     return Arrays(distance, distance_to, duration, duration_to, sites, kinds, _rules(problem, sites, kinds))
 
 
+def part_of(data: Arrays, customers: Ints, counts: Ints) -> Arrays:
+    """The problem of only some customers, with a fleet of its own."""
+    size = len(data.sites)
+    places = np.append(customers, np.arange(size, len(data.distance)))
+    matrices = (data.distance, data.distance_to, data.duration, data.duration_to)
+    # Matrices that are one and the same stay so.
+    parts = {
+        key: matrix[np.ix_(places, places)] for key, matrix in {id(each): each for each in matrices}.items()
+    }
+    kinds, fewer = data.kinds.copy(), size - len(customers)
+    kinds["origin"], kinds["home"] = kinds.origin - fewer, kinds.home - fewer
+    kinds["count"] = np.minimum(counts, len(customers))
+    distance, distance_to, duration, duration_to = (parts[id(each)] for each in matrices)
+    return Arrays(distance, distance_to, duration, duration_to, data.sites.take(customers), kinds, data.rules)
+
+
 def tours_of(problem: Problem, plan: Plan) -> list[Tour]:
     """A plan in the kernels' numbers."""
     kinds = {vehicle.id: index for index, vehicle in enumerate(problem.vehicles)}
@@ -141,6 +159,14 @@ def _padded(matrix: Floats, order: Ints) -> Floats:
 
 def _transposed(matrix: Floats) -> Floats:
     return matrix if np.array_equal(matrix, matrix.T) else np.ascontiguousarray(matrix.T)
+
+
+def _is_metric(matrix: Floats) -> bool:
+    """Judged on a sample of places, and within the rounding that a matrix of road distances has."""
+    step = math.ceil(len(matrix) / METRIC_SAMPLE)
+    direct = matrix[::step, ::step] * ~np.eye(math.ceil(len(matrix) / step), dtype=bool)
+    by_way_of_another = (direct[:, :, None] + direct[None]).min(axis=1)
+    return bool((direct - by_way_of_another).max() <= METRIC_TOLERANCE * np.median(direct))
 
 
 def _sites(problem: Problem) -> Table[Site]:
@@ -190,7 +216,7 @@ def _rules(problem: Problem, sites: Table[Site], kinds: Table[Kind]) -> Rules:
         allow_late=settings.allow_late,
         linear=settings.satisfaction == "linear",
         timed=min(sites.closes.min(), kinds.close.min(), kinds.max_duration.min()) < math.inf,
-        metric=problem.distances is None and problem.durations is None,
+        metric=all(matrix is None or _is_metric(matrix) for matrix in (problem.distances, problem.durations)),
         decay=settings.satisfaction_decay,
         waiting_cost=settings.waiting_cost,
         widest_gap=problem.network.widest_customer_gap,

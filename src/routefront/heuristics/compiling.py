@@ -17,6 +17,8 @@ import numba
 import platformdirs
 from numba.core import event
 
+from routefront.heuristics.inner import compile_inner
+
 Function = TypeVar("Function", bound=Callable[..., Any])
 
 PACKAGE = Path(__file__).parents[1]
@@ -24,22 +26,21 @@ IMPORTED_MODULE = re.compile(r"^from routefront\.([\w.]+) import", re.M)
 # Without its runtime numba cannot allocate, but it also stops counting references to arrays,
 # which otherwise costs more than the kernels' own work.
 OPTIONS = {"_nrt": False, "error_model": "numpy", "no_cfunc_wrapper": True}
-INNER_OPTIONS = {**OPTIONS, "no_cpython_wrapper": True}
 
 
 def kernel(function: Function) -> Function:
     """A function for compiled code alone to call."""
-    return cast(Function, numba.njit(forceinline=False, **INNER_OPTIONS)(function))
+    return cast(Function, compile_inner(function, forceinline=False, **OPTIONS))
 
 
 def inlined(function: Function) -> Function:
     """A kernel so hot that the cost of a call would show."""
-    return cast(Function, numba.njit(forceinline=True, **INNER_OPTIONS)(function))
+    return cast(Function, compile_inner(function, forceinline=True, **OPTIONS))
 
 
 def spliced(function: Function) -> Function:
     """A kernel that only calls large ones. As a level of its own it would have them all optimised again."""
-    return cast(Function, numba.njit(inline="always", **INNER_OPTIONS)(function))
+    return cast(Function, compile_inner(function, inline="always", **OPTIONS))
 
 
 def entry(function: Function) -> Function:

@@ -8,9 +8,9 @@ import math
 
 from routefront.heuristics.arrays import Arrays, Kind, Rules, Site
 from routefront.heuristics.compiling import inlined, kernel
+from routefront.instances.limits import TOLERANCE
 from routefront.instances.network import Floats, Ints
 from routefront.instances.tables import OBJECTIVES, ROUTE_SUM_OBJECTIVES
-from routefront.models.fuzzy import TOLERANCE
 
 COST, DISTANCE, VEHICLES, WAITING, LATENESS, PRIORITY_GAP, DISSATISFACTION, EARLY_DELAY, LATE_DELAY = range(
     len(ROUTE_SUM_OBJECTIVES)

@@ -8,7 +8,9 @@ MAX_CELLS = 10_000_000
 # Of a workbook that is written with matrices, so that it can be read again.
 MAX_WORKBOOK_PLACES = 1_500
 MAX_NESTING = 16
-# Past this size a float no longer resolves the 1e-6 that every comparison allows.
+# What every comparison of loads and times allows.
+TOLERANCE = 1e-6
+# Past this size a float no longer resolves that.
 MAX_NUMBER = 1e10
 
 

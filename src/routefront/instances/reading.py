@@ -1,22 +1,19 @@
 """Problems and plans to and from files of any supported format."""
 
-import os
 from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
 from routefront.errors import InputError, suggest
 from routefront.instances.examples import EXAMPLES, example_path
-from routefront.instances.files import PathLike, decode_text, naming, read_bytes, read_text, write_text
+from routefront.instances.files import PathLike, decode_text, naming, read_bytes, write_text
 from routefront.instances.formats.cordeau import looks_like_cordeau, parse_cordeau
 from routefront.instances.formats.documents import dump_document, looks_like_json, parse_document
 from routefront.instances.formats.native import problem_document, problem_from_document
 from routefront.instances.formats.solomon import looks_like_solomon, parse_solomon
-from routefront.instances.formats.solutions import parse_plans, plans_from_document
 from routefront.instances.formats.vrplib import parse_vrplib
 from routefront.instances.formats.vrplib_sections import looks_like_vrplib
 from routefront.instances.formats.vrplib_writer import vrplib_text
-from routefront.instances.plan import Plan, require_known_ids
 from routefront.instances.presets import apply_preset
 from routefront.instances.problem import Problem
 from routefront.instances.sheets.findings import Hints
@@ -89,28 +86,6 @@ def template(path: PathLike) -> None:
 def problem_text(problem: Problem) -> str:
     """A problem in the project's JSON."""
     return dump_document(problem_document(problem))
-
-
-def as_plans(problem: Problem, source: Any) -> list[Plan]:
-    """The plans in whatever a user hands over: a file, a result, a document, plans, or a list of routes."""
-    if isinstance(source, str | os.PathLike):
-        with naming(source):
-            return as_plans(problem, parse_plans(read_text(Path(source)), problem))
-    if getattr(source, "plans", None) == ():
-        raise InputError("the result holds no plan; give one that does")
-    source = getattr(source, "plans", source)
-    if isinstance(source, Plan):
-        plans = [source]
-    elif isinstance(source, Mapping):
-        plans = plans_from_document(dict(source))
-    elif isinstance(source, list | tuple) and source and all(isinstance(each, Plan) for each in source):
-        plans = list(source)
-    else:
-        plans = [Plan(source)]
-    for number, plan in enumerate(plans, 1):
-        with naming(f"plan {number}"):
-            require_known_ids(problem, plan)
-    return plans
 
 
 def is_example(source: PathLike) -> bool:

@@ -7,7 +7,7 @@ from typing import Annotated, Any, Literal, Self
 from pydantic import Field, field_validator, model_validator
 
 from routefront.errors import require_choice
-from routefront.instances.record import Amount, Count, Id, Limit, Number, Positive, Record
+from routefront.instances.record import Amount, Count, Id, Limit, Number, Positive, Record, Share
 
 ROUTE_SUM_OBJECTIVES = (
     "cost",
@@ -121,7 +121,7 @@ class Settings(Record):
     waiting_cost: Amount = 0.0
     satisfaction: Literal["exponential", "linear"] = "exponential"
     satisfaction_decay: Amount = 0.05
-    possibility: Annotated[Amount, Field(le=1)] = 0.5
+    possibility: Share = 0.5
     demand_weights: tuple[Amount, Amount, Amount] = (1 / 6, 4 / 6, 1 / 6)
     rounding: Rounding = "none"
     detour_factor: Positive = 1.0
@@ -156,3 +156,6 @@ class Settings(Record):
         # Written around the peak, so that a crisp demand stays exactly itself.
         spread = low_weight * (low - customer.demand) + high_weight * (high - customer.demand)
         return customer.demand * math.fsum((low_weight, peak_weight, high_weight)) + spread
+
+
+ROWS: dict[str, type[Record]] = {"depots": Depot, "hubs": Hub, "vehicles": VehicleType, "customers": Customer}

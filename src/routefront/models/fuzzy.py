@@ -2,10 +2,8 @@
 
 import math
 
+from routefront.instances.limits import TOLERANCE
 from routefront.instances.tables import Customer, Settings
-
-# What every comparison of loads and times allows.
-TOLERANCE = 1e-6
 
 
 def satisfaction(customer: Customer, settings: Settings, start: float) -> float:

@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 from typing import Any
 
-import pyomo.environ as pyo
+import pyomo.core as pyo
 
 from routefront.models.aims import SCALED_CAP, Aim, Term
 

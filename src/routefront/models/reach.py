@@ -8,10 +8,10 @@ import math
 import numpy as np
 from numpy.typing import NDArray
 
+from routefront.instances.limits import TOLERANCE
 from routefront.instances.network import Floats
 from routefront.instances.problem import Problem
 from routefront.instances.tables import VehicleType
-from routefront.models.fuzzy import TOLERANCE
 
 YARD = -1
 

@@ -5,9 +5,9 @@ from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 
 from routefront.errors import quote
+from routefront.instances.limits import TOLERANCE
 from routefront.instances.problem import Problem
 from routefront.instances.tables import VehicleType
-from routefront.models.fuzzy import TOLERANCE
 from routefront.models.schedule import ScheduledRoute
 
 

@@ -2,7 +2,8 @@
 
 from typing import Any
 
-from routefront.instances.problem import PLACES, Problem
+from routefront.instances.consistency import PLACES
+from routefront.instances.problem import Problem
 from routefront.models.evaluation import EvaluatedPlan
 from routefront.report.timetables import route_rows, timetable_rows
 from routefront.text import clock_time

@@ -6,11 +6,11 @@ from dataclasses import replace
 from routefront.errors import UnsupportedError
 from routefront.heuristics.lns.parameters import LnsParameters
 from routefront.models.compact.graph import Graph
-from routefront.models.compact.model import LINEAR_OBJECTIVES
+from routefront.models.linear import LINEAR_OBJECTIVES
 from routefront.solvers.clock import OutOfTimeError
 from routefront.solvers.compact import prove_on_arcs
-from routefront.solvers.matheuristic import run_lns
 from routefront.solvers.routes.method import prove, require_routable, run_routes
+from routefront.solvers.searching.matheuristic import run_lns
 from routefront.solvers.starts import find_start
 from routefront.solvers.task import Task
 

@@ -3,8 +3,8 @@
 from dataclasses import replace
 from typing import Any
 
+from routefront.instances.formats.solutions import as_plans
 from routefront.instances.problem import Problem
-from routefront.instances.reading import as_plans
 from routefront.models.evaluation import EvaluatedPlan, evaluate
 from routefront.solvers.clock import Clock
 from routefront.solvers.ledger import proof_tolerance

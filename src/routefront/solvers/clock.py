@@ -9,9 +9,11 @@ import time
 from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import ThreadPoolExecutor, wait
 from contextlib import contextmanager
-from typing import Any
+from typing import Any, TypeVar
 
-POLL_SECONDS = 0.02
+Answer = TypeVar("Answer")
+
+POLL_SECONDS, REPORT_SECONDS = 0.02, 0.05
 
 
 class OutOfTimeError(Exception):
@@ -54,6 +56,26 @@ class Clock:
     def part(self, seconds: float) -> Clock:
         """A clock for one stage, which ends no later than this one."""
         return Clock(min(seconds, self.remaining), self._interruption)
+
+
+def run_side_by_side(
+    threads: ThreadPoolExecutor,
+    calls: Iterable[Callable[[], Answer]],
+    clock: Clock,
+    report: Callable[[], None],
+) -> list[Answer]:
+    """Run calls that watch the clock themselves, and report now and then until all have returned."""
+    running = [threads.submit(call) for call in calls]
+    try:
+        while wait(running, REPORT_SECONDS).not_done:
+            report()
+    except BaseException:
+        clock.interrupt()
+        wait(running)
+        raise
+    answers = [future.result() for future in running]
+    report()
+    return answers
 
 
 def run_until_halted(

@@ -1,8 +1,6 @@
 """`compact`: the arc-based MILP on HiGHS, started from the heuristic's plan."""
 
 import math
-from collections.abc import Sequence
-from itertools import pairwise
 from typing import Any
 
 import numpy as np
@@ -11,11 +9,13 @@ from routefront.errors import InputError, MethodError
 from routefront.heuristics.arrays import Tour, plan_of, tours_of
 from routefront.instances.network import Floats
 from routefront.models.compact.blocks import Draft
-from routefront.models.compact.graph import ArcKey, Graph
-from routefront.models.compact.model import build_model, require_linear
+from routefront.models.compact.graph import Graph
+from routefront.models.compact.model import build_model
 from routefront.models.evaluation import EvaluatedPlan, evaluate
 from routefront.models.goal_constraints import impose
+from routefront.models.linear import require_linear
 from routefront.models.reach import YARD
+from routefront.solvers.arcs import arcs_of, tours_along
 from routefront.solvers.clock import Clock
 from routefront.solvers.highs import FINE_TOLERANCE, PROVING, Answer, Milp, prepare_worker, solve_milp
 from routefront.solvers.ledger import Ledger
@@ -124,19 +124,12 @@ class ArcMilp:
             return None
         start = np.full(len(self.form.variables), math.nan)
         start[: len(self._keys)] = 0.0
-        start[[self._column[key] for key in _arcs_of(tours_of(self.problem, plan))]] = 1.0
+        start[[self._column[key] for key in arcs_of(tours_of(self.problem, plan), YARD)]] = 1.0
         return start
 
     def tours_in(self, solution: Floats) -> list[Tour]:
         driven = [self._keys[column] for column in np.flatnonzero(solution[: len(self._keys)] > 0.5)]
-        following = {origin: target for _, origin, target in driven}
-        tours = []
-        for kind, _, customer in (key for key in driven if key[1] == YARD):
-            visits = [customer]
-            while (customer := following[customer]) != YARD:
-                visits.append(customer)
-            tours.append((kind, tuple(visits)))
-        return tours
+        return tours_along(driven, YARD)
 
     def without(self, milp: Milp, solution: Floats, plan: EvaluatedPlan) -> Milp:
         """Cut off a route of the plan that breaks a rule, or else the whole solution."""
@@ -144,11 +137,7 @@ class ArcMilp:
         offenders = [violation.route for violation in plan.violations if violation.route]
         if offenders:
             tour = tours_of(self.problem, plan)[offenders[0] - 1]
-            row[[self._column[key] for key in _arcs_of([tour])]] = 1.0
+            row[[self._column[key] for key in arcs_of([tour], YARD)]] = 1.0
         else:
             row[: len(self._keys)] = solution[: len(self._keys)] > 0.5
         return milp.with_row(row, upper=row.sum() - 1)
-
-
-def _arcs_of(tours: Sequence[Tour]) -> list[ArcKey]:
-    return [(kind, *leg) for kind, visits in tours for leg in pairwise((YARD, *visits, YARD))]

@@ -7,8 +7,8 @@ from ortools.sat.python import cp_model
 
 from routefront.errors import MethodError
 from routefront.heuristics.arrays import plan_of, tours_of
-from routefront.models.compact.model import require_linear
 from routefront.models.evaluation import evaluate
+from routefront.models.linear import require_linear
 from routefront.solvers.cpsat_model import CircuitModel, require_within_limit
 from routefront.solvers.starts import find_start
 from routefront.solvers.task import Task

@@ -13,10 +13,11 @@ from ortools.sat.python import cp_model
 
 from routefront.errors import UnsupportedError
 from routefront.heuristics.arrays import Tour
+from routefront.instances.limits import TOLERANCE
 from routefront.instances.network import Floats
 from routefront.instances.problem import Problem
-from routefront.models.fuzzy import TOLERANCE
 from routefront.models.reach import legs_of
+from routefront.solvers.arcs import Arc, arcs_of, tours_along
 
 LARGEST_TIME, LARGEST_VALUE = 2**42, 2**58
 # Handing a model over cannot be interrupted, and past this size takes most of a second.
@@ -60,21 +61,10 @@ class CircuitModel:
         self._add_objective(self._add_times())
 
     def tours_in(self, value_of: Callable[[Any], int]) -> list[Tour]:
-        driven = [key for key, literal in self.drives.items() if value_of(literal)]
-        following = {origin: target for _, origin, target in driven}
-        tours = []
-        for kind, _, customer in (key for key in driven if key[1] == self._size):
-            visits = [customer]
-            while (customer := following[customer]) != self._size:
-                visits.append(customer)
-            tours.append((kind, tuple(visits)))
-        return tours
+        return tours_along([arc for arc, literal in self.drives.items() if value_of(literal)], self._size)
 
-    def arcs_of(self, tours: Iterable[Tour]) -> list[tuple[int, int, int]]:
-        yard = (self._size,)
-        return [
-            (kind, *leg) for kind, visits in tours for leg in zip(yard + visits, visits + yard, strict=True)
-        ]
+    def arcs_of(self, tours: Iterable[Tour]) -> list[Arc]:
+        return arcs_of(tours, self._size)
 
     def _time_prices(self, objective: str) -> dict[str, Floats]:
         """Each customer's price of a unit of waiting, earliness, lateness and gap."""
@@ -126,10 +116,10 @@ class CircuitModel:
     def _limit(self, value: float) -> int:
         return math.floor((min(value, 2 * self._horizon) + TOLERANCE + self._drift) * self._unit)
 
-    def _add_circuits(self) -> dict[tuple[int, int, int], Any]:
+    def _add_circuits(self) -> dict[Arc, Any]:
         """All routes form circuits through the yard, and a route keeps to one vehicle type."""
         model, problem, yard = self.model, self._problem, self._size
-        drives: dict[tuple[int, int, int], Any] = {}
+        drives: dict[Arc, Any] = {}
         links = {}
         serves = [[model.new_bool_var("") for _ in problem.vehicles] for _ in range(yard)]
         for origin, target in (

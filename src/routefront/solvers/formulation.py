@@ -7,16 +7,17 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-import pyomo.environ as pyo
+import pyomo.environ as pyo  # Not just its core: the writers of files are plug-ins.
 
 from routefront.errors import InputError, require_choice
 from routefront.instances.files import PathLike, replacing
 from routefront.instances.problem import Problem
 from routefront.models.aims import Aim
 from routefront.models.compact.graph import Graph
-from routefront.models.compact.model import LINEAR_OBJECTIVES, build_model, require_linear
+from routefront.models.compact.model import build_model
 from routefront.models.evaluation import EvaluatedPlan
 from routefront.models.goals import Goal, Programme
+from routefront.models.linear import LINEAR_OBJECTIVES, require_linear
 from routefront.solvers.clock import Clock, OutOfTimeError, catching_ctrl_c
 from routefront.solvers.compact import ArcMilp
 from routefront.solvers.goals.answer import goal_result

@@ -1,6 +1,7 @@
 """What is known about one question so far: the best plan, rechecked, and the best bound."""
 
 import math
+from collections.abc import Callable
 
 from routefront.errors import MethodError
 from routefront.instances.plan import Plan
@@ -33,9 +34,20 @@ def recheck(problem: Problem, plan: Plan, aim: Aim, claimed: float | None) -> Ev
 
 
 class Ledger:
-    """Methods write here as they go, so whatever stops them, nothing found is lost."""
+    """Methods write here as they go, so whatever stops them, nothing found is lost.
 
-    def __init__(self, problem: Problem, aim: Aim, clock: Clock, listener: Listener | None = None) -> None:
+    `collect` is shown every plan that is offered, kept or not.
+    """
+
+    def __init__(
+        self,
+        problem: Problem,
+        aim: Aim,
+        clock: Clock,
+        listener: Listener | None = None,
+        collect: Callable[[EvaluatedPlan], object] = lambda _: None,
+    ) -> None:
+        self._collect = collect
         self.problem = problem
         self.aim = aim
         self.plan: EvaluatedPlan | None = None
@@ -71,6 +83,7 @@ class Ledger:
 
     def offer(self, plan: EvaluatedPlan) -> bool:
         """Keep a feasible plan if it is better, or as good and shorter. Say whether it was kept."""
+        self._collect(plan)
         value = self.aim.value(plan.objectives) if plan.feasible else math.inf
         if value == math.inf or (self.plan is not None and self._rank(plan) >= self._rank(self.plan)):
             return False

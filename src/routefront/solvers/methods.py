@@ -8,6 +8,7 @@ from typing import Any
 
 from routefront.errors import InputError, UnsupportedError, require_choice
 from routefront.instances.record import Record
+from routefront.solvers.loading import load_pyomo, without_collection
 from routefront.solvers.options import COMPILING, Listener, Options, Progress, default_threads
 
 HEURISTIC_SECONDS, PROOF_SECONDS = 10.0, 60.0
@@ -33,13 +34,16 @@ class Method:
 
     def load(self, listener: Listener | None) -> Callable[[Any], None]:
         """The method's function, ready to run. The listener is told if that takes a compilation."""
-        from routefront.heuristics.compiling import on_compilation
-
         names = () if self.published_iterations is None else (self.name,)
-        with on_compilation(lambda: listener(Progress(COMPILING)) if listener else None):
-            for warm_up in self.warm_ups:
-                _named(warm_up)(*names)
-        return partial(_named(self.run), *names)
+        with without_collection():
+            from routefront.heuristics.compiling import on_compilation
+
+            if self.proves:
+                load_pyomo()
+            with on_compilation(lambda: listener(Progress(COMPILING)) if listener else None):
+                for warm_up in self.warm_ups:
+                    _named(warm_up)(*names)
+            return partial(_named(self.run), *names)
 
     @property
     def parameter_fields(self) -> Mapping[str, Any]:
@@ -100,7 +104,7 @@ METHODS = _table(
     Method("routes", "solvers.routes.method:run_routes", ROUTES, SEARCH_AND_ROUTES, proves=True),
     Method("compact", "solvers.compact:run_compact", proves=True),
     Method("cpsat", "solvers.cpsat:run_cpsat", proves=True),
-    Method("lns", "solvers.matheuristic:run_lns", LNS),
+    Method("lns", "solvers.searching.matheuristic:run_lns", LNS),
     Method("ortools", "solvers.ortools_routing:run_ortools", warm_ups=(), iterations_end_it=False),
     *_published("run_for_one", sa=20_000, ga=200, apaca=50),
 )

@@ -6,9 +6,9 @@ from collections.abc import Mapping
 from typing import Any
 
 from routefront.errors import InputError, quote, require_choice
+from routefront.instances.formats.solutions import as_plans
 from routefront.instances.plan import Plan
 from routefront.instances.problem import Problem
-from routefront.instances.reading import as_plans
 from routefront.instances.tables import OBJECTIVES
 from routefront.models.aims import Aim
 from routefront.models.evaluation import evaluate

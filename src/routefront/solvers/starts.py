@@ -6,8 +6,8 @@ from dataclasses import replace
 from routefront.heuristics.arrays import Tour
 from routefront.heuristics.lns.parameters import LnsParameters
 from routefront.solvers.clock import OutOfTimeError
-from routefront.solvers.matheuristic import search
-from routefront.solvers.recombination import promising_tours
+from routefront.solvers.searching.matheuristic import search
+from routefront.solvers.searching.recombination import promising_tours
 from routefront.solvers.task import Task
 
 SLOW_ITERATIONS_PER_SECOND = 40_000
@@ -15,8 +15,11 @@ SLOW_ITERATIONS_PER_SECOND = 40_000
 PROOF_PER_SEARCH = 4.0
 
 
-def find_start(task: Task, share: float = 0.15, seed: int | None = None) -> list[Tour]:
-    """Search for as long as the problem's size deserves, up to a share of the time. Returns good routes."""
+def find_start(task: Task, share: float = 0.15, fresh_seed: int | None = None) -> list[Tour]:
+    """Search for as long as the problem's size deserves, up to a share of the time. Returns good routes.
+
+    With a `fresh_seed` it ignores the plans known so far.
+    """
     size, iterations = len(task.problem.customers), task.options.iterations
     seconds, deserved = share * task.clock.remaining, 1_000 + 20 * size**2
     if iterations is not None:
@@ -24,9 +27,11 @@ def find_start(task: Task, share: float = 0.15, seed: int | None = None) -> list
     elif deserved < max(5_000, seconds * SLOW_ITERATIONS_PER_SECOND):
         # A count chosen here may prove slow on this problem, so it cannot have all of the time.
         iterations, seconds = deserved, 2 * seconds
-    stage = task.stage(seconds, iterations=iterations, seed=task.options.seed if seed is None else seed)
+    stage = task.stage(
+        seconds, iterations=iterations, seed=task.options.seed if fresh_seed is None else fresh_seed
+    )
     with contextlib.suppress(OutOfTimeError):
-        pools = search(replace(stage, parameters=LnsParameters()), afresh=seed is not None)
+        pools = search(replace(stage, parameters=LnsParameters()), afresh=fresh_seed is not None)
         return promising_tours(pools, 100 * size)
     return []
 
@@ -46,6 +51,6 @@ class SecondOpinions:
         if started < self._due or task.options.iterations is not None:
             return
         self._seed, before = self._seed + 1, task.ledger.value
-        find_start(task, seed=self._seed)
+        find_start(task, fresh_seed=self._seed)
         self._patience = PROOF_PER_SEARCH if task.ledger.value < before else 1.5 * self._patience
         self._due = task.clock.elapsed + self._patience * (task.clock.elapsed - started)

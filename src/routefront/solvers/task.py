@@ -13,8 +13,9 @@ from routefront.solvers.ledger import Ledger
 from routefront.solvers.options import Options
 
 if TYPE_CHECKING:
-    from routefront.heuristics.arrays import Tour
-    from routefront.solvers.routes.method import Prover
+    from routefront.heuristics.arrays import Arrays, Tour
+    from routefront.instances.network import Ints
+    from routefront.solvers.routes.prover import Prover
 
 
 MOST_TOURS = 6000
@@ -22,14 +23,26 @@ MOST_TOURS = 6000
 
 @dataclass
 class Shelf:
-    """What solves leave for later ones on the same problem: good routes, and provers with their lists."""
+    """What solves leave for later ones on the same problem: its arrays, good routes, and provers."""
+
+    layout: tuple[Arrays, Ints] | None = None
 
     tours: dict[Tour, None] = field(default_factory=dict)
     provers: dict[tuple[Problem, frozenset[str]], Prover] = field(default_factory=dict)
 
+    def lay_out(self, problem: Problem, neighbours: int, clock: Clock) -> tuple[Arrays, Ints]:
+        """The problem's arrays, and each customer's nearest others. The first call says how many."""
+        from routefront.heuristics.arrays import build_arrays
+        from routefront.heuristics.neighbours import nearest_customers
+
+        if self.layout is None:
+            data = build_arrays(problem, clock.checkpoint)
+            self.layout = data, nearest_customers(data, neighbours, clock.checkpoint)
+        return self.layout
+
     def note(self, tours: Iterable[Tour]) -> None:
         """Keep some routes. Past a limit the oldest go."""
-        self.tours = dict.fromkeys([*self.tours, *tours][-MOST_TOURS:])
+        self.tours = dict.fromkeys([*self.tours | dict.fromkeys(tours)][-MOST_TOURS:])
 
     def lister(self, problem: Problem, objectives: Iterable[str]) -> Prover | None:
         """A prover that has listed every route that matters to these objectives, if there is one."""

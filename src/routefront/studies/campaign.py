@@ -12,6 +12,7 @@ from routefront.errors import InputError
 from routefront.instances.files import PathLike, naming, read_text, write_text
 from routefront.instances.formats.documents import FORMAT, dump_document, parse_document, require_known_format
 from routefront.studies.outcomes import Job, Outcome
+from routefront.text import lasting_repr
 
 CURE = "use another folder, or delete the runs that no longer hold"
 
@@ -92,7 +93,7 @@ class Campaign:
 
 def _as_json(value: Any) -> Any:
     """As it will read back. A user's own parameters may be anything, and are then known by their repr."""
-    return json.loads(json.dumps(value, default=repr), parse_constant=str)
+    return json.loads(json.dumps(value, default=lasting_repr), parse_constant=str)
 
 
 def _require_same_setup(method: str, saved: Any, wanted: Any) -> None:

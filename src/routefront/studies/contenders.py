@@ -8,8 +8,9 @@ from typing import Any
 
 from routefront.errors import InputError, quote, suggest
 from routefront.solvers.methods import ALL_METHODS, Method
+from routefront.studies.folders import Folder
 from routefront.studies.functions import parameters_of, resolve_function
-from routefront.studies.guests import Folder, Function
+from routefront.studies.guests import Function
 from routefront.studies.outcomes import Contender
 from routefront.studies.own_methods import OwnMethod
 from routefront.studies.questions import Question

@@ -7,12 +7,11 @@ from typing import Any
 from routefront.errors import InputError, quote, require_choice, suggest
 from routefront.instances.problem import Problem
 from routefront.instances.record import Record, Share
-from routefront.instances.tables import Customer, Depot, Hub, Settings, VehicleType
+from routefront.instances.tables import ROWS, Settings, VehicleType
 from routefront.models.goals import Programme
 from routefront.studies.questions import Question
 
 GOAL_FIELDS = ("weight", "share", "alpha", "low", "high")
-ROWS: dict[str, type[Record]] = {"vehicles": VehicleType, "customers": Customer, "depots": Depot, "hubs": Hub}
 SHORT_NAMES = {
     "fleet": "vehicles.count",
     "vehicles": "vehicles.count",

@@ -6,7 +6,6 @@ import importlib.machinery
 import importlib.util
 import inspect
 import pkgutil
-import re
 import sys
 from collections.abc import Callable, Sequence
 from functools import partial, reduce
@@ -17,6 +16,7 @@ from typing import Any
 import cloudpickle
 
 from routefront.errors import InputError, quote
+from routefront.text import lasting_repr
 
 
 def resolve_function(reference: str) -> Callable[..., Any]:
@@ -90,8 +90,7 @@ def fingerprint(function: Any) -> str:
     with contextlib.suppress(OSError, TypeError, ValueError):
         carried += [cell.cell_contents for cell in getattr(code, "__closure__", None) or ()]
         carried.append(inspect.getsource(code))
-    # An address differs from one process to the next.
-    return hashlib.sha256(re.sub(r"0x[0-9a-f]+", "", repr(carried)).encode()).hexdigest()[:16]
+    return hashlib.sha256(lasting_repr(carried).encode()).hexdigest()[:16]
 
 
 def pickled(label: str, function: Callable[..., Any], travels: bool) -> bytes:

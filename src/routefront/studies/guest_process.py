@@ -13,9 +13,9 @@ from numbers import Integral, Real
 from pathlib import Path
 from typing import Any, NamedTuple
 
+from routefront.instances.formats.solutions import as_plans
 from routefront.instances.plan import Plan
 from routefront.instances.problem import Problem
-from routefront.instances.reading import as_plans
 
 # The name of a claim that does not say which objective it is about.
 VALUE = "value"

@@ -10,13 +10,13 @@ import numpy as np
 
 from routefront.errors import InputError, quote
 from routefront.instances.files import naming
+from routefront.instances.formats.solutions import as_plans
 from routefront.instances.network import Floats
 from routefront.instances.problem import Problem
-from routefront.instances.reading import as_plans
 from routefront.models.evaluation import EvaluatedPlan, evaluate
 from routefront.studies.comparison import gap_between
+from routefront.studies.folders import solution_file
 from routefront.studies.front_measures import measure_front, union_front
-from routefront.studies.guests import solution_file
 from routefront.studies.outcomes import Outcome
 
 # A bound this far under a best-known value says less about a run than that value does.

@@ -10,7 +10,7 @@ from dataclasses import replace
 from functools import partial
 from typing import Any
 
-from routefront.errors import InputError, MethodError, quote, require_whole
+from routefront.errors import InputError, quote, require_whole
 from routefront.solvers.options import Listener, Progress
 from routefront.studies.outcomes import Job, Outcome
 
@@ -64,7 +64,9 @@ class Workers(ExitStack):
         try:
             yield from parallel(joblib.delayed(_numbered)(*each) for each in enumerate(jobs))
         except BrokenProcessPool:
-            raise MethodError("a worker's process ended, perhaps for lack of memory") from None
+            raise InputError(
+                "a worker's process was ended, most likely for lack of memory; use fewer --jobs"
+            ) from None
 
     def _on_cluster(self, jobs: Sequence[Job]) -> Iterator[tuple[int, Outcome]]:
         from distributed import as_completed

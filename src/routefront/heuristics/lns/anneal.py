@@ -47,7 +47,7 @@ def anneal(data: Arrays, state: State, pool: Pool, iterations: int) -> None:
 def insert_customers(data: Arrays, state: State, customers: Ints) -> None:
     """Add unserved customers to the working plan."""
     for index in range(len(customers)):
-        place_customer(data, state, customers[index])
+        place_customer(data, state, customers[index], math.inf)
 
 
 @entry
@@ -90,7 +90,7 @@ def make_change(data: Arrays, state: State, threshold: float) -> bool:
     if uniform(state.random) < tuning.new_routes:
         open_random_route(data, state)
     retypes = uniform(state.random) < tuning.type_changes
-    can_give_up = run.insertions_only_add and not retypes
+    can_give_up = run.detours_only_add and not retypes
     if not recreate(data, state, threshold - penalised_change(data, state) if can_give_up else math.inf):
         return False
     if retypes:

@@ -2,6 +2,7 @@
 
 from routefront.heuristics.arrays import Arrays
 from routefront.heuristics.compiling import inlined, kernel
+from routefront.heuristics.lns.gaps import publish
 from routefront.heuristics.lns.pricing import sum_plan
 from routefront.heuristics.lns.routes import refresh, start_node
 from routefront.heuristics.lns.state import BY_PLAN, BY_ROUTE, Node, State
@@ -68,6 +69,8 @@ def undo(data: Arrays, state: State) -> None:
         _copy_route(state.kept_nodes, state.nodes, start_node(state, slot))
         if run.pricing >= BY_ROUTE:
             refresh(data, state, slot, old.kind)
+        elif run.screens:
+            publish(data, state, slot)
     run.touched_count = run.removed_count = 0
 
 

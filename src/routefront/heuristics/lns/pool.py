@@ -52,8 +52,9 @@ def empty_pool(customers: int, kinds: int) -> Pool:
 def add_route(pool: Pool, state: State, slot: int, merit: float) -> None:
     """Note a feasible route. A full pool takes no new ones."""
     route, size = state.slots[slot], gather(state, slot)
-    key = pool.tokens[len(state.removed) + route.kind]
+    key = pool.tokens[-1 - route.kind]
     for index in range(size):
+        state.visits[index] = state.names[state.visits[index]]
         key ^= pool.tokens[state.visits[index]]
     bucket = key % len(pool.buckets)
     while pool.buckets[bucket] and pool.entries[pool.buckets[bucket] - 1].key != key:
@@ -68,7 +69,7 @@ def add_route(pool: Pool, state: State, slot: int, merit: float) -> None:
         pool.fill.visits += size
         pool.buckets[bucket] = pool.fill.routes
     entry = pool.entries[pool.buckets[bucket] - 1]
-    entry.merit = min(entry.merit, merit)
+    entry.merit = min(entry.merit, merit + state.run.rest_value)
     if route.value < entry.value and size == entry.size:
         entry.value = route.value
         for index in range(size):

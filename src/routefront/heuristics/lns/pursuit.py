@@ -23,8 +23,10 @@ from routefront.models.aims import Aim
 
 # The share of its old value that an average keeps at each sample.
 MEMORY = 0.85
-# A goal that is met keeps this share of its slope, so that insertions do not forget it.
+# A goal that is met keeps this share of the gentlest goal's slope: not forgotten, and drowning no other.
 LEAST_SLOPE = 0.02
+# A steep goal lingers in the average long after it is met, so now and then only the present slopes count.
+SAMPLES_PER_GLANCE = 5
 CAP_PRICE_RISE, CAP_PRICE_FALL, CAP_PRICE_RANGE = 1.2, 0.85, 1e4
 # Where the aim is flat, this share of the weighted sum leads the search on.
 GUIDANCE = 1e-3
@@ -64,7 +66,7 @@ class Pursuit(Search):
         self.scale = 1 / len(self.data.sites)
         if len(self._slopes):
             self._sizes = np.maximum(self._variable_values(), self._least_sizes)
-            self._reweigh()
+            self._reweigh(self._slopes)
 
     def anneal(self, iterations: int) -> None:
         """Samples fall on fixed iterations, so how a run is split into calls makes no difference."""
@@ -90,7 +92,7 @@ class Pursuit(Search):
         self._usual_prices = self._capped * (self._steepest @ self._sizes) / self._sizes
         self.frontier.cap_prices[:] = self._usual_prices
         self._slopes = (self._slopes_here() + self._steepest + self._usual_prices) / 3
-        self._reweigh()
+        self._reweigh(self._slopes)
         self.reset_penalties()
 
     def _slopes_here(self) -> Floats:
@@ -103,11 +105,14 @@ class Pursuit(Search):
         prices *= np.where(self.frontier.kept_values > self.frontier.caps, CAP_PRICE_RISE, CAP_PRICE_FALL)
         np.clip(prices, usual / 100, usual * CAP_PRICE_RANGE, out=prices)
         self._slopes = MEMORY * self._slopes + (1 - MEMORY) * self._slopes_here()
-        self._reweigh()
+        is_a_glance = self.run.iteration // self._period % SAMPLES_PER_GLANCE == 0
+        self._reweigh(self._slopes_here() if is_a_glance and self._slopes_here().any() else self._slopes)
 
-    def _reweigh(self) -> None:
-        least = LEAST_SLOPE * (self._steepest + self.frontier.cap_prices)
-        weights = np.where(self._slopes < -least, self._slopes, np.maximum(self._slopes, least))
+    def _reweigh(self, slopes: Floats) -> None:
+        stakes = self._steepest * self._sizes
+        gentlest = min(stakes[stakes > 0], default=0.0) / self._sizes
+        least = LEAST_SLOPE * (np.minimum(self._steepest, gentlest) + self.frontier.cap_prices)
+        weights = np.where(slopes < -least, slopes, np.maximum(slopes, least))
         self.frontier.log.gain = gain = 1 / float(np.abs(weights) @ self._sizes)
         self.frontier.log.least_merit = math.inf
         weights *= gain

@@ -6,11 +6,14 @@ from routefront.heuristics.arrays import Arrays
 from routefront.heuristics.compiling import inlined, kernel, spliced
 from routefront.heuristics.lns.pricing import gap_price, own_route_price, sum_plan
 from routefront.heuristics.lns.routes import insert, open_route, start_node
-from routefront.heuristics.lns.state import BY_PLAN, UNSERVED, State
+from routefront.heuristics.lns.screen import LEAST_KEY, cheapest_key, key_of, node_before
+from routefront.heuristics.lns.state import BY_PLAN, BY_REPLAY, UNSERVED, State
 from routefront.heuristics.randomness import below, shuffle, uniform
 
 # Besides the gaps next to its neighbours, a customer tries the two ends of this many routes.
 ROUTE_ENDS_TRIED = 24
+# Where the screen only estimates, up to this many of its best gaps are priced exactly.
+ESTIMATES_TRIED = 5
 
 
 @spliced
@@ -18,28 +21,63 @@ def recreate(data: Arrays, state: State, allowance: float) -> bool:
     """Insert every removed customer. Give up, returning False, once that has cost more than allowed."""
     _order_removed(data, state)
     for index in range(state.run.removed_count):
-        allowance -= place_customer(data, state, state.removed[index])
-        if allowance < 0.0:
+        limit = allowance + _savable(state)
+        price = place_customer(data, state, state.removed[index], limit)
+        if price > limit:
             return False
+        allowance -= price
     return True
 
 
+@inlined
+def _savable(state: State) -> float:
+    """What later insertions might still take off the changed routes' waiting and early visits."""
+    savable = 0.0
+    for index in range(state.run.touched_count):
+        savable += state.slots[state.touched[index]].savable
+    return savable
+
+
 @kernel
-def place_customer(data: Arrays, state: State, customer: int) -> float:
-    """Insert one customer, and return what that cost."""
+def place_customer(data: Arrays, state: State, customer: int, allowance: float) -> float:
+    """Return what a customer's insertion costs, and make it unless that is more than allowed."""
     if state.run.pricing == BY_PLAN:
         sum_plan(data, state)
-    blink = state.tuning.blink
+    blink, screens = state.tuning.blink, state.run.screens
     while True:
-        price, after = _cheapest_gap(data, state, customer, blink)
+        if screens:
+            price, after = _cheapest_screened_gap(data, state, customer, blink)
+        else:
+            price, after = _cheapest_gap(data, state, customer, blink)
         price, kind = _cheapest_own_route(data, state, customer, price, blink)
+        if allowance < price < math.inf:
+            return price
         if kind >= 0:
             open_route(data, state, kind, customer)
             return price
         if after >= 0:
             insert(data, state, customer, after)
             return price
-        blink = 0.0
+        blink, screens = 0.0, False
+
+
+@inlined
+def _cheapest_screened_gap(data: Arrays, state: State, customer: int, blink: float) -> tuple[float, int]:
+    key = cheapest_key(data, state, customer, LEAST_KEY)
+    while uniform(state.random) < blink and node_before(state, key) >= 0:
+        key = cheapest_key(data, state, customer, key)
+    best, best_after = math.inf, -1
+    for tries_left in range(ESTIMATES_TRIED if state.run.pricing == BY_REPLAY else 1, 0, -1):
+        after = node_before(state, key)
+        if after < 0 or key >= key_of(best, 0):
+            break
+        price = gap_price(data, state, customer, after, best)
+        if price < best:
+            best, best_after = price, after
+        if tries_left == 1 or key >= key_of(best, 0):
+            break
+        key = cheapest_key(data, state, customer, key)
+    return best, best_after
 
 
 @inlined

@@ -2,10 +2,11 @@
 
 import math
 
-from routefront.heuristics.arrays import Arrays, Kind
+from routefront.heuristics.arrays import Arrays, Kind, Site
 from routefront.heuristics.compiling import inlined, kernel
+from routefront.heuristics.lns.gaps import close_gap, publish
 from routefront.heuristics.lns.spans import head, join, overtime, set_head, set_tail, tail, visit_span
-from routefront.heuristics.lns.state import BY_REPLAY, BY_ROUTE, UNSERVED, State
+from routefront.heuristics.lns.state import BY_REPLAY, BY_ROUTE, UNSERVED, Node, State
 from routefront.heuristics.measure import OVERTIME, measure_route, weighted_value
 from routefront.heuristics.prices import visit_price
 
@@ -42,6 +43,7 @@ def remove(state: State, customer: int) -> None:
     touch(state, node.route)
     link(state, node.previous, node.next)
     node.route = UNSERVED
+    close_gap(state, customer)
     state.removed[state.run.removed_count] = customer
     state.run.removed_count += 1
 
@@ -155,6 +157,8 @@ def _reschedule(data: Arrays, state: State, slot: int, sound_head: int, sound_ta
     if run.pricing != BY_REPLAY:
         route.savable = route.timing
     route.value = route.driving + route.timing
+    if run.screens:
+        publish(data, state, slot)
 
 
 @inlined
@@ -192,13 +196,30 @@ def _replay(data: Arrays, state: State, slot: int, sound_head: int) -> None:
         node.visit_price = too_early + too_late
         # Only a shortcut, which a metric has none of, makes later visits earlier.
         node.savable_here = too_early if data.rules.metric else node.visit_price
-    timing = savable = 0.0
+        if state.run.screens:
+            _note_rates(data, state, site, node, arrival)
+    timing = savable = passed_on = 0.0
     customer = state.nodes[start_node(state, slot) + 1].previous
     while is_customer(state, customer):
         node = state.nodes[customer]
         timing, savable = timing + node.visit_price, savable + node.savable_here
+        node.delay_rate = node.start_rate + passed_on
+        passed_on = node.delay_rate * max(0.0, 1.0 - node.wait / state.run.usual_delay)
         node.savable, customer = savable, node.previous
     route.timing, route.savable = timing, savable
+
+
+@inlined
+def _note_rates(data: Arrays, state: State, site: Site, node: Node, arrival: float) -> None:
+    node.start = max(arrival, site.opens)
+    node.wait, node.wait_rate, on_time = node.start - arrival, 0.0, node.visit_price
+    if node.wait > 0.0:
+        too_early, too_late = visit_price(site, data.rules, state.prices, node.start)
+        on_time = too_early + too_late
+        node.wait_rate = (node.visit_price - on_time) / node.wait
+    delay = min(state.run.usual_delay, site.closes - node.start)
+    too_early, too_late = visit_price(site, data.rules, state.prices, node.start + delay)
+    node.start_rate = (too_early + too_late - on_time) / delay if delay > 0.0 else 0.0
 
 
 @kernel

@@ -2,13 +2,13 @@
 
 from routefront.heuristics.arrays import Arrays
 from routefront.heuristics.compiling import kernel
-from routefront.heuristics.lns.routes import is_customer, link, refresh, remove, start_node, touch
+from routefront.heuristics.lns.crossing import cross_near
+from routefront.heuristics.lns.routes import is_customer, refresh, remove
 from routefront.heuristics.lns.state import UNSERVED, State
 from routefront.heuristics.randomness import below, uniform
 
 SPLIT_SHARE = 0.5
 SPARE_ONE_MORE = 0.9
-TAIL_SWAP_NEIGHBOURS = 10
 
 
 @kernel
@@ -17,7 +17,7 @@ def ruin(data: Arrays, state: State) -> None:
     run, tuning = state.run, state.tuning
     seed = below(state.random, len(data.sites))
     if uniform(state.random) < tuning.tail_swaps:
-        _swap_tails(data, state, seed)
+        cross_near(data, state, seed)
     routes = 0
     for kind in range(len(data.kinds)):
         routes += state.in_use[kind]
@@ -68,31 +68,3 @@ def _string_start(state: State, customer: int, length: int) -> int:
     for _ in range(fewest_steps + below(state.random, before - fewest_steps + 1)):
         customer = state.nodes[customer].previous
     return customer
-
-
-@kernel
-def _swap_tails(data: Arrays, state: State, customer: int) -> None:
-    """Cross two routes at a customer and a neighbour, which short strings alone could hardly do."""
-    if state.nearest.shape[1] == 0:
-        return
-    neighbour = state.nearest[
-        customer, below(state.random, min(TAIL_SWAP_NEIGHBOURS, state.nearest.shape[1]))
-    ]
-    if uniform(state.random) < 0.5:
-        customer, neighbour = neighbour, customer
-    one, other = state.nodes[customer].route, state.nodes[neighbour].route
-    if one == other:
-        return
-    one_end, other_end = start_node(state, one) + 1, start_node(state, other) + 1
-    one_tail, one_last = state.nodes[customer].next, state.nodes[one_end].previous
-    other_cut, other_last = state.nodes[neighbour].previous, state.nodes[other_end].previous
-    link(state, customer, neighbour)
-    link(state, other_last, one_end)
-    if one_tail == one_end:
-        link(state, other_cut, other_end)
-    else:
-        link(state, other_cut, one_tail)
-        link(state, one_last, other_end)
-    for slot in (one, other):
-        touch(state, slot)
-        refresh(data, state, slot, state.slots[slot].kind)

@@ -6,29 +6,21 @@ from collections.abc import Callable, Sequence
 import numpy as np
 
 from routefront.heuristics.arrays import Arrays, Tour
+from routefront.heuristics.lns.allocation import allocate, modes
 from routefront.heuristics.lns.anneal import anneal, insert_customers, keep_plan, refresh_all
+from routefront.heuristics.lns.gaps import BASE
 from routefront.heuristics.lns.parameters import LnsParameters
-from routefront.heuristics.lns.pool import empty_pool
+from routefront.heuristics.lns.pool import Pool, empty_pool
 from routefront.heuristics.lns.state import (
     BY_PLAN,
-    BY_REPLAY,
-    BY_ROUTE,
-    IN_CONSTANT_TIME,
     UNSERVED,
-    Node,
-    Run,
-    Slot,
-    State,
-    Tuning,
 )
-from routefront.heuristics.measure import LOAD_LOSS, TOTALS
-from routefront.heuristics.prices import VisitPrices, prices_more_than_waiting, tariffs, visit_prices
+from routefront.heuristics.prices import tariffs, visit_prices
 from routefront.heuristics.randomness import Random
-from routefront.heuristics.records import overwrite, record, table
+from routefront.heuristics.records import overwrite
 from routefront.instances.network import Floats, Ints
 
 INSERTIONS_PER_CALL = 32
-RUIN_NEIGHBOURS = 64
 # A first plan is built under penalties this much above the usual, so that it is feasible if it easily can be.
 STRICTNESS = 1e6
 
@@ -37,14 +29,21 @@ class Search:
     """Minimises a weighted sum of objectives. The fleet must have at least one vehicle."""
 
     def __init__(
-        self, data: Arrays, nearest: Ints, weights: Floats, parameters: LnsParameters, random: Random
+        self,
+        data: Arrays,
+        nearest: Ints,
+        weights: Floats,
+        parameters: LnsParameters,
+        random: Random,
+        pool: Pool | None = None,
     ) -> None:
         self.data = data
-        self.state = _allocate(data, nearest, weights, parameters, random)
-        self.pool = empty_pool(len(data.sites), len(data.kinds))
+        self.state = allocate(data, nearest, weights, parameters, random)
+        self.pool = pool or empty_pool(len(data.sites), len(data.kinds))
         self.run = self.state.run
         self._typical_leg = _typical(data.distance, nearest)
         self._typical_time = _typical(data.duration, nearest) * float(data.kinds.pace.mean())
+        self.run.usual_delay = float(data.sites.service.mean()) + self._typical_time
         self.scale = 1.0
 
     def start_from(self, tours: Sequence[Tour], checkpoint: Callable[[], None] = lambda: None) -> None:
@@ -77,7 +76,7 @@ class Search:
         state.tariffs[:] = tariffs(self.data, weights)
         prices = visit_prices(self.data, weights)
         overwrite(state.prices, prices)
-        for name, value in _modes(self.data, weights, prices).items():
+        for name, value in modes(self.data, weights, prices).items():
             setattr(run, name, value)
         # Only whether a feasible plan has been met still holds.
         run.best_value = np.finfo(float).max if run.best_value < math.inf else math.inf
@@ -97,15 +96,20 @@ class Search:
 
     def best_tours(self) -> list[Tour]:
         """The plan whose value is `best_value`."""
-        size, following = len(self.data.sites), self.state.best_next.tolist()
-        tours = []
+        return self._tours(self.state.best_next.tolist(), self.state.best_kinds.tolist())
+
+    def kept_tours(self) -> list[Tour]:
+        return self._tours(self.state.nodes.next.tolist(), self.state.slots.kind.tolist())
+
+    def _tours(self, following: list[int], kinds: list[int]) -> list[Tour]:
+        size, tours = len(self.data.sites), []
         for slot in range(self.run.slots_in_use):
             visits, node = [], following[size + 2 * slot]
             while node < size:
                 visits.append(node)
                 node = following[node]
             if visits:
-                tours.append((int(self.state.best_kinds[slot]), tuple(visits)))
+                tours.append((kinds[slot], tuple(visits)))
         return tours
 
     def _price_of_driving(self) -> float:
@@ -125,6 +129,7 @@ class Search:
         starts = np.arange(size, len(state.nodes), 2)
         following[starts], previous[starts + 1] = starts + 1, starts
         state.nodes.route[:size] = UNSERVED
+        state.gap_figures[BASE] = np.inf
         state.slots["size"] = state.in_use[:] = 0
         spare, unserved, slot = self.data.kinds.count.copy(), np.ones(size, bool), 0
         for kind, customers in tours:
@@ -143,79 +148,3 @@ def _typical(matrix: Floats, nearest: Ints) -> float:
     """The mean leg between close customers, or failing that any positive figure of the right size."""
     close = np.take_along_axis(matrix[: len(nearest)], nearest[:, :5], axis=1)
     return float((close.mean() if close.size else 0.0) or matrix[0].mean() or 1.0)
-
-
-def _pricing(data: Arrays, weights: Floats, prices: VisitPrices) -> int:
-    # The faster ways prune by bounds that a negative weight would break.
-    if weights[LOAD_LOSS:].any() or weights.min() < 0:
-        return BY_PLAN
-    if prices_more_than_waiting(prices):
-        return BY_ROUTE if data.rules.flexible else BY_REPLAY
-    # Spans know nothing of soft windows, which still hold a flexible departure back.
-    duration_matters = prices.waiting > 0 or data.kinds.max_duration.min() < math.inf
-    return (
-        BY_ROUTE if data.rules.flexible and data.rules.allow_late and duration_matters else IN_CONSTANT_TIME
-    )
-
-
-def _modes(data: Arrays, weights: Floats, prices: VisitPrices) -> dict[str, int]:
-    """The fields of a `Run` that follow from the weights."""
-    pricing = _pricing(data, weights, prices)
-    priced_by_spans = pricing == IN_CONSTANT_TIME and prices.waiting > 0
-    one_rate = np.array_equal(data.kinds.distance_cost, data.kinds.empty_distance_cost)
-    only_add = data.rules.metric and one_rate and pricing == IN_CONSTANT_TIME and not priced_by_spans
-    return {
-        "pricing": pricing,
-        "uses_spans": data.rules.timed or priced_by_spans,
-        "insertions_only_add": only_add,
-    }
-
-
-def _allocate(
-    data: Arrays, nearest: Ints, weights: Floats, parameters: LnsParameters, random: Random
-) -> State:
-    size = len(data.sites)
-    slots = min(size, int(data.kinds.count.sum()))
-    total = size + 2 * slots
-    nodes = table(Node, total, place=np.arange(total), route=(np.arange(total) - size) // 2)
-    nodes.next[size::2] = np.arange(size + 1, total, 2)
-    nodes.previous[size + 1 :: 2] = np.arange(size, total, 2)
-    prices = visit_prices(data, weights)
-    return State(
-        nodes=nodes,
-        slots=table(Slot, slots),
-        kept_nodes=nodes.copy(),
-        kept_slots=table(Slot, slots),
-        best_next=nodes.next.copy(),
-        best_kinds=np.zeros(slots, np.int64),
-        in_use=np.zeros(len(data.kinds), np.int64),
-        touched=np.zeros(slots, np.int64),
-        removed=np.zeros(size, np.int64),
-        sort_keys=np.zeros(size),
-        gaps=np.zeros(total + 1, np.int64),
-        stamps=np.zeros(total, np.int64),
-        visits=np.zeros(size + 1, np.int64),
-        totals=np.zeros((slots + 4, TOTALS)),
-        nearest=nearest,
-        weights=weights.copy(),
-        tariffs=tariffs(data, weights),
-        prices=prices,
-        tuning=_tuning(data, nearest, parameters),
-        run=record(Run, cooling=1.0, best_value=math.inf, **_modes(data, weights, prices)),
-        random=random,
-    )
-
-
-def _tuning(data: Arrays, nearest: Ints, parameters: LnsParameters) -> Tuning:
-    return record(
-        Tuning,
-        removals=parameters.removals,
-        string_length=parameters.string_length,
-        # Among a few gaps, cheapest insertion must err more often to reach every plan.
-        blink=max(parameters.blink, min(0.2, 1 / len(data.sites))),
-        neighbours=min(parameters.neighbours, nearest.shape[1]),
-        tail_swaps=parameters.tail_swaps,
-        new_routes=parameters.new_routes,
-        type_changes=parameters.type_changes if len(data.kinds) > 1 else 0.0,
-        feasible_share=parameters.feasible_share,
-    )

@@ -7,11 +7,16 @@ it to price an insertion without walking the route.
 
 from dataclasses import dataclass
 
+import numpy as np
+from numpy.typing import NDArray
+
 from routefront.heuristics.bundles import Bundle
 from routefront.heuristics.prices import Tariff, VisitPrices
 from routefront.heuristics.randomness import Random
 from routefront.heuristics.records import Table
 from routefront.instances.network import Floats, Ints
+
+Singles = NDArray[np.float32]
 
 UNSERVED = -1
 
@@ -45,6 +50,13 @@ class Node:
     visit_price: float
     savable_here: float
     savable: float
+    # For the screen: what the wait before this visit costs per unit, and about what a later start would
+    # cost this visit and those after it.
+    start: float
+    wait: float
+    wait_rate: float
+    start_rate: float
+    delay_rate: float
 
 
 class Slot:
@@ -83,7 +95,13 @@ class Run:
 
     pricing: int
     uses_spans: bool
-    insertions_only_add: bool
+    detours_only_add: bool  # Then a change that has cost too much already is given up.
+    # Whether gaps are screened all at once, and by what beside driving and load.
+    screens: bool
+    minds_durations: bool
+    has_durations: bool
+    has_origins: bool
+    usual_delay: float  # What an insertion typically puts off the next visit by.
     temperature: float
     cooling: float
     iteration: int
@@ -97,6 +115,7 @@ class Run:
     overloaded_routes: int
     overtime_routes: int
     best_value: float
+    rest_value: float  # Of the whole plan's other routes, where this is a district.
     least_gain: float
     # Penalties per unit of excess, their neutral levels, and how often each rule was kept of late.
     load_penalty: float
@@ -126,6 +145,17 @@ class State(Bundle):
     stamps: Ints  # When each node was last listed among those.
     visits: Ints  # Scratch: one route's customers.
     totals: Floats  # A row per slot, then scratch rows. Kept up only when pricing by plan.
+    # For the screen, in single precision: legs from each customer to each place and to it from each gap's
+    # start, and each gap's figures and the place at its end.
+    lengths: Singles
+    lengths_to: Singles
+    times: Singles
+    times_to: Singles
+    onward_lengths: Singles
+    onward_times: Singles
+    gap_figures: Singles
+    gap_ends: NDArray[np.uint32]
+    names: Ints  # The customers' numbers in the whole problem.
     nearest: Ints
     weights: Floats
     tariffs: Table[Tariff]

@@ -5,8 +5,9 @@ import json
 from typing import Any
 
 from routefront.errors import InputError, quote, raise_faults, suggest
+from routefront.instances.consistency import TABLES
 from routefront.instances.formats.documents import FORMAT, require_known_format
-from routefront.instances.problem import MATRICES, PARTS, TABLES, Problem
+from routefront.instances.problem import MATRICES, PARTS, Problem
 
 
 def problem_from_document(document: dict[str, Any], name: str = "problem") -> Problem:

@@ -1,15 +1,18 @@
 """Plans in files: result documents, VRPLIB `.sol` files and Cordeau's `.res` files."""
 
+import os
 import re
 from bisect import bisect_left
+from collections.abc import Mapping
 from itertools import accumulate
+from pathlib import Path
 from typing import Any
 
 from routefront.errors import InputError, quote
-from routefront.instances.files import naming
+from routefront.instances.files import naming, read_text
 from routefront.instances.formats.documents import looks_like_json, parse_document, require_known_format
 from routefront.instances.formats.lines import Line, content_lines
-from routefront.instances.plan import Plan, Route
+from routefront.instances.plan import Plan, Route, require_known_ids
 from routefront.instances.problem import Problem
 
 ROUTE_LINE = re.compile(r"route\s*#?\s*(\d{1,9})\s*:(.*)", re.I)
@@ -93,3 +96,25 @@ def _cordeau_route(line: Line, problem: Problem) -> Route:
     if len(vehicles) != 1:
         raise line.fault(f"depot number {number} has {len(vehicles)} vehicle types; this format needs one")
     return Route(vehicles[0], tuple(str(line.whole(word, "a customer")) for word in words[5:-1]))
+
+
+def as_plans(problem: Problem, source: Any) -> list[Plan]:
+    """The plans in whatever a user hands over: a file, a result, a document, plans, or a list of routes."""
+    if isinstance(source, str | os.PathLike):
+        with naming(source):
+            return as_plans(problem, parse_plans(read_text(Path(source)), problem))
+    if getattr(source, "plans", None) == ():
+        raise InputError("the result holds no plan; give one that does")
+    source = getattr(source, "plans", source)
+    if isinstance(source, Plan):
+        plans = [source]
+    elif isinstance(source, Mapping):
+        plans = plans_from_document(dict(source))
+    elif isinstance(source, list | tuple) and source and all(isinstance(each, Plan) for each in source):
+        plans = list(source)
+    else:
+        plans = [Plan(source)]
+    for number, plan in enumerate(plans, 1):
+        with naming(f"plan {number}"):
+            require_known_ids(problem, plan)
+    return plans

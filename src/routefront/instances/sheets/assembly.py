@@ -7,11 +7,13 @@ from itertools import combinations
 from typing import Any
 
 from routefront.errors import InputError, quote, raise_faults, suggest
+from routefront.instances.consistency import PLACES, cross_faults
 from routefront.instances.formats.documents import require_known_format
 from routefront.instances.limits import require_rows_within_limit
-from routefront.instances.problem import MATRICES, PLACES, Problem, cross_faults
+from routefront.instances.problem import MATRICES, Problem
 from routefront.instances.record import Record
-from routefront.instances.sheets.entries import IDS, RATES, Entry, Marks, read_entries
+from routefront.instances.sheets.decimals import Marks
+from routefront.instances.sheets.entries import RATES, Entry, read_entries
 from routefront.instances.sheets.findings import Findings, Hints
 from routefront.instances.sheets.fleet import complete_fleet, depots_among_customers, take_depots
 from routefront.instances.sheets.geography import look_like_degrees, misplaced
@@ -28,7 +30,8 @@ from routefront.instances.sheets.headers import (
 from routefront.instances.sheets.matrices import MatrixReader, Place
 from routefront.instances.sheets.settings import read_settings
 from routefront.instances.sheets.units import Units
-from routefront.instances.sheets.vocabulary import COLUMNS, ROWS, names_of, readings
+from routefront.instances.sheets.vocabulary import COLUMNS, IDS, names_of, readings
+from routefront.instances.tables import ROWS
 
 WINDOW_ORDER = ("earliest", "preferred_from", "preferred_to", "latest")
 NO_DEPOT = "(not given)"
@@ -204,7 +207,10 @@ def _records(
 def _record(kind: type[Record], entry: Entry, findings: Findings) -> Record | None:
     fields = {name: value for name, value in entry.fields.items() if (name, value) != ("count", math.inf)}
     for first, last in [("open", "close"), *combinations(WINDOW_ORDER, 2)]:
-        if fields.get(last, math.inf) < fields.get(first, 0.0):
+        if fields.get(last, 0.0) < 0:
+            findings.faults.append(entry.fault(last, "give 0 or more, or leave it blank for no limit"))
+            del fields[last]
+        elif fields.get(last, math.inf) < fields.get(first, 0.0):
             is_overnight = last in ("latest", "close") and ":" in str(entry.typed[last])
             cure = (
                 "correct one of them" + ". After noon it is 13:00, and on the next day 25:00" * is_overnight

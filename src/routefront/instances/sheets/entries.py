@@ -1,23 +1,20 @@
 """A table's rows, with each cell read as what its field takes. Times and units are settled later."""
 
 import re
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import partial
-from itertools import islice
 from typing import Any
 
 from routefront.errors import quote
 from routefront.instances.sheets import cells
 from routefront.instances.sheets.cells import Figure
+from routefront.instances.sheets.decimals import Marks
 from routefront.instances.sheets.findings import Findings
 from routefront.instances.sheets.grids import Line, Sheet, Unreadable
 from routefront.instances.sheets.headers import Column, Table
-from routefront.instances.sheets.vocabulary import BRACKETED, MINUTE, unit_in
-from routefront.text import figure
+from routefront.instances.sheets.vocabulary import BRACKETED, DEGREES, IDS, MINUTE, unit_in
 
-IDS = ("id", "depot", "hub")
-DEGREES = ("lat", "lon")
 MOMENTS = ("open", "close", "earliest", "latest", "preferred_from", "preferred_to")
 SPANS = ("service", "max_duration", "delay_margin")
 LOADS = ("demand", "demand_low", "demand_high", "capacity")
@@ -34,7 +31,6 @@ WINDOWS = {
     ("customers", "preferred"): ("preferred_from", "preferred_to"),
     ("depots", "window"): ("open", "close"),
 }
-CELLS_SAMPLED = 50_000
 
 
 @dataclass
@@ -55,55 +51,6 @@ class Entry:
         if isinstance(self.typed[field], Unreadable):
             return f"{self.title}: {field} is {cause}"
         return f"{self.title}: {field} is {quote(str(self.typed[field]))}: {cause}"
-
-
-class Marks:
-    """Which mark is the decimal one: by the user's word, else the column's, the sheet's or all sheets'."""
-
-    def __init__(self, given: str | None, findings: Findings) -> None:
-        self._given, self._findings = given, findings
-        self._by_sheet: dict[str, set[str]] = {}
-
-    def learn(self, sheet: Sheet, values: Iterable[Any], *, never_grouped: bool = False) -> None:
-        shown = cells.decimal_marks(islice(values, CELLS_SAMPLED), never_grouped=never_grouped)
-        # Coordinates are often pasted from a map with its points, whatever the file's own mark.
-        shown -= {"."} if never_grouped and sheet.delimiter == ";" else set()
-        self._by_sheet.setdefault(sheet.title, set()).update(shown)
-
-    def learn_table(self, table: Table) -> None:
-        for field in table.columns.keys() - {*IDS, "from", "to"}:
-            self.learn(
-                table.sheet,
-                (table.cell(line, field) for line in table.lines),
-                never_grouped=field in (*DEGREES, "position"),
-            )
-
-    def of(self, sheet: Sheet, values: Sequence[Any]) -> str | None:
-        mark = self._given or self._shown(sheet, values)
-        texts = (
-            value
-            for value in values[:CELLS_SAMPLED]
-            if isinstance(value, str) and ("," in value or mark == ",")
-        )
-        if (
-            mark
-            and not self._given
-            and (example := next(filter(cells.COULD_BE_GROUPED.fullmatch, texts), None))
-        ):
-            number = figure(cells.read_number(example, mark).number)
-            self._findings.remarks.append(
-                f"{sheet.title}: {example} is read as {number}, going by the other numbers."
-            )
-        return mark
-
-    def _shown(self, sheet: Sheet, values: Sequence[Any]) -> str | None:
-        own = cells.decimal_marks(values[:CELLS_SAMPLED])
-        for shown in (own, self._by_sheet.get(sheet.title), set().union(*self._by_sheet.values())):
-            if shown:
-                return min(shown) if len(shown) == 1 else None
-        # With nothing to go by, a point is decimal, except where semicolons suggest that it may not be.
-        has_comma = any(isinstance(value, str) and "," in value for value in values)
-        return None if has_comma or sheet.delimiter == ";" else "."
 
 
 def read_entries(name: str, table: Table, marks: Marks, findings: Findings) -> list[Entry]:
@@ -154,7 +101,8 @@ def _with_its_unit(column: Column, table: Table, findings: Findings) -> Column:
     """A header's unit as its field takes it. One that is not known is remarked on."""
     field, header = column.field, column.header
     if field in RATES:
-        return column._replace(unit=unit_in(header, RATES[field]))
+        stated = column.unit and column.unit.name
+        return column._replace(unit=unit_in(header, RATES[field]) or unit_in(stated, RATES[field]))
     if field in (*MOMENTS, *SPANS, "window", "preferred"):
         is_m = column.unit is not None and column.unit.name == "m"
         column = column._replace(

@@ -12,7 +12,15 @@ from routefront.errors import quote
 from routefront.instances.sheets.cells import read_number
 from routefront.instances.sheets.findings import Findings
 from routefront.instances.sheets.grids import Line, Sheet
-from routefront.instances.sheets.vocabulary import UNSUPPORTED, Unit, folded, names_of, readings, unit_named
+from routefront.instances.sheets.vocabulary import (
+    IDS,
+    UNSUPPORTED,
+    Unit,
+    folded,
+    names_of,
+    readings,
+    unit_named,
+)
 from routefront.text import listing
 
 LINES_ABOVE_A_HEADER = 30
@@ -127,14 +135,17 @@ def _one_for_each_field(
 def _take_a_row_of_units(table: Table, findings: Findings) -> None:
     """Some tables have their units on a row of their own, under the header."""
     cells = table.lines[0].cells if table.lines else []
-    units = {at: unit_named(cell.strip("()[]")) for at, cell in enumerate(cells) if isinstance(cell, str)}
+    # A price is known by the unit that it is per.
+    texts = {at: cell.strip("()[]") for at, cell in enumerate(cells) if isinstance(cell, str)}
+    units = {
+        at: unit_named(text) or unit_named(re.sub(r"^\D{0,4}(/|per )", "", text))
+        for at, text in texts.items()
+    }
     has_figures = any(
         not units.get(at) and re.search(r"\d", "" if cell is None else str(cell))
         for at, cell in enumerate(cells)
     )
-    figures = [
-        column for field, column in table.columns.items() if field not in ("id", "depot", "hub", "from", "to")
-    ]
+    figures = [column for field, column in table.columns.items() if field not in (*IDS, "from", "to")]
     if not has_figures and any(units.get(column.position) for column in figures):
         findings.remarks.append(f"{table.sheet.where(table.lines.pop(0))} has the columns' units.")
         table.columns |= {

@@ -13,7 +13,7 @@ from routefront.instances.limits import MAX_NUMBER
 from routefront.instances.network import Floats
 from routefront.instances.problem import MATRICES
 from routefront.instances.sheets import cells
-from routefront.instances.sheets.entries import Marks
+from routefront.instances.sheets.decimals import Marks
 from routefront.instances.sheets.findings import Findings
 from routefront.instances.sheets.grids import Line, Sheet
 from routefront.instances.sheets.headers import Recogniser, Table, header_of, read_table
@@ -77,7 +77,8 @@ class MatrixReader:
         fields = {column.field for column in self._recogniser.columns(header)} if header else set()
         is_list = header is not None and {"from", "to"} <= fields and not self._mostly_places(header.cells)
         if is_list and (table := read_table(sheet, self._recogniser, self._findings)):
-            return self._from_list(name, table)
+            above = [line.cells[-1] for line in sheet.lines if line.number < table.header.number]
+            return self._from_list(name, table, _unit_of(name, [sheet.name, *above]))
         first = next(
             (at for at, line in enumerate(sheet.lines) if sum(cell is not None for cell in line.cells) > 1), 0
         )
@@ -87,7 +88,7 @@ class MatrixReader:
             if isinstance(cell, str) and not self._candidates(cell)
         ]
         titles = [sheet.name, *(line.cells[-1] for line in sheet.lines[:first]), *corner]
-        unit = next(filter(None, (unit_in(text, MEASURES[name]) for text in titles)), None)
+        unit = _unit_of(name, titles)
         legs = self._legs_of_grid(sheet, sheet.lines[first:])
         own = unit or (self._units.time if name == "durations" else self._units.length)
         self._findings.remarks.append(
@@ -98,7 +99,7 @@ class MatrixReader:
     def _mostly_places(self, row: Sequence[Any]) -> bool:
         return 2 * sum(bool(self._candidates(_label(cell))) for cell in row) > len(row)
 
-    def _from_list(self, name: str, table: Table) -> dict[str, Floats]:
+    def _from_list(self, name: str, table: Table, titled: Unit | None) -> dict[str, Floats]:
         ends = [
             self._places_of(
                 table.sheet, [(line, table.cell(line, end)) for line in table.lines], is_axis=False
@@ -107,7 +108,14 @@ class MatrixReader:
         ]
         columns = {name: table.columns["value"]} if "value" in table.columns else {}
         columns |= {key: each for key, each in table.columns.items() if key in MATRICES}
-        found = {key: (each.position, unit_in(each.header, MEASURES[key])) for key, each in columns.items()}
+        found = {
+            key: (
+                each.position,
+                _unit_of(key, [each.header, each.unit and each.unit.name])
+                or (titled if key == name else None),
+            )
+            for key, each in columns.items()
+        }
         if name not in found:
             self._findings.faults.append(
                 f"{table.sheet.where(table.header)}: no column has the {name}; name it {name[:-1]}"
@@ -185,9 +193,9 @@ class MatrixReader:
             elif not candidates:
                 unknown[quote(name)] = None
             numbers.append(candidates[0] if candidates else -1)
-        self._findings.faults += [fault for fault in faults.values() if fault not in self._findings.faults][
-            :MOST_FAULTS
-        ]
+        self._findings.faults += _first_few(
+            sheet, [fault for fault in faults.values() if fault not in self._findings.faults]
+        )
         remark = f"{sheet.title}: ignored {listing(list(unknown))}, which no table has."
         self._findings.remarks += [remark] * (bool(unknown) and remark not in self._findings.remarks)
         return numbers
@@ -216,7 +224,7 @@ class MatrixReader:
             matrix[origin, target] = value
         np.fill_diagonal(matrix, 0.0)
         self._mirror(sheet, matrix)
-        self._findings.faults += [*faults[:MOST_FAULTS], *self._gaps(sheet, matrix, legs)]
+        self._findings.faults += [*_first_few(sheet, faults), *self._gaps(sheet, matrix, legs)]
         return np.asarray(np.nan_to_num(matrix))
 
     def _value(self, name: str, cell: Any, mark: str | None, unit: Unit | None) -> float:
@@ -226,7 +234,7 @@ class MatrixReader:
             figure = (cells.read_time if name == "durations" else cells.read_number)(cell, mark)
         if not 0 <= figure.number <= MAX_NUMBER:
             raise ValueError(f"give a number from 0 to {MAX_NUMBER:g}")
-        own = self._units.time if name == "durations" else self._units.length_of_legs(figure.unit or unit)
+        own = self._units.of_legs(name, figure.unit or unit)
         return figure.number * self._units.factor(name, figure.unit or unit, own)
 
     def _mirror(self, sheet: Sheet, matrix: Floats) -> None:
@@ -256,6 +264,18 @@ class MatrixReader:
             yield (
                 f"{where}: the leg from {self._places[origin]} to {self._places[target]} is missing; give it"
             )
+        if missing.sum() > MOST_FAULTS:
+            yield f"{sheet.title}: {missing.sum() - MOST_FAULTS} more legs are missing"
+
+
+def _first_few(sheet: Sheet, faults: list[str]) -> list[str]:
+    """One mistake can spoil every cell of a matrix, which should not bury the other tables' faults."""
+    more = len(faults) - MOST_FAULTS
+    return faults[:MOST_FAULTS] + [f"{sheet.title}: {more} more such faults"] * (more > 0)
+
+
+def _unit_of(name: str, texts: Sequence[Any]) -> Unit | None:
+    return next(filter(None, (unit_in(text, MEASURES[name]) for text in texts)), None)
 
 
 def _label(cell: Any) -> str:

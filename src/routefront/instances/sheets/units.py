@@ -60,8 +60,11 @@ class Units:
                 "Times are in minutes, so a speed with no unit is distance per minute."
             )
 
-    def length_of_legs(self, stated: Unit | None) -> Unit | None:
-        """Where coordinates state no unit, the matrix's own holds."""
+    def of_legs(self, matrix: str, stated: Unit | None) -> Unit | None:
+        """Where the tables state no unit, the matrix's first holds."""
+        if matrix == "durations":
+            self.time = self.time or stated
+            return self.time
         self.length = self.length or stated
         return self.length
 

@@ -4,10 +4,10 @@ import re
 import unicodedata
 from typing import NamedTuple
 
-from routefront.instances.record import Record
-from routefront.instances.tables import Customer, Depot, Hub, VehicleType
+from routefront.instances.tables import ROWS
 
-ROWS: dict[str, type[Record]] = {"depots": Depot, "hubs": Hub, "vehicles": VehicleType, "customers": Customer}
+IDS = ("id", "depot", "hub")
+DEGREES = ("lat", "lon")
 SHEETS = {
     "customers": "customer clients orders deliveries stops locations nodes jobs",
     "depots": "depot warehouses",
@@ -164,8 +164,9 @@ def readings(header: object) -> list[tuple[str, Unit | None]]:
 
 
 def unit_in(text: object, measure: str) -> Unit | None:
-    """The first word of a title or header that is a unit of some measure."""
-    units = (unit_named(word) for word in re.findall(r"[^\W\d_]+", str(text)))
+    """The first word of a title or header that is a unit of some measure. A speed's parts are none."""
+    plain = re.sub(r"\b(km|mi|m)\s*/\s*(h|hr|min|s)\b|(?<=\w)['’]s\b", " ", str(text), flags=re.I)
+    units = (unit_named(word) for word in re.findall(r"[^\W\d_]+", plain))
     return next((unit for unit in units if unit is not None and unit.measure == measure), None)
 
 

@@ -3,26 +3,14 @@
 import math
 from collections.abc import Callable, Collection
 
-import pyomo.environ as pyo
+import pyomo.core as pyo
 
-from routefront.errors import UnsupportedError
 from routefront.instances.problem import Problem
 from routefront.models.compact import routing
 from routefront.models.compact.blocks import Draft, Expression, add_positive_parts, node_id
 from routefront.models.compact.graph import ArcKey, Graph
 from routefront.models.compact.timing import Times, add_flexible_departure, add_schedule, arrival_span, before
 from routefront.models.reach import YARD
-
-LINEAR_OBJECTIVES = ("cost", "distance", "vehicles", "waiting", "lateness", "priority_gap")
-
-
-def require_linear(objectives: Collection[str], method: str) -> None:
-    """Refuse an objective that no arc-based model here can state."""
-    for name in objectives:
-        if name not in LINEAR_OBJECTIVES:
-            raise UnsupportedError(
-                f"method {method} cannot state the objective {name}; use method routes or lns"
-            )
 
 
 def build_model(

@@ -5,9 +5,9 @@ from collections import defaultdict
 from collections.abc import Iterator
 from typing import Any
 
+from routefront.instances.limits import TOLERANCE
 from routefront.models.compact.blocks import Draft, Span, add_flow
 from routefront.models.compact.graph import ArcKey
-from routefront.models.fuzzy import TOLERANCE
 from routefront.models.reach import YARD
 
 # A step of load or time below this share of its range could hide a cycle within solver tolerances.

@@ -5,11 +5,11 @@ from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from typing import Any
 
-import pyomo.environ as pyo
+import pyomo.core as pyo
 
+from routefront.instances.limits import TOLERANCE
 from routefront.models.compact.blocks import Draft, Expression, Flow, Span, add_flow, add_positive_parts
 from routefront.models.compact.graph import ArcKey
-from routefront.models.fuzzy import TOLERANCE
 from routefront.models.reach import YARD
 
 
@@ -52,7 +52,7 @@ def add_schedule(draft: Draft, *, exact: bool) -> Times:
     def delay(key: ArcKey) -> float:
         return graph.arcs[key].time + (graph.opening(key[0]) if key[1] == YARD else 0.0)
 
-    arrival = draft.variables("reach", draft.customers, within=pyo.NonNegativeReals)
+    arrival = draft.variables("arrival_at_opening", draft.customers, within=pyo.NonNegativeReals)
     draft.constrain(
         "travel",
         (arrival[at] == leave.into(at) + draft.total(graph.entering[at], delay) for at in draft.customers),

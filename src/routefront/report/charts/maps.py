@@ -6,8 +6,9 @@ from typing import Any
 
 import numpy as np
 
+from routefront.instances.consistency import PLACES
 from routefront.instances.network import Floats
-from routefront.instances.problem import PLACES, Problem
+from routefront.instances.problem import Problem
 from routefront.instances.times import moment
 from routefront.models.evaluation import EvaluatedPlan
 from routefront.models.schedule import ScheduledRoute

@@ -4,11 +4,11 @@ import math
 from collections.abc import Iterable, Iterator, Sequence
 from typing import Any, NamedTuple
 
+from routefront.instances.limits import TOLERANCE
 from routefront.instances.problem import Problem
 from routefront.instances.tables import Customer
 from routefront.instances.times import moment
 from routefront.models.evaluation import EvaluatedPlan
-from routefront.models.fuzzy import TOLERANCE
 from routefront.models.objectives import cost_parts
 from routefront.models.schedule import Stop, customers_of
 from routefront.report.charts.style import ALARM, COLOURS, INK, Figure, axis, colour, figure_of, label

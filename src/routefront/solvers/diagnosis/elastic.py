@@ -20,8 +20,8 @@ from routefront.solvers.clock import Clock, OutOfTimeError
 from routefront.solvers.diagnosis.causes import plain_causes
 from routefront.solvers.diagnosis.cures import FIELDS, Change, Cure, changed, changes_for
 from routefront.solvers.ledger import Ledger
-from routefront.solvers.matheuristic import search
 from routefront.solvers.options import Options
+from routefront.solvers.searching.matheuristic import search
 from routefront.solvers.task import Task
 
 HALVINGS = 7

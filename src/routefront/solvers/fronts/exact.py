@@ -4,14 +4,16 @@ import contextlib
 
 from routefront.heuristics.arrays import tours_of
 from routefront.models.compact.graph import Graph
-from routefront.models.compact.model import build_model, require_linear
+from routefront.models.compact.model import build_model
+from routefront.models.linear import require_linear
 from routefront.solvers.clock import Clock, OutOfTimeError
 from routefront.solvers.compact import minimise_on_arcs
 from routefront.solvers.fronts.epsilon import EpsilonConstraint
 from routefront.solvers.fronts.survey import Survey
 from routefront.solvers.highs import prepare_worker
 from routefront.solvers.ledger import Ledger
-from routefront.solvers.routes.method import Prover, require_routable
+from routefront.solvers.routes.method import require_routable
+from routefront.solvers.routes.prover import Prover
 from routefront.solvers.starts import find_start
 from routefront.solvers.task import Task
 

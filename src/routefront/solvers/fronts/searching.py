@@ -3,7 +3,7 @@
 import contextlib
 import math
 from collections.abc import Callable
-from concurrent.futures import ThreadPoolExecutor, wait
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
 from functools import cache, partial
 from typing import Any, NamedTuple
@@ -14,19 +14,20 @@ import numpy as np
 from routefront.heuristics.arrays import Arrays, Tour, build_arrays, tours_of
 from routefront.heuristics.lns.exploring import explore, new_frontier, tours_on
 from routefront.heuristics.lns.parameters import LnsParameters
-from routefront.heuristics.lns.search import RUIN_NEIGHBOURS, Search
+from routefront.heuristics.lns.search import Search
 from routefront.heuristics.neighbours import nearest_customers
 from routefront.heuristics.prices import weights_for
 from routefront.heuristics.randomness import random_stream
 from routefront.instances.network import Floats, Ints
 from routefront.instances.tables import OBJECTIVES, ROUTE_SUM_OBJECTIVES
 from routefront.models.aims import Aim
-from routefront.solvers.clock import Clock, OutOfTimeError
+from routefront.solvers.clock import Clock, OutOfTimeError, run_side_by_side
 from routefront.solvers.fronts.archive import spread_out
 from routefront.solvers.fronts.survey import Survey
-from routefront.solvers.matheuristic import anneal, search
-from routefront.solvers.recombination import best_partition, promising_tours
 from routefront.solvers.routes.columns import Columns
+from routefront.solvers.searching.annealing import anneal
+from routefront.solvers.searching.matheuristic import search
+from routefront.solvers.searching.recombination import best_partition, promising_tours
 from routefront.solvers.task import Task
 from routefront.solvers.warm_up import toy_problem
 
@@ -93,9 +94,10 @@ class Explorer:
         for name, share in zip(self._names, shares, strict=True):
             options = replace(survey.options, iterations=iterations and math.ceil(share * iterations))
             clock = self._clock.part(share * seconds * (1 if iterations is None else 2))
-            # Setting up a very large problem can outlast a small share. The other stages still go on.
+            task = Task(survey.ledger_for(Aim.of(name)), clock, options, self._parameters, shelf=survey.shelf)
+            # A very large problem's first plan can outlast a small share. The other stages still go on.
             with contextlib.suppress(OutOfTimeError):
-                pools = search(Task(survey.ledger_for(Aim.of(name)), clock, options, self._parameters))
+                pools = search(task)
                 survey.shelf.note(promising_tours(pools, 100 * len(survey.problem.customers)))
             survey.cut_short |= not clock.remaining
         self._merge(survey.archive.points, [tours_of(survey.problem, plan) for plan in survey.archive.plans])
@@ -103,8 +105,7 @@ class Explorer:
     def fill_in(self) -> None:
         """Rounds of one episode per thread, with recombination now and then."""
         survey, clock, size = self._survey, self._clock, len(self._survey.problem.customers)
-        data = build_arrays(survey.problem, clock.checkpoint)
-        nearest = nearest_customers(data, max(RUIN_NEIGHBOURS, self._parameters.neighbours), clock.checkpoint)
+        data, nearest = survey.shelf.lay_out(survey.problem, self._parameters.nearest, clock)
         length, seconds, rounds = ITERATIONS_PER_CUSTOMER * size, clock.remaining / FEWEST_ROUNDS, math.inf
         if (iterations := survey.options.iterations) is not None:
             left = (1 - FIRST_END_SHARE - OTHER_ENDS_SHARE) * iterations
@@ -127,14 +128,9 @@ class Explorer:
                 recombining += clock.elapsed - started
 
     def _on_all_threads(self, work: Callable[[Direction], Any]) -> list[Any]:
-        running = [self._threads.submit(work, self._direction()) for _ in range(self._survey.options.threads)]
-        try:
-            while wait(running, 0.1).not_done:
-                self._survey.report("searching", len(self.plans))
-        except BaseException:
-            self._clock.interrupt()
-            raise
-        return [future.result() for future in running]
+        calls = [partial(work, self._direction()) for _ in range(self._survey.options.threads)]
+        report = partial(self._survey.report, "searching", len(self.plans))
+        return run_side_by_side(self._threads, calls, self._clock, report)
 
     def _direction(self) -> Direction:
         """Mostly across a gap between neighbouring points, the wider the likelier."""

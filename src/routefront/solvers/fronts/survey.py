@@ -63,7 +63,9 @@ class Survey:
 
     def ledger_for(self, aim: Aim) -> Ledger:
         """A ledger that starts from the best plan here, and passes on every plan that it is offered."""
-        ledger = _SurveyLedger(self, aim)
+        ledger = Ledger(
+            self.problem, aim, self.clock, lambda state: self.report(state.stage), self.archive.offer
+        )
         if self.archive.plans:
             ledger.offer(min(self.archive.plans, key=lambda plan: aim.value(plan.objectives)))
         return ledger
@@ -92,16 +94,3 @@ class Survey:
         seconds = 0.3 + 0.1 * min(self.options.seconds, 60.0)
         affordable = int(seconds / SECONDS_PER_VISIT / len(self.problem.customers))
         return min(self.most_points or MOST_PLANS, MOST_PLANS, max(len(self.archive.objectives), affordable))
-
-
-class _SurveyLedger(Ledger):
-    def __init__(self, survey: Survey, aim: Aim) -> None:
-        super().__init__(survey.problem, aim, survey.clock)
-        self._survey = survey
-
-    def offer(self, plan: EvaluatedPlan) -> bool:
-        self._survey.archive.offer(plan)
-        return super().offer(plan)
-
-    def report(self, stage: str, value: float = np.inf) -> None:
-        self._survey.report(stage)

@@ -8,8 +8,8 @@ from typing import Any, NamedTuple
 from routefront.instances.problem import Problem
 from routefront.instances.tables import ROUTE_SUM_OBJECTIVES
 from routefront.models.aims import Aim, Term
-from routefront.models.compact.model import require_linear
 from routefront.models.evaluation import EvaluatedPlan
+from routefront.models.linear import require_linear
 from routefront.solvers.clock import Clock, OutOfTimeError
 from routefront.solvers.fronts.archive import Archive
 from routefront.solvers.fronts.exact import front_on_routes
@@ -90,7 +90,7 @@ class MethodEngine(Engine):
         earlier = self._findings.get(repr(aim), Finding(None, None, False))
         if earlier.proved:
             return earlier
-        ledger = _Minutes(self, aim, clock, self._relay(stage))
+        ledger = Ledger(self.problem, aim, clock, self._relay(stage), self.archive.offer)
         plans = [*self.archive.plans, *filter(None, [earlier.plan])]
         start = min(plans, key=lambda plan: _distance_from(aim, plan), default=None)
         if start is not None:
@@ -145,15 +145,3 @@ def _distance_from(aim: Aim, plan: EvaluatedPlan) -> tuple[float, float]:
     values = plan.objectives
     excess = sum(max(0.0, values[name] - cap) * aim.cap_scale(name) for name, cap in aim.caps.items())
     return excess, aim.uncapped_value(values)
-
-
-class _Minutes(Ledger):
-    """A ledger that shows the study's archive every plan that it is offered."""
-
-    def __init__(self, engine: Engine, aim: Aim, clock: Clock, listener: Listener | None) -> None:
-        super().__init__(engine.problem, aim, clock, listener)
-        self._archive = engine.archive
-
-    def offer(self, plan: EvaluatedPlan) -> bool:
-        self._archive.offer(plan)
-        return super().offer(plan)

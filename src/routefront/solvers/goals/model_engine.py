@@ -5,7 +5,7 @@ import math
 from collections.abc import Sequence
 from dataclasses import replace
 
-import pyomo.environ as pyo
+import pyomo.core as pyo
 from pyomo.core.expr import identify_variables
 
 from routefront.errors import InputError

@@ -1,4 +1,4 @@
-"""Sets of routes in flat arrays, and the sums over them that the master problem needs."""
+"""Sets of routes in flat arrays, each with its objectives and the rules that it breaks."""
 
 from __future__ import annotations
 
@@ -11,9 +11,8 @@ import numpy as np
 from routefront.heuristics.arrays import Arrays, Tour
 from routefront.heuristics.compiling import entry
 from routefront.heuristics.measure import LOAD_LOSS, OVERLOAD, OVERTIME, TOTALS, measure_route
+from routefront.instances.limits import TOLERANCE
 from routefront.instances.network import Floats, Ints
-from routefront.models.fuzzy import TOLERANCE
-from routefront.solvers.routes.labels import penalty_of
 
 # After a route's nine objectives come flags of the rules that it breaks. Pricing may relax the first two.
 REPEATS, OVERLOADED, OVERDUE, FIGURES = range(LOAD_LOSS, LOAD_LOSS + 4)
@@ -106,45 +105,3 @@ def _measure(
         for customer in path:
             figures[route, REPEATS] += seen[customer] == route
             seen[customer] = route
-
-
-@entry
-def add_leg_prices(
-    kinds: Ints, starts: Ints, visits: Ints, by_arc: Floats, by_kind: Floats, sums: Floats
-) -> None:
-    """Add to each route the prices of its arcs, and those of the nodes it enters for its vehicle type."""
-    yard = len(by_arc) - 1
-    for route in range(len(kinds)):
-        place, total = yard, by_kind[kinds[route], yard]
-        for customer in visits[starts[route] : starts[route + 1]]:
-            total += by_arc[place, customer] + by_kind[kinds[route], customer]
-            place = customer
-        sums[route] += total + by_arc[place, yard]
-
-
-@entry
-def add_cut_penalties(
-    starts: Ints, visits: Ints, members: Ints, memory: Ints, penalties: Floats, sums: Floats
-) -> None:
-    """Add a subset cut's penalty for each second visit to it that a route makes within its memory."""
-    for word in range((len(penalties) + 63) // 64):
-        for route in range(len(sums)):
-            odd = place = 0
-            for customer in visits[starts[route] : starts[route + 1]]:
-                odd, place = odd & memory[place * len(members) + customer, word], customer
-                sums[route] += penalty_of(penalties, word, odd & members[customer, word])
-                odd ^= members[customer, word]
-
-
-@entry
-def count_cut_pairs(starts: Ints, visits: Ints, members: Ints, memory: Ints, counts: Floats) -> None:
-    """The same, counted for each cut: `counts[cut, route]`."""
-    for cut in range(len(counts)):
-        word, bit = cut // 64, cut % 64
-        for route in range(counts.shape[1]):
-            odd = pairs = place = 0
-            for customer in visits[starts[route] : starts[route + 1]]:
-                odd, place = odd & (memory[place * len(members) + customer, word] >> bit), customer
-                member = (members[customer, word] >> bit) & 1
-                pairs, odd = pairs + (odd & member), odd ^ member
-            counts[cut, route] = pairs

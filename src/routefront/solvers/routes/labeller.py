@@ -22,8 +22,9 @@ from routefront.solvers.routes.joining import Join, join_halves, write_routes
 from routefront.solvers.routes.labelling import Limits, label_side
 from routefront.solvers.routes.labels import BY_TIME, Side
 from routefront.solvers.routes.lanes import Lane, Traits
+from routefront.solvers.routes.neighbourhoods import MOST_NEIGHBOURS, Neighbourhoods
 from routefront.solvers.routes.rows import Duals
-from routefront.solvers.routes.sides import EXACT, MOST_NEIGHBOURS, Care, Neighbourhoods, Workspace, listed
+from routefront.solvers.routes.sides import EXACT, Care, Workspace, listed
 
 FIRST_NEIGHBOURS = 7
 # Within this many customers and this beam, pricing is over before another thread could take it up.

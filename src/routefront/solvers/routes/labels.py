@@ -16,6 +16,7 @@ from routefront.instances.network import Floats, Ints
 
 BY_TIME, BY_LOAD, BY_STOPS = range(3)
 CHAMPIONS = 256
+MOST_CUTS = 64 * BIT_WORDS
 
 
 class Label:
@@ -251,6 +252,3 @@ def _has_as_much_left(side: Side, one: Label, other: Label) -> bool:
         and (not terms.counts_stops or one.stops <= other.stops)
         and (not terms.needs_settling or (one.settled and other.settled))
     )
-
-
-MOST_CUTS = 64 * BIT_WORDS

@@ -9,9 +9,9 @@ import numpy as np
 
 from routefront.heuristics.arrays import Arrays
 from routefront.heuristics.prices import prices_more_than_waiting, tariffs, visit_prices, weights_for
+from routefront.instances.limits import TOLERANCE
 from routefront.instances.network import Floats
 from routefront.instances.problem import Problem
-from routefront.models.fuzzy import TOLERANCE
 from routefront.models.reach import YARD, Needs, Reach
 from routefront.solvers.routes.labels import BY_LOAD, BY_STOPS, BY_TIME
 

@@ -55,7 +55,7 @@ class Master:
         self._upper = np.array([1.0] * self.size + data.kinds.count.tolist() + caps)
         self._fixed_rows, self._artificials = len(self._lower), self.size + 1
         self._first_route = self._artificials + self._aim.penalties.shape[1]
-        self._primal = self._duals = self._activity = self._reduced = np.zeros(0)
+        self._primal = self._duals = self._reduced = np.zeros(0)
         self._lp = highspy.Highs()
         for name, value in OPTIONS.items():
             self._lp.setOptionValue(name, value)
@@ -105,7 +105,7 @@ class Master:
         self._lp.setOptionValue("simplex_strategy", PRIMAL_SIMPLEX)
         solution = self._lp.getSolution()
         self._primal, self._reduced = np.array(solution.col_value), np.array(solution.col_dual)
-        self._duals, self._activity = np.array(solution.row_dual), np.array(solution.row_value)
+        self._duals = np.array(solution.row_dual)
         self.value = self._lp.getObjectiveValue()
 
     def probe(self, row: Row, clock: Clock) -> float:
@@ -152,6 +152,9 @@ class Master:
         """Which added rows are cuts with no price."""
         prices = self._duals[self._fixed_rows :]
         return [row.is_cut and abs(price) < NEGLIGIBLE for row, price in zip(self.rows, prices, strict=True)]
+
+    def active_rows(self) -> list[Row]:
+        return [row for row, idle in zip(self.rows, self.idle_cuts(), strict=True) if not idle]
 
     def row_prices(self) -> Floats:
         """The duals, each with the sign that its row allows, so that any bound from them is valid."""

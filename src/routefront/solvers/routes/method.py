@@ -4,23 +4,16 @@ import contextlib
 from collections.abc import Callable, Sequence
 
 from routefront.errors import UnsupportedError
-from routefront.heuristics.arrays import Tour, build_arrays
+from routefront.heuristics.arrays import Tour
 from routefront.instances.problem import Problem
 from routefront.instances.tables import ROUTE_SUM_OBJECTIVES
 from routefront.models.evaluation import evaluate
 from routefront.solvers.clock import Clock, OutOfTimeError
 from routefront.solvers.highs import prepare_worker
 from routefront.solvers.ledger import Ledger, RelaxedLedger
-from routefront.solvers.routes import estimates
-from routefront.solvers.routes.agenda import Agenda
 from routefront.solvers.routes.census import minimise_over_all_routes
-from routefront.solvers.routes.columns import Columns
-from routefront.solvers.routes.labeller import Labeller
-from routefront.solvers.routes.lanes import Traits, build_lanes
-from routefront.solvers.routes.parameters import RoutesParameters
-from routefront.solvers.routes.sources import Arcs, Pool
-from routefront.solvers.routes.tree import Tree
-from routefront.solvers.routes.twins import drop_beaten_starts, twin_groups
+from routefront.solvers.routes.prover import Prover
+from routefront.solvers.routes.twins import twin_groups
 from routefront.solvers.starts import SecondOpinions, find_start
 from routefront.solvers.task import Task
 
@@ -85,7 +78,7 @@ def prove(task: Task, tours: Sequence[Tour], pause: Callable[[], None]) -> None:
             work_on(RelaxedLedger(untimed, ledger, clock))
 
 
-def _prover_for(task: Task, problem: Problem) -> "Prover":
+def _prover_for(task: Task, problem: Problem) -> Prover:
     shelf, key = task.shelf, (problem, frozenset(task.objectives))
     prover = shelf.lister(problem, task.objectives) or shelf.provers.get(key)
     if prover is None:
@@ -113,55 +106,3 @@ def _without_costs_of_time(ledger: Ledger) -> Problem | None:
     free = [row.replace(early_cost=0, late_cost=0) for row in problem.customers]
     untimed = problem.replace(customers=free).with_settings(waiting_cost=0)
     return untimed if "cost" in ledger.aim.objectives and untimed != problem else None
-
-
-class Prover:
-    """Answers any number of monotone aims over the same objectives, sharing the list of routes among them."""
-
-    def __init__(
-        self,
-        problem: Problem,
-        objectives: Sequence[str],
-        parameters: RoutesParameters,
-        threads: int,
-        clock: Clock,
-    ) -> None:
-        self._parameters = parameters
-        self._data = build_arrays(problem, clock.checkpoint)
-        traits = Traits(self._data, objectives)
-        self._lanes = build_lanes(problem, self._data, traits, clock.checkpoint)
-        if not traits.cost_shifts:
-            self._lanes = drop_beaten_starts(problem, self._data, self._lanes, objectives)
-        self._labeller = Labeller(self._data, traits, objectives, parameters.max_labels, threads)
-        self._pool: Pool | None = None
-
-    @property
-    def has_list(self) -> bool:
-        return self._pool is not None
-
-    def list_routes(self, most_labels: int, clock: Clock) -> None:
-        """List every efficient route, unless that takes more than some labels for one vehicle type."""
-        if not self._parameters.enumerate_all or not self._lanes:
-            return
-        parts: list[Columns] = []
-        for lane in self._lanes:
-            routes = self._labeller.all_routes(lane, most_labels, clock)
-            if routes is None or sum(map(len, parts)) > most_labels:
-                return
-            parts.append(routes)
-        self._pool = Pool.of(parts)
-
-    def minimise(
-        self,
-        ledger: Ledger,
-        clock: Clock,
-        tours: Sequence[Tour] = (),
-        pause: Callable[[], None] = lambda: None,
-    ) -> None:
-        """Work until the ledger is settled. `tours` are good routes; `pause` is called between steps."""
-        ledger.raise_bound(estimates.floor(self._data, self._lanes, ledger.aim))
-        if ledger.settled:
-            return
-        source = self._pool or Arcs(self._labeller, self._lanes, [lane.reach.allowed for lane in self._lanes])
-        agenda = Agenda(self._data, self._lanes, ledger)
-        Tree(self._data, agenda, ledger, clock, self._parameters, pause).search(source, tours)

@@ -11,7 +11,8 @@ from scipy import sparse
 from routefront.heuristics.arrays import Arrays
 from routefront.heuristics.records import BIT_WORDS
 from routefront.instances.network import Floats, Ints
-from routefront.solvers.routes.columns import Columns, add_cut_penalties, add_leg_prices, count_cut_pairs
+from routefront.solvers.routes.columns import Columns
+from routefront.solvers.routes.row_sums import add_cut_penalties, add_leg_prices, count_cut_pairs
 
 
 @dataclass(frozen=True, eq=False)

@@ -8,8 +8,8 @@ from itertools import pairwise
 import numpy as np
 
 from routefront.heuristics.arrays import Arrays
+from routefront.instances.limits import TOLERANCE
 from routefront.instances.network import Floats, Ints
-from routefront.models.fuzzy import TOLERANCE
 from routefront.solvers.routes.columns import Columns
 from routefront.solvers.routes.rows import ArcRow, Row, SubsetCut
 

@@ -9,15 +9,15 @@ import numpy as np
 
 from routefront.heuristics.arrays import Arrays
 from routefront.heuristics.prices import VisitPrices, visit_prices, weights_for
-from routefront.heuristics.records import BIT_WORDS, record, table
+from routefront.heuristics.records import BIT_WORDS, overwrite, record, table
 from routefront.instances.network import Ints
 from routefront.solvers.routes.hurry import BUCKETS, hurry_table, last_early_moment
 from routefront.solvers.routes.labels import BY_TIME, CHAMPIONS, MOST_CUTS, Brief, Label, Node, Side, Terms
 from routefront.solvers.routes.lanes import Lane, Traits
+from routefront.solvers.routes.neighbourhoods import Neighbourhoods
 from routefront.solvers.routes.rows import Duals
 
 FIRST_STRIPE = 256
-MOST_NEIGHBOURS = 62
 SWEEPS = 60
 
 
@@ -30,43 +30,6 @@ class Care(NamedTuple):
 
 
 EXACT = Care()
-
-
-class Neighbourhoods:
-    """Whom a label at each customer remembers, and so will not visit again (Baldacci et al.'s ng-routes)."""
-
-    def __init__(self, nearest: Ints) -> None:
-        size = len(nearest)
-        self.members = np.zeros((size + 1, MOST_NEIGHBOURS), np.int64)
-        self.bits = np.zeros((size + 1, size + 1), np.int64)
-        self._counts = [0] * size
-        for customer, others in enumerate(nearest.tolist()):
-            for other in (customer, *others):
-                self.add(customer, other)
-
-    def add(self, customer: int, other: int, most: int = MOST_NEIGHBOURS) -> bool:
-        """Let labels at `customer` remember `other`, if there is room. Say whether anything changed."""
-        count = self._counts[customer]
-        if self.bits[customer, other] or count >= most:
-            return False
-        self.members[customer, count], self.bits[customer, other] = other, 1 << count
-        self._counts[customer] += 1
-        return True
-
-    def forbid(self, visits: Sequence[int]) -> bool:
-        """Whether a route comes back to a customer whom it still remembers."""
-        return any(self.bits[list(loop), customer].all() for customer, loop in loops_of(visits))
-
-
-def loops_of(visits: Sequence[int]) -> list[tuple[int, Sequence[int]]]:
-    """Each customer who is visited again, with the customers in between."""
-    seen: dict[int, int] = {}
-    loops = []
-    for position, customer in enumerate(visits):
-        if customer in seen:
-            loops.append((customer, visits[seen[customer] + 1 : position]))
-        seen[customer] = position
-    return loops
 
 
 def listed(mask: Any) -> Ints:
@@ -136,8 +99,7 @@ class Workspace:
         forward.terms.prices_visits = traits.prices_visits
         forward.terms.needs_settling = traits.prices_visits and traits.shifts
         if traits.prices_visits:
-            for field in prices.dtype.names:  # type: ignore[attr-defined]
-                setattr(forward.prices, field, getattr(prices, field))
+            overwrite(forward.prices, prices)
             forward.hurry_rates[0], forward.hurry_caps[0] = hurry_table(data, prices, lane.reach.most_stops)
         self.restart(forward, lane)
         self.restart(backward, lane)

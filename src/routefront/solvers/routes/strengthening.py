@@ -6,9 +6,9 @@ from routefront.heuristics.arrays import Arrays
 from routefront.solvers.routes.columns import OVERLOADED, REPEATS, Columns
 from routefront.solvers.routes.labels import MOST_CUTS
 from routefront.solvers.routes.master import Master
+from routefront.solvers.routes.neighbourhoods import Neighbourhoods, loops_of
 from routefront.solvers.routes.rows import Row, SubsetCut
 from routefront.solvers.routes.separation import capacity_cuts, subset_cuts
-from routefront.solvers.routes.sides import Neighbourhoods, loops_of
 from routefront.solvers.routes.sources import Arcs, Pool
 
 CUTS_PER_ROUND = 40

@@ -188,7 +188,7 @@ class Tree:
     def _what_survives(self, master: Master, proof: Proof) -> tuple[Columns, list[Row]]:
         """The master's routes and rows once routes are listed: real routes only, and cuts in full."""
         kept = master.columns.real & (master.reduced_costs < self._gap(proof))
-        rows = [row for row, idle in zip(master.rows, master.idle_cuts(), strict=True) if not idle]
+        rows = master.active_rows()
         triples = dict.fromkeys(row.members for row in rows if isinstance(row, SubsetCut))
         others = [row for row in rows if not isinstance(row, SubsetCut)]
         return master.columns[kept], [*others, *(SubsetCut(members, None) for members in triples)]
@@ -199,7 +199,7 @@ class Tree:
             raise StalledError("HiGHS stopped short")
 
     def _branch(self, node: Node, master: Master) -> list[Node]:
-        rows = [row for row, idle in zip(master.rows, master.idle_cuts(), strict=True) if not idle]
+        rows = master.active_rows()
         columns = master.columns[np.argsort(master.reduced_costs)[: 5 * master.size + 200]]
         split = choose_branch(
             master, len(self.data.kinds), self.agenda.cutoff * self.agenda.scale, self.clock

@@ -2,37 +2,36 @@
 
 import math
 import time
-from collections.abc import Callable
-from concurrent.futures import ThreadPoolExecutor, wait
+from concurrent.futures import ThreadPoolExecutor
 from functools import partial
 
 import numpy as np
 
-from routefront.heuristics.arrays import Arrays, build_arrays, plan_of, tours_of
+from routefront.heuristics.arrays import Arrays, plan_of, tours_of
 from routefront.heuristics.lns.exploring import tours_on
 from routefront.heuristics.lns.parameters import LnsParameters
-from routefront.heuristics.lns.pool import Pool, make_room
+from routefront.heuristics.lns.pool import Pool
 from routefront.heuristics.lns.pursuit import Pursuit
-from routefront.heuristics.lns.search import RUIN_NEIGHBOURS, Search
-from routefront.heuristics.neighbours import nearest_customers
+from routefront.heuristics.lns.search import Search
 from routefront.heuristics.prices import weights_for, with_tie_break
 from routefront.heuristics.randomness import random_stream
 from routefront.instances.tables import OBJECTIVES, ROUTE_SUM_OBJECTIVES
 from routefront.models.aims import Aim
 from routefront.solvers.clock import Clock
 from routefront.solvers.ledger import recheck
-from routefront.solvers.recombination import promising_tours, recombine
+from routefront.solvers.searching.recombination import promising_tours, recombine
+from routefront.solvers.searching.team import Team
 from routefront.solvers.task import Task
 
-SECONDS_PER_BATCH = 0.005
-SECONDS_BETWEEN_REPORTS = 0.05
 SHORTEST_ROUND = 2_000
+# With time for fewer rounds than this, one long round is better.
+FEWEST_ROUNDS = 4
 # Among several rounds each stops warmer: it only has to fill the pool, and the best is polished later.
 SHORT_ROUND_WARMTH = 4
 # The last part of the effort goes to the best plan alone, at a low temperature.
 POLISH_SHARE = 0.04
 RECOMBINATION_SHARE = 0.12
-POOL_MARGIN = 0.05
+FOOTING_SHARE = 0.5
 ALTERNATIVE_VISITS = 600
 
 
@@ -65,17 +64,15 @@ class Matheuristic:
         self.task = task
         self.clock = task.clock
         self.parameters: LnsParameters = task.parameters
-        self.data = build_arrays(task.problem, self.clock.checkpoint)
+        self.data, nearest = task.shelf.lay_out(task.problem, self.parameters.nearest, self.clock)
         self.aim = _with_tie_break(self.data, task.ledger.aim)
-        neighbours = max(RUIN_NEIGHBOURS, self.parameters.neighbours)
-        nearest = nearest_customers(self.data, neighbours, self.clock.checkpoint)
         self.searches = [
             Search(self.data, nearest, weights_for(**self.aim.weights), self.parameters, random)
             if self.aim.is_plain
             else Pursuit(self.data, nearest, self.aim, self.parameters, random)
             for random in map(partial(random_stream, task.options.seed), range(task.options.threads))
         ]
-        self._threads = threads
+        self._team = Team(task, self.searches, threads, self._report)
         self._iterations_left = task.options.iterations
         self._recombining_seconds = 0.0
         self._routes_recombined = 0
@@ -87,39 +84,60 @@ class Matheuristic:
         tours = [] if start is None else tours_of(self.task.problem, start)
         has_good_start = start is not None and start is self.task.ledger.plan
         try:
-            self._on_all_threads(lambda search: search.start_from(tours, self.clock.checkpoint))
+            self._team.each(lambda search: search.start_from(tours, self.clock.checkpoint))
             self._search(warmth=(0.1 if self.aim.is_plain else 0.3) if has_good_start else 1.0)
         finally:
             self._record()
             self._pass_on_alternatives()
 
     def _search(self, warmth: float) -> None:
-        size, parameters = len(self.data.sites), self.parameters
-        hot, cold = parameters.start_temperature, parameters.end_temperature
+        hot, cold = self.parameters.start_temperature, self.parameters.end_temperature
         speed = self._settle()
-        length = max(SHORTEST_ROUND, parameters.round_length * size**2)
-        effort_left = 1.0
-        while effort_left > POLISH_SHARE and self._has_budget():
-            budget = self.clock.remaining * speed if self._iterations_left is None else self._iterations_left
-            usable = 1 - POLISH_SHARE / effort_left
-            rounds = max(1, round(budget * usable / length))
-            if rounds == 1 and self._recombines() and self._iterations_left is None:
-                usable *= 1 - RECOMBINATION_SHARE / 2 * min(1.0, length / budget)
-            before = self._leader().best_value
-            end = cold if rounds == 1 and effort_left == 1 else SHORT_ROUND_WARMTH * cold
-            self._cool(max(end, hot * warmth), end, share=usable / rounds)
-            self._recombine(last=rounds == 1)
+        if self._team.leader.best_value == math.inf and self.aim != self.task.ledger.aim:
+            self._find_a_footing()
+        length = self.parameters.round_length * len(self.data.sites) ** 2
+        in_rounds = self._budget(speed) * len(self.searches) >= FEWEST_ROUNDS * length
+        divided = self._team.divides(self._budget(speed), in_rounds=in_rounds)
+        if in_rounds:
+            self._run_rounds(hot * warmth, max(SHORTEST_ROUND, length), speed, divided)
+        else:
+            # One cooling of a large plan leaves nothing worth recombining.
+            recombines = self._recombines() and not divided
+            self._cool(
+                max(cold, hot * warmth), cold, 1 - POLISH_SHARE - self._reserve() * recombines, divided
+            )
+            if recombines:
+                self._recombine(last=True)
             self._record()
-            effort_left *= 1 - usable / rounds
-            if rounds == 1:
-                break
-            warmth = 1.0
+        self._gather_at_best()
+        self._cool(3 * cold, cold / 10, 0.9, divided)
+        self._gather_at_best()
+        self._cool(0.0, 0.0, 1.0, divided)
+
+    def _run_rounds(self, hot: float, length: float, speed: float, divided: bool) -> None:
+        """Only the first round starts from `hot`, which spares a good start."""
+        cold, effort_left, rounds = SHORT_ROUND_WARMTH * self.parameters.end_temperature, 1.0, 0
+        while rounds != 1 and effort_left > POLISH_SHARE and self._has_budget():
+            usable, budget = 1 - POLISH_SHARE / effort_left, self._budget(speed)
+            rounds = max(1, round(budget * usable / length))
+            if rounds == 1 and self._recombines():
+                usable *= 1 - self._reserve() * min(1.0, length / max(1.0, budget))
+            before = self._team.leader.best_value
+            self._cool(max(cold, hot), cold, usable / rounds, divided)
+            if self._recombines():
+                self._recombine(last=rounds == 1)
+            self._record()
+            hot, effort_left = self.parameters.start_temperature, effort_left * (1 - usable / rounds)
             # Longer rounds reach what shorter ones keep missing.
-            length *= 1.0 if self._leader().best_value < before else 1.1
-        self._gather_at_best()
-        self._cool(3 * cold, cold / 10, share=0.9)
-        self._gather_at_best()
-        self._cool(0.0, 0.0, share=1.0)
+            length *= 1.0 if self._team.leader.best_value < before else 1.1
+
+    def _budget(self, speed: float) -> float:
+        """The iterations left to each thread."""
+        return self.clock.remaining * speed if self._iterations_left is None else self._iterations_left
+
+    def _reserve(self) -> float:
+        """The share of a last round that is kept back for its recombination."""
+        return RECOMBINATION_SHARE / 2 if self._iterations_left is None else 0.0
 
     def _settle(self) -> float:
         """Descend briefly to learn the problem's scale, and return the iterations per second."""
@@ -128,33 +146,36 @@ class Matheuristic:
             iterations = min(iterations, self._iterations_left // 10)
             self._iterations_left -= iterations
         clock = self.clock.part(self.clock.remaining / 10) if self._iterations_left is None else self.clock
-        self._on_all_threads(lambda search: anneal(search, search.anneal, 0.0, 0.0, clock, iterations))
+        self._team.cool_apart(0.0, 0.0, clock, iterations)
         for search in self.searches:
             search.rescale()
         return max(1, self.searches[0].run.iteration) / (time.perf_counter() - started)
 
-    def _cool(self, hot: float, cold: float, share: float) -> None:
-        """Anneal on every thread for a share of the time or the iterations left."""
-        clock, iterations = self.clock.part(share * self.clock.remaining), None
+    def _find_a_footing(self) -> None:
+        """An objective blind to detours wastes the fleet's time, so a first plan is sought by distance."""
+        clock, iterations = self._take(FOOTING_SHARE)
+        with self._team.weighing(weights_for(distance=1)):
+            unused = self._team.seek_a_feasible_plan(self.parameters.start_temperature, clock, iterations)
         if self._iterations_left is not None:
-            clock, iterations = self.clock, math.ceil(share * self._iterations_left)
-            self._iterations_left -= iterations
-        for search in self.searches:
-            make_room(search.pool)
-            search.pool.fill.margin = POOL_MARGIN * search.scale * min(len(self.data.sites), 100)
-        self._on_all_threads(lambda search: anneal(search, search.anneal, hot, cold, clock, iterations))
-        for search in self.searches:
-            search.rescale()
+            self._iterations_left += unused or 0
+
+    def _take(self, share: float) -> tuple[Clock, int | None]:
+        """A share of the time or of the iterations left."""
+        if self._iterations_left is None:
+            return self.clock.part(share * self.clock.remaining), None
+        iterations = math.ceil(share * self._iterations_left)
+        self._iterations_left -= iterations
+        return self.clock, iterations
+
+    def _cool(self, hot: float, cold: float, share: float, divided: bool) -> None:
+        self._team.cool(hot, cold, *self._take(share), divided=divided)
 
     def _has_budget(self) -> bool:
-        return self.clock.remaining > 0 and self._iterations_left != 0 and self._leader().best_value > 0
-
-    def _leader(self) -> Search:
-        return min(self.searches, key=lambda search: search.best_value)
+        return self.clock.remaining > 0 and self._iterations_left != 0 and self._team.leader.best_value > 0
 
     def _gather_at_best(self) -> None:
-        if self._leader().best_value < math.inf and self._has_budget():
-            tours = self._leader().best_tours()
+        if self._team.leader.best_value < math.inf and self._has_budget():
+            tours = self._team.leader.best_tours()
             for search in self.searches:
                 search.start_from(tours)
 
@@ -166,9 +187,9 @@ class Matheuristic:
         )
 
     def _recombine(self, *, last: bool) -> None:
-        leader, pools = self._leader(), [search.pool for search in self.searches]
+        leader, pools = self._team.leader, [search.pool for search in self.searches]
         routes = sum(pool.fill.routes for pool in pools)
-        if not self._recombines() or leader.best_value == math.inf or routes == self._routes_recombined:
+        if leader.best_value == math.inf or routes == self._routes_recombined:
             return
         clock = self.clock
         if self._iterations_left is None:
@@ -188,7 +209,7 @@ class Matheuristic:
         self._recombining_seconds += time.perf_counter() - started
 
     def _record(self) -> None:
-        leader = self._leader()
+        leader = self._team.leader
         if leader.best_value < self._recorded_value:
             self._recorded_value = leader.best_value
             plan = plan_of(self.task.problem, leader.best_tours())
@@ -207,51 +228,7 @@ class Matheuristic:
                         recheck(problem, plan_of(problem, tours_on(string, size)), self.aim, None)
                     )
 
-    def _on_all_threads(self, work: Callable[[Search], None]) -> None:
-        running = [self._threads.submit(work, search) for search in self.searches]
-        try:
-            while wait(running, SECONDS_BETWEEN_REPORTS).not_done:
-                self.task.ledger.report("searching", self._value_to_show())
-        except BaseException:
-            self.clock.interrupt()
-            raise
-        for future in running:
-            future.result()
-        self.task.ledger.report("searching", self._value_to_show())
-
-    def _value_to_show(self) -> float:
-        value = self._leader().best_value
-        return (
-            float(int(value))
-            if self.task.ledger.aim == Aim.of("vehicles") and value < math.inf
-            else float(value)
-        )
-
-
-def anneal(
-    search: Search,
-    step: Callable[[int], None],
-    hot: float,
-    cold: float,
-    clock: Clock,
-    iterations: int | None,
-    *,
-    hurry: bool = False,
-) -> None:
-    """Cool from `hot` to `cold` over some iterations, or else over the clock's time.
-
-    `step` runs a batch of iterations. With `hurry` it cools by whichever of the two runs out first.
-    """
-    run, seconds, batch = search.run, clock.remaining, 1
-    fall = cold / hot if hot else 1.0
-    run.temperature = hot * search.scale
-    run.cooling = fall ** (1 / iterations) if iterations else 1.0
-    last = math.inf if iterations is None else run.iteration + iterations
-    while run.iteration < last and clock.remaining and (iterations is not None or search.best_value != 0):
-        if iterations is None or hurry:
-            by_time = hot * search.scale * fall ** (1 - clock.remaining / seconds)
-            run.temperature = min(run.temperature, by_time)
-        started = time.perf_counter()
-        step(int(min(batch, last - run.iteration)))
-        spent = time.perf_counter() - started
-        batch = max(1, min(2 * batch, int(batch * min(SECONDS_PER_BATCH, seconds / 30) / max(spent, 1e-9))))
+    def _report(self, value: float) -> None:
+        # The tie-break is no part of a count of vehicles.
+        is_a_count = self.task.ledger.aim == Aim.of("vehicles") and value < math.inf
+        self.task.ledger.report("searching", float(int(value) if is_a_count else value))

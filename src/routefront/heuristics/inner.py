@@ -1,0 +1,45 @@
+"""Compiling kernels that only other kernels call, without the work that only Python's calls need.
+
+numba optimises each function together with all that it calls, and makes machine code for it. For small
+kernels nested six deep that is half the time to compile, and the entry point does it all again. Leaving it
+out reaches into numba, so it is done only under the releases that it has been tested with.
+"""
+
+from collections.abc import Callable
+from typing import Any
+
+import numba
+from numba.core import codegen, compiler
+from numba.core.types.misc import unliteral
+
+TESTED_RELEASES = {(0, 68)}
+
+
+class _LinkedOnly(codegen.JITCodeLibrary):  # type: ignore[misc]
+    def _optimize_final_module(self) -> None:
+        """The entry point's own pass covers this code."""
+
+    def _finalize_final_module(self) -> None:
+        """Keep a copy for callers to link, and emit no function."""
+        self._finalized = True
+        self._get_module_for_linking()
+        for function in self._final_module.functions:
+            if not function.is_declaration:
+                function.linkage = "available_externally"
+        super()._finalize_final_module()
+
+
+class _InnerCompiler(compiler.Compiler):  # type: ignore[misc]
+    def compile_extra(self, function: Callable[..., Any]) -> Any:
+        self.state.library = _LinkedOnly(self.state.targetctx.codegen(), function.__qualname__)
+        return super().compile_extra(function)
+
+
+def compile_inner(function: Callable[..., Any], **options: Any) -> Any:
+    if numba.version_info.short not in TESTED_RELEASES:
+        return numba.njit(no_cpython_wrapper=True, **options)(function)
+    dispatcher = numba.njit(pipeline_class=_InnerCompiler, no_cpython_wrapper=True, **options)(function)
+    template_for = dispatcher.get_call_template
+    # Otherwise each constant argument gets a version of its own.
+    dispatcher.get_call_template = lambda args, kws: template_for(tuple(map(unliteral, args)), kws)
+    return dispatcher

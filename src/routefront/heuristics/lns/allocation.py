@@ -1,0 +1,158 @@
+"""Setting up a search's memory, and choosing how it prices an insertion."""
+
+import math
+from typing import Any
+
+import numpy as np
+
+from routefront.heuristics.arrays import Arrays
+from routefront.heuristics.lns.gaps import BASE, EASE, GAP_FIGURES
+from routefront.heuristics.lns.parameters import LnsParameters
+from routefront.heuristics.lns.screen import GAPS_PER_STEP, MOST_GAPS
+from routefront.heuristics.lns.state import (
+    BY_PLAN,
+    BY_REPLAY,
+    BY_ROUTE,
+    IN_CONSTANT_TIME,
+    Node,
+    Run,
+    Singles,
+    Slot,
+    State,
+    Tuning,
+)
+from routefront.heuristics.measure import LOAD_LOSS, TOTALS
+from routefront.heuristics.prices import VisitPrices, prices_more_than_waiting, tariffs, visit_prices
+from routefront.heuristics.randomness import Random
+from routefront.heuristics.records import record, table
+from routefront.instances.network import Floats, Ints
+
+# Up to this many customers, no shortcut is taken that could pass over a good change.
+MOST_WITHOUT_SHORTCUTS = 20
+# The screen may blur a time by this share of a usual leg.
+SHARPNESS = 1e-3
+
+
+def allocate(
+    data: Arrays, nearest: Ints, weights: Floats, parameters: LnsParameters, random: Random
+) -> State:
+    size = len(data.sites)
+    slots = min(size, int(data.kinds.count.sum()))
+    total = size + 2 * slots
+    nodes = table(Node, total, place=np.arange(total), route=(np.arange(total) - size) // 2)
+    nodes.next[size::2] = np.arange(size + 1, total, 2)
+    nodes.previous[size + 1 :: 2] = np.arange(size, total, 2)
+    prices = visit_prices(data, weights)
+    return State(
+        nodes=nodes,
+        slots=table(Slot, slots),
+        kept_nodes=nodes.copy(),
+        kept_slots=table(Slot, slots),
+        best_next=nodes.next.copy(),
+        best_kinds=np.zeros(slots, np.int64),
+        in_use=np.zeros(len(data.kinds), np.int64),
+        touched=np.zeros(slots, np.int64),
+        removed=np.zeros(size, np.int64),
+        sort_keys=np.zeros(size),
+        gaps=np.zeros(total + 1, np.int64),
+        stamps=np.zeros(total, np.int64),
+        visits=np.zeros(size + 1, np.int64),
+        totals=np.zeros((slots + 4, TOTALS)),
+        **_screen_arrays(data, slots),
+        names=np.arange(size),
+        nearest=nearest,
+        weights=weights.copy(),
+        tariffs=tariffs(data, weights),
+        prices=prices,
+        tuning=_tuning(data, nearest, parameters),
+        run=record(Run, cooling=1.0, best_value=math.inf, **modes(data, weights, prices)),
+        random=random,
+    )
+
+
+def _tuning(data: Arrays, nearest: Ints, parameters: LnsParameters) -> Tuning:
+    return record(
+        Tuning,
+        removals=parameters.removals,
+        string_length=parameters.string_length,
+        # Among a few gaps, cheapest insertion must err more often to reach every plan.
+        blink=max(parameters.blink, min(0.2, 1 / len(data.sites))),
+        neighbours=min(parameters.neighbours, nearest.shape[1]),
+        tail_swaps=parameters.tail_swaps,
+        new_routes=parameters.new_routes,
+        type_changes=parameters.type_changes if len(data.kinds) > 1 else 0.0,
+        # A small plan has few ways back from breaking a rule, and is best kept feasible more often.
+        feasible_share=max(parameters.feasible_share, min(0.7, 15 / len(data.sites))),
+    )
+
+
+def _pricing(data: Arrays, weights: Floats, prices: VisitPrices) -> int:
+    # The faster ways prune by bounds that a negative weight would break.
+    if weights[LOAD_LOSS:].any() or weights.min() < 0:
+        return BY_PLAN
+    if prices_more_than_waiting(prices):
+        return BY_ROUTE if data.rules.flexible else BY_REPLAY
+    # Spans know nothing of soft windows, which still hold a flexible departure back.
+    duration_matters = prices.waiting > 0 or data.kinds.max_duration.min() < math.inf
+    return (
+        BY_ROUTE if data.rules.flexible and data.rules.allow_late and duration_matters else IN_CONSTANT_TIME
+    )
+
+
+def modes(data: Arrays, weights: Floats, prices: VisitPrices) -> dict[str, int]:
+    """The fields of a `Run` that follow from the weights."""
+    pricing = _pricing(data, weights, prices)
+    priced_by_spans = pricing == IN_CONSTANT_TIME and prices.waiting > 0
+    loaded_costs_more = (data.kinds.distance_cost >= data.kinds.empty_distance_cost).all()
+    is_large = len(data.sites) > MOST_WITHOUT_SHORTCUTS
+    estimates = pricing == BY_REPLAY and is_large
+    # A detour can also save waiting or earliness, on any route.
+    saves_little = pricing != BY_PLAN if is_large else pricing == IN_CONSTANT_TIME and not priced_by_spans
+    return {
+        "pricing": pricing,
+        "uses_spans": data.rules.timed or priced_by_spans,
+        "detours_only_add": data.rules.metric and loaded_costs_more and saves_little,
+        "screens": (pricing == IN_CONSTANT_TIME or estimates) and _fits_the_screen(data),
+        "minds_durations": priced_by_spans or data.kinds.max_duration.min() < math.inf,
+        "has_origins": len(set(data.kinds.origin.tolist())) > 1,
+        "has_durations": data.duration is not data.distance,
+    }
+
+
+def _fits_the_screen(data: Arrays) -> bool:
+    """Times as large as timestamps would lose whole legs in single precision."""
+    size, latest = len(data.sites), max(data.sites.earliest.max(), data.kinds.open.max())
+    is_sharp = latest * EASE <= SHARPNESS * np.median(data.duration[0]) * data.kinds.pace.min()
+    return bool(is_sharp) and size + min(size, int(data.kinds.count.sum())) <= MOST_GAPS
+
+
+def _screen_arrays(data: Arrays, slots: int) -> dict[str, Any]:
+    size = len(data.sites) * _fits_the_screen(data)
+    gaps = math.ceil((size + slots) / GAPS_PER_STEP) * GAPS_PER_STEP
+    starts = np.where(np.arange(gaps) < size, np.arange(gaps), data.kinds[0].origin)
+    figures = _aligned(np.zeros((GAP_FIGURES, gaps)))
+    figures[BASE] = np.inf
+
+    def both_ways(outward: Floats, inward: Floats) -> tuple[Singles, ...]:
+        return (
+            outward[:size].astype(np.float32),
+            _aligned(inward[:size].take(starts, axis=1)),
+            _aligned(np.zeros(gaps)),
+        )
+
+    lengths = both_ways(data.distance, data.distance_to)
+    times = lengths if data.duration is data.distance else both_ways(data.duration, data.duration_to)
+    return {
+        **dict(zip(("lengths", "lengths_to", "onward_lengths"), lengths, strict=True)),
+        **dict(zip(("times", "times_to", "onward_times"), times, strict=True)),
+        "gap_figures": figures,
+        "gap_ends": np.zeros(gaps, np.uint32),
+    }
+
+
+def _aligned(values: Floats) -> Singles:
+    """In single precision, starting on a cache line, so that no vector straddles two."""
+    memory = np.empty(values.size + 16, np.float32)
+    singles = memory[-memory.ctypes.data % 64 // 4 :][: values.size].reshape(values.shape)
+    singles[:] = values
+    return singles

@@ -1,0 +1,67 @@
+"""Crossing two routes, so that each ends as the other did. Short strings alone could hardly do that."""
+
+import math
+
+from routefront.heuristics.arrays import Arrays
+from routefront.heuristics.compiling import inlined, kernel
+from routefront.heuristics.lns.routes import link, refresh, start_node, touch
+from routefront.heuristics.lns.spans import head, join, tail
+from routefront.heuristics.lns.state import State
+from routefront.heuristics.randomness import below, uniform
+
+# The cheapest of so many crossings is made, each with one of so many nearest customers.
+DRAWS, NEIGHBOURS = 3, 10
+
+
+@kernel
+def cross_near(data: Arrays, state: State, seed: int) -> None:
+    """Cross a customer's route with a neighbour's."""
+    best, best_first, best_second = math.inf, -1, -1
+    choices = min(NEIGHBOURS, state.nearest.shape[1])
+    for _ in range(DRAWS if choices else 0):
+        first, second = seed, state.nearest[seed, below(state.random, choices)]
+        if uniform(state.random) < 0.5:
+            first, second = second, first
+        price = _crossing_price(data, state, first, second)
+        if price < best:
+            best, best_first, best_second = price, first, second
+    if best_first >= 0:
+        _swap_tails(data, state, best_first, best_second)
+
+
+@inlined
+def _swap_tails(data: Arrays, state: State, customer: int, neighbour: int) -> None:
+    one, other = state.nodes[customer].route, state.nodes[neighbour].route
+    one_end, other_end = start_node(state, one) + 1, start_node(state, other) + 1
+    one_tail, one_last = state.nodes[customer].next, state.nodes[one_end].previous
+    other_cut, other_last = state.nodes[neighbour].previous, state.nodes[other_end].previous
+    link(state, customer, neighbour)
+    link(state, other_last, one_end)
+    if one_tail == one_end:
+        link(state, other_cut, other_end)
+    else:
+        link(state, other_cut, one_tail)
+        link(state, one_last, other_end)
+    for slot in (one, other):
+        touch(state, slot)
+        refresh(data, state, slot, state.slots[slot].kind)
+
+
+@inlined
+def _crossing_price(data: Arrays, state: State, customer: int, neighbour: int) -> float:
+    """About what it costs to go on from one to the other, and to join the two loose ends. Loads aside."""
+    one, other = state.nodes[customer], state.nodes[neighbour]
+    if one.route == other.route:
+        return math.inf
+    cut, loose = state.nodes[other.previous], state.nodes[one.next]
+    rate, pace = state.slots[one.route].loaded_rate, data.kinds[state.slots[one.route].kind].pace
+    price = (
+        rate * (data.distance[customer, neighbour] + data.distance[cut.place, loose.place])
+        - one.leg_price
+        - cut.leg_price
+    )
+    if state.run.uses_spans:
+        warp = join(head(one), pace * data.duration[customer, neighbour], tail(other))[1]
+        warp += join(head(cut), pace * data.duration[cut.place, loose.place], tail(loose))[1]
+        price += min(state.run.time_penalty, rate) * warp
+    return float(price)

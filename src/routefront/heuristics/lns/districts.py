@@ -1,0 +1,134 @@
+"""A large plan annealed a few neighbouring routes at a time.
+
+Such a district is a small problem of its own. It fits the processor's cache, every gap in it can be
+screened, and threads can work on several at once. They are drawn afresh each time, so no border lasts.
+"""
+
+import math
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from itertools import chain
+
+import numpy as np
+
+from routefront.heuristics.arrays import Arrays, Tour, part_of
+from routefront.heuristics.lns.parameters import LnsParameters
+from routefront.heuristics.lns.search import Search
+from routefront.heuristics.measure import DISSATISFACTION, LOAD_LOSS
+from routefront.heuristics.neighbours import nearest_customers
+from routefront.instances.network import Ints
+
+# A district is sized for the first number of routes. It has the second however long they are.
+USUAL_ROUTES, FEWEST_ROUTES = 8, 3
+GRACE_STEP = 25
+# In temperatures. A plan further above the best one got there by a swing of the penalties, not by heat.
+MOST_DRIFT = 3
+
+
+@dataclass
+class District:
+    """Some routes, in the whole problem's numbers, and the vehicles of each type that they may use."""
+
+    tours: list[Tour]
+    counts: Ints
+
+
+def district_size(size: int, routes: int, parameters: LnsParameters) -> int:
+    """In customers. Long routes need larger districts, to have any others to trade with."""
+    return max(parameters.district, math.ceil(USUAL_ROUTES * size / routes))
+
+
+class Atlas:
+    """The whole plan, from which districts are taken and to which they are given back."""
+
+    def __init__(self, data: Arrays, tours: Sequence[Tour], random: np.random.Generator) -> None:
+        self.tours = list(tours)
+        self._data, self._random = data, random
+        self._visits = np.zeros(len(data.sites))
+
+    def take(self, count: int, size: int) -> list[District]:
+        """Disjoint districts, each around one of the customers who have been in fewest."""
+        spare = self._data.kinds.count - np.bincount(
+            [kind for kind, _ in self.tours], minlength=len(self._data.kinds)
+        )
+        districts: list[District] = []
+        while self.tours and len(districts) < count:
+            share = self._random.binomial(spare, 1 / (count - len(districts)))
+            spare, tours = spare - share, self._take_around_a_customer(size)
+            districts.append(
+                District(tours, share + np.bincount([kind for kind, _ in tours], minlength=len(spare)))
+            )
+        return districts
+
+    def give_back(self, districts: Sequence[District]) -> None:
+        self.tours += [tour for district in districts for tour in district.tours]
+
+    def _take_around_a_customer(self, size: int) -> list[Tour]:
+        sizes = np.array([len(visits) for _, visits in self.tours])
+        customers = np.fromiter(chain.from_iterable(visits for _, visits in self.tours), np.int64)
+        centre = customers[(self._visits[customers] + 3 * self._random.random(len(customers))).argmin()]
+        away, starts = self._data.distance[centre, customers], np.cumsum(sizes) - sizes
+        # From the routes that pass closest, to those that stay closest.
+        blend = self._random.random()
+        order = np.argsort(
+            blend * np.minimum.reduceat(away, starts) + (1 - blend) * np.add.reduceat(away, starts) / sizes
+        )
+        taken = np.zeros(len(sizes), bool)
+        taken[order[np.cumsum(sizes[order]) - sizes[order] / 2 <= size]] = taken[order[:FEWEST_ROUTES]] = True
+        self._visits[customers[np.repeat(taken, sizes)]] += 1
+        tours = [tour for tour, is_taken in zip(self.tours, taken, strict=True) if is_taken]
+        self.tours = [tour for tour, is_taken in zip(self.tours, taken, strict=True) if not is_taken]
+        return tours
+
+
+class DistrictSearch(Search):
+    """It borrows the weights, penalties, random numbers and pool of one thread's search of the whole."""
+
+    def __init__(
+        self, whole: Search, district: District, parameters: LnsParameters, plan_value: float
+    ) -> None:
+        self._whole, self._first_tours = whole, district.tours
+        self._names = np.array(sorted(customer for _, visits in district.tours for customer in visits))
+        data, weights = part_of(whole.data, self._names, district.counts), whole.state.weights.copy()
+        # These objectives are means over all customers.
+        weights[DISSATISFACTION:LOAD_LOSS] *= len(self._names) / len(whole.data.sites)
+        nearest = nearest_customers(data, parameters.nearest)
+        super().__init__(data, nearest, weights, parameters, whole.state.random, whole.pool)
+        self.state.names[:] = self._names
+        self._copy_penalties(whole, self)
+        self.start_from(
+            [(kind, tuple(np.searchsorted(self._names, visits).tolist())) for kind, visits in district.tours]
+        )
+        self.rescale()
+        self.first_value = self.run.value
+        self.run.rest_value = plan_value - self.first_value
+
+    def finish(self, grace: int, has_time: Callable[[], bool]) -> tuple[list[Tour], float]:
+        """The plan to go on from, after up to `grace` iterations to make it feasible; and the change."""
+        run = self.run
+        for _ in range(grace // GRACE_STEP):
+            if run.overloaded_routes + run.overtime_routes and has_time():
+                self.anneal(GRACE_STEP)
+        self._copy_penalties(self, self._whole)
+        if run.best_value == math.inf:
+            # Summed afresh, a load that only just fits can come out over its limit.
+            return self._first_tours, 0.0
+        takes_best = not has_time() or (
+            bool(run.overloaded_routes + run.overtime_routes)
+            or run.value - run.best_value >= MOST_DRIFT * run.temperature
+        )
+        tours, value = (self.best_tours(), run.best_value) if takes_best else (self.kept_tours(), run.value)
+        return [
+            (kind, tuple(self._names[list(visits)].tolist())) for kind, visits in tours
+        ], value - self.first_value
+
+    @staticmethod
+    def _copy_penalties(source: Search, target: Search) -> None:
+        for name in (
+            "load_penalty",
+            "time_penalty",
+            "usual_price",
+            "usual_load_penalty",
+            "usual_time_penalty",
+        ):
+            setattr(target.run, name, getattr(source.run, name))

@@ -1,0 +1,23 @@
+"""Tours as the arcs that they drive, and back. An arc is a vehicle type, an origin and a target."""
+
+from collections.abc import Iterable, Sequence
+from itertools import pairwise
+
+from routefront.heuristics.arrays import Tour
+
+Arc = tuple[int, int, int]
+
+
+def arcs_of(tours: Iterable[Tour], yard: int) -> list[Arc]:
+    return [(kind, *leg) for kind, visits in tours for leg in pairwise((yard, *visits, yard))]
+
+
+def tours_along(arcs: Sequence[Arc], yard: int) -> list[Tour]:
+    following = {origin: target for _, origin, target in arcs}
+    tours = []
+    for kind, _, customer in (arc for arc in arcs if arc[1] == yard):
+        visits = [customer]
+        while (customer := following[customer]) != yard:
+            visits.append(customer)
+        tours.append((kind, tuple(visits)))
+    return tours

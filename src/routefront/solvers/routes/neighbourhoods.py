@@ -1,0 +1,46 @@
+"""The memory that keeps relaxed routes from short cycles."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from routefront.instances.network import Ints
+
+MOST_NEIGHBOURS = 62
+
+
+class Neighbourhoods:
+    """Whom a label at each customer remembers, and so will not visit again (Baldacci et al.'s ng-routes)."""
+
+    def __init__(self, nearest: Ints) -> None:
+        size = len(nearest)
+        self.members = np.zeros((size + 1, MOST_NEIGHBOURS), np.int64)
+        self.bits = np.zeros((size + 1, size + 1), np.int64)
+        self._counts = [0] * size
+        for customer, others in enumerate(nearest.tolist()):
+            for other in (customer, *others):
+                self.add(customer, other)
+
+    def add(self, customer: int, other: int, most: int = MOST_NEIGHBOURS) -> bool:
+        """Let labels at `customer` remember `other`, if there is room. Say whether anything changed."""
+        count = self._counts[customer]
+        if self.bits[customer, other] or count >= most:
+            return False
+        self.members[customer, count], self.bits[customer, other] = other, 1 << count
+        self._counts[customer] += 1
+        return True
+
+    def forbid(self, visits: Sequence[int]) -> bool:
+        """Whether a route comes back to a customer whom it still remembers."""
+        return any(self.bits[list(loop), customer].all() for customer, loop in loops_of(visits))
+
+
+def loops_of(visits: Sequence[int]) -> list[tuple[int, Sequence[int]]]:
+    """Each customer who is visited again, with the customers in between."""
+    seen: dict[int, int] = {}
+    loops = []
+    for position, customer in enumerate(visits):
+        if customer in seen:
+            loops.append((customer, visits[seen[customer] + 1 : position]))
+        seen[customer] = position
+    return loops

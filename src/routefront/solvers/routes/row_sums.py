@@ -1,0 +1,49 @@
+"""Kernels that sum the master's prices and cuts along each of many routes."""
+
+from __future__ import annotations
+
+from routefront.heuristics.compiling import entry
+from routefront.instances.network import Floats, Ints
+from routefront.solvers.routes.labels import penalty_of
+
+
+@entry
+def add_leg_prices(
+    kinds: Ints, starts: Ints, visits: Ints, by_arc: Floats, by_kind: Floats, sums: Floats
+) -> None:
+    """Add to each route the prices of its arcs, and those of the nodes it enters for its vehicle type."""
+    yard = len(by_arc) - 1
+    for route in range(len(kinds)):
+        place, total = yard, by_kind[kinds[route], yard]
+        for customer in visits[starts[route] : starts[route + 1]]:
+            total += by_arc[place, customer] + by_kind[kinds[route], customer]
+            place = customer
+        sums[route] += total + by_arc[place, yard]
+
+
+@entry
+def add_cut_penalties(
+    starts: Ints, visits: Ints, members: Ints, memory: Ints, penalties: Floats, sums: Floats
+) -> None:
+    """Add a subset cut's penalty for each second visit to it that a route makes within its memory."""
+    for word in range((len(penalties) + 63) // 64):
+        for route in range(len(sums)):
+            odd = place = 0
+            for customer in visits[starts[route] : starts[route + 1]]:
+                odd, place = odd & memory[place * len(members) + customer, word], customer
+                sums[route] += penalty_of(penalties, word, odd & members[customer, word])
+                odd ^= members[customer, word]
+
+
+@entry
+def count_cut_pairs(starts: Ints, visits: Ints, members: Ints, memory: Ints, counts: Floats) -> None:
+    """The same, counted for each cut: `counts[cut, route]`."""
+    for cut in range(len(counts)):
+        word, bit = cut // 64, cut % 64
+        for route in range(counts.shape[1]):
+            odd = pairs = place = 0
+            for customer in visits[starts[route] : starts[route + 1]]:
+                odd, place = odd & (memory[place * len(members) + customer, word] >> bit), customer
+                member = (members[customer, word] >> bit) & 1
+                pairs, odd = pairs + (odd & member), odd ^ member
+            counts[cut, route] = pairs

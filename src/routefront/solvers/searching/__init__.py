@@ -1,0 +1,1 @@
+"""The drivers of `lns`: its schedule, its threads, and the recombination of its routes."""

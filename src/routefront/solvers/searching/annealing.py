@@ -1,0 +1,108 @@
+"""One cooling of the search under a clock: of the whole plan, or a few districts at a time."""
+
+import math
+import time
+from collections.abc import Callable, Sequence
+from concurrent.futures import ThreadPoolExecutor
+from dataclasses import dataclass
+
+import numpy as np
+
+from routefront.heuristics.lns.districts import Atlas, District, DistrictSearch
+from routefront.heuristics.lns.parameters import LnsParameters
+from routefront.heuristics.lns.pool import make_room
+from routefront.heuristics.lns.search import Search
+from routefront.solvers.clock import Clock
+
+SECONDS_PER_BATCH = 0.005
+# A district gets this many iterations per customer, or fewer so that the plan is gone over this often.
+LONGEST_STAY, SHORTEST_STAY, FEWEST_SWEEPS = 60, 4, 12
+# After those it may take this share more to get back to a feasible plan.
+GRACE_SHARE = 0.2
+# Routes are pooled only from this point of a cooling on, since the hot ones would crowd out the good.
+POOLING_FROM = 0.5
+
+
+def anneal(
+    search: Search,
+    step: Callable[[int], None],
+    hot: float,
+    cold: float,
+    clock: Clock,
+    iterations: int | None,
+    *,
+    hurry: bool = False,
+) -> None:
+    """Cool from `hot` to `cold` over some iterations, or else over the clock's time.
+
+    `step` runs a batch of iterations. With `hurry` it cools by whichever of the two runs out first.
+    """
+    run, seconds, batch = search.run, clock.remaining, 1
+    fall = cold / hot if hot else 1.0
+    run.temperature = hot * search.scale
+    run.cooling = fall ** (1 / iterations) if iterations else 1.0
+    last = math.inf if iterations is None else run.iteration + iterations
+    while run.iteration < last and clock.remaining and (iterations is not None or search.best_value != 0):
+        if iterations is None or hurry:
+            by_time = hot * search.scale * fall ** (1 - clock.remaining / seconds)
+            run.temperature = min(run.temperature, by_time)
+        started = time.perf_counter()
+        step(int(min(batch, last - run.iteration)))
+        spent = time.perf_counter() - started
+        batch = max(1, min(2 * batch, int(batch * min(SECONDS_PER_BATCH, seconds / 30) / max(spent, 1e-9))))
+
+
+@dataclass
+class DistrictAnnealing:
+    """In waves of one district for each search. Without a clock's interference, it is repeatable."""
+
+    searches: Sequence[Search]
+    threads: ThreadPoolExecutor
+    parameters: LnsParameters
+    random: np.random.Generator
+    report: Callable[[float], None]
+
+    def cool(
+        self, leader: Search, size: int, hot: float, cold: float, clock: Clock, iterations: int | None
+    ) -> None:
+        """Go on from the leader's best plan, and leave every search with the best and the last plan."""
+        atlas, value = Atlas(leader.data, leader.best_tours(), self.random), leader.best_value
+        waves = FEWEST_SWEEPS * len(leader.data.sites) / size / len(self.searches)
+        margins, seconds, done = [search.pool.fill.margin for search in self.searches], clock.remaining, 0
+        least, best, nothing = value, list(atlas.tours), 1e-12 * value
+        while clock.remaining and done != iterations and least > nothing:
+            progress = 1 - clock.remaining / seconds if iterations is None else done / iterations
+            budget = done / max(progress, 1e-9) if iterations is None else iterations
+            length = int(
+                min(
+                    max(SHORTEST_STAY * size, budget / waves),
+                    LONGEST_STAY * size,
+                    (iterations or math.inf) - done,
+                )
+            )
+            for search, margin in zip(self.searches, margins, strict=True):
+                make_room(search.pool)
+                search.pool.fill.margin = margin if progress > POOLING_FROM else -math.inf
+            temperature = hot * (cold / hot) ** progress if hot else 0.0
+            districts = atlas.take(len(self.searches), size)
+            running = [
+                self.threads.submit(self._stay, search, district, value, temperature, clock, length)
+                for search, district in zip(self.searches, districts, strict=False)
+            ]
+            value += sum(future.result() for future in running)
+            atlas.give_back(districts)
+            if value < least:
+                least, best = value, list(atlas.tours)
+            done += length
+            self.report(least)
+        for search in self.searches:
+            search.start_from(best)
+            search.start_from(atlas.tours)
+
+    def _stay(
+        self, whole: Search, district: District, value: float, temperature: float, clock: Clock, length: int
+    ) -> float:
+        search = DistrictSearch(whole, district, self.parameters, value)
+        anneal(search, search.anneal, temperature, temperature, clock, length)
+        district.tours, change = search.finish(int(GRACE_SHARE * length), lambda: clock.remaining > 0)
+        return change

@@ -1,0 +1,114 @@
+"""One search per thread, cooled together: each on a plan of its own, or all on districts of one plan."""
+
+import math
+from collections.abc import Callable, Iterator, Sequence
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import contextmanager
+from functools import partial
+
+import numpy as np
+
+from routefront.heuristics.lns.districts import district_size
+from routefront.heuristics.lns.parameters import LnsParameters
+from routefront.heuristics.lns.pool import make_room
+from routefront.heuristics.lns.search import Search
+from routefront.heuristics.lns.state import BY_PLAN
+from routefront.instances.network import Floats
+from routefront.solvers.clock import Clock, run_side_by_side
+from routefront.solvers.searching.annealing import SHORTEST_STAY, DistrictAnnealing, anneal
+from routefront.solvers.task import Task
+
+POOL_MARGIN = 0.05
+SHORTEST_HOLD = 200
+# A plan can be divided if it holds the first number of districts. From the second on, that pays by itself.
+DIVISIBLE, WORTH_DIVIDING = 1.6, 2.5
+
+
+class Team:
+    """`report` is told the best value now and then."""
+
+    def __init__(
+        self,
+        task: Task,
+        searches: Sequence[Search],
+        threads: ThreadPoolExecutor,
+        report: Callable[[float], None],
+    ) -> None:
+        self.searches = searches
+        self._threads, self._report, self._clock = threads, report, task.clock
+        self._parameters: LnsParameters = task.parameters
+        self._size = len(task.problem.customers)
+        self._is_a_sum = task.ledger.aim.is_plain and searches[0].run.pricing != BY_PLAN
+        random = np.random.default_rng(task.options.seed)
+        self._districts = DistrictAnnealing(searches, threads, self._parameters, random, report)
+
+    @property
+    def leader(self) -> Search:
+        return min(self.searches, key=lambda search: search.best_value)
+
+    def each(self, work: Callable[[Search], None]) -> None:
+        """Run something on every search, side by side."""
+        calls = [partial(work, search) for search in self.searches]
+        run_side_by_side(self._threads, calls, self._clock, lambda: self._report(self.leader.best_value))
+
+    @contextmanager
+    def weighing(self, weights: Floats) -> Iterator[None]:
+        """Search under other weights for a while. Values under those are not reported."""
+        usual, report = self.leader.state.weights.copy(), self._report
+        self._reweigh(weights)
+        self._report = lambda _: report(math.inf)
+        try:
+            yield
+        finally:
+            self._report = report
+            self._reweigh(usual)
+
+    def _reweigh(self, weights: Floats) -> None:
+        """Go on under other weights: all from the best plan, if there is a feasible one."""
+        tours = self.leader.best_tours() if self.leader.best_value < math.inf else None
+        for search in self.searches:
+            if tours is not None:
+                search.start_from(tours)
+            search.reweigh(weights)
+            search.rescale()
+            search.reset_penalties()
+
+    def divides(self, budget: float, *, in_rounds: bool) -> bool:
+        """Whether to search by districts. Without rounds to share, only that gives more threads a use."""
+        pays = self._size >= WORTH_DIVIDING * self._parameters.district
+        is_wanted = pays or (len(self.searches) > 1 and not in_rounds)
+        is_affordable = budget * len(self.searches) >= 2 * SHORTEST_STAY * self._size
+        return (
+            self._is_a_sum and is_wanted and is_affordable and self._size >= DIVISIBLE * self._district_size()
+        )
+
+    def cool(self, hot: float, cold: float, clock: Clock, iterations: int | None, *, divided: bool) -> None:
+        for search in self.searches:
+            make_room(search.pool)
+            search.pool.fill.margin = POOL_MARGIN * search.scale * min(self._size, 100)
+        if divided:
+            # A district cannot pass on its excess, so until there is none the plan is searched whole.
+            iterations = self.seek_a_feasible_plan(hot, clock, iterations)
+        if divided and self.leader.best_value < math.inf:
+            usual = self._district_size()
+            # Smaller ones keep more threads busy, but below half the size they find too little to trade.
+            size = min(usual, max(usual // 2, math.ceil(self._size / len(self.searches))))
+            self._districts.cool(self.leader, size, hot, cold, clock, iterations)
+        else:
+            self.cool_apart(hot, cold, clock, iterations)
+        for search in self.searches:
+            search.rescale()
+
+    def cool_apart(self, hot: float, cold: float, clock: Clock, iterations: int | None) -> None:
+        self.each(lambda search: anneal(search, search.anneal, hot, cold, clock, iterations))
+
+    def _district_size(self) -> int:
+        return district_size(self._size, int(self.leader.state.in_use.sum()), self._parameters)
+
+    def seek_a_feasible_plan(self, hot: float, clock: Clock, iterations: int | None) -> int | None:
+        """Hold a temperature until some search has one, and return the iterations left."""
+        while self.leader.best_value == math.inf and clock.remaining and iterations != 0:
+            length = int(min(max(self._size, SHORTEST_HOLD), iterations or math.inf))
+            self.cool_apart(hot, hot, clock, length)
+            iterations = iterations and iterations - length
+        return iterations
