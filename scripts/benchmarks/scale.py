@@ -66,7 +66,7 @@ def objectives() -> None:
 def figures_at(size: int) -> list[str]:
     """In a process of its own, whose peak memory counts those that it starts."""
     problem, found = rf.generate("satisfaction", size), []
-    rf.solve(rf.read("city-16", first=3), method="lns", iterations=1)
+    rf.solve(rf.read("city-16"))  # loads the kernels, or compiles them
     started = time.perf_counter()
 
     def note(progress: rf.Progress) -> None:
@@ -122,7 +122,8 @@ def starts() -> None:
 
         def run(*arguments: str) -> tuple[float, str]:
             command, started = [sys.executable, "-m", "routefront", *arguments], time.perf_counter()
-            environment = os.environ | {"NUMBA_CACHE_DIR": cache}
+            # An installed package has its bytecode, so let the first run write the checkout's.
+            environment = os.environ | {"NUMBA_CACHE_DIR": cache, "PYTHONDONTWRITEBYTECODE": ""}
             done = subprocess.run(command, env=environment, capture_output=True, text=True, check=True)
             return time.perf_counter() - started, done.stdout
 

@@ -10,7 +10,7 @@ import numpy as np
 import pytest
 
 import routefront as rf
-from routefront.heuristics import inner, measure
+from routefront.heuristics import measure, shortcuts
 from routefront.heuristics.arrays import build_arrays, tours_of
 from routefront.heuristics.bundles import Bundle
 from routefront.heuristics.compiling import inlined, kernel, source_digest
@@ -151,9 +151,9 @@ def test_kernels_run_where_no_cache_can_be_written(tmp_path):
     assert (done.stdout.strip(), done.stderr) == ("(16, 3)", "")
 
 
-@pytest.mark.parametrize("releases", [inner.TESTED_RELEASES, set()])
+@pytest.mark.parametrize("releases", [shortcuts.TESTED_RELEASES, set()])
 def test_inner_kernels_work_with_and_without_the_shortcut(releases, monkeypatch):
-    monkeypatch.setattr(inner, "TESTED_RELEASES", releases)
+    monkeypatch.setattr(shortcuts, "TESTED_RELEASES", releases)
     double = kernel(lambda number: 2 * number)
     quadruple = inlined(lambda number: double(double(number)))
     assert numba.njit(lambda number: quadruple(number) + double(1))(5) == 22

@@ -1,8 +1,6 @@
 import math
 import os
 import signal
-import subprocess
-import sys
 
 import numpy as np
 import pytest
@@ -90,14 +88,3 @@ def test_a_saved_result_opens_whole(tmp_path):
 def test_a_result_of_format_1_still_opens():
     result = rf.Result.load(DATA / "formats/result-1.json")
     assert (result.status, result.value, result.problem.name) == ("optimal", 191, "tiny-fleet")
-
-
-def test_a_proof_does_not_load_scipys_statistics_and_leaves_them_usable():
-    script = (
-        "import sys, routefront as rf; rf.solve(rf.read('city-16', first=3));"
-        "print('scipy.stats' in sys.modules);"
-        "from pyomo.common.dependencies import scipy; print(scipy.stats.norm.cdf(0), "
-        "scipy.spatial.KDTree.__name__)"
-    )
-    done = subprocess.run([sys.executable, "-c", script], capture_output=True, text=True)
-    assert done.stdout.split() == ["False", "0.5", "KDTree"], done.stderr

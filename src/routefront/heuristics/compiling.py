@@ -17,7 +17,7 @@ import numba
 import platformdirs
 from numba.core import event
 
-from routefront.heuristics.inner import compile_inner
+from routefront.heuristics.shortcuts import compile_cached, compile_inner
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
@@ -46,10 +46,12 @@ def spliced(function: Function) -> Function:
 def entry(function: Function) -> Function:
     """A compiled function for Python to call. It frees the interpreter for other threads."""
     folder = _cache_folder(function.__module__.removeprefix("routefront."))
+    if folder is None:
+        return cast(Function, numba.njit(nogil=True, **OPTIONS)(function))
     users_folder = numba.config.CACHE_DIR
     numba.config.CACHE_DIR = str(folder)
     try:
-        return cast(Function, numba.njit(cache=folder is not None, nogil=True, **OPTIONS)(function))
+        return cast(Function, compile_cached(function, nogil=True, **OPTIONS))
     finally:
         numba.config.CACHE_DIR = users_folder
 
@@ -68,17 +70,28 @@ def on_compilation(notify: Callable[[], None]) -> Iterator[None]:
         yield
 
 
+def can_cache() -> bool:
+    return _writable(_cache_root())
+
+
 @cache
 def _cache_folder(module: str) -> Path | None:
     """Where to cache a module's kernels, or None if there is no place to write."""
-    root = Path(numba.config.CACHE_DIR or platformdirs.user_cache_dir("routefront"))
-    folder = root / f"kernels-{source_digest(PACKAGE, module)}"
+    folder = _cache_root() / f"kernels-{source_digest(PACKAGE, module)}"
+    return folder if _writable(folder) else None
+
+
+def _cache_root() -> Path:
+    return Path(numba.config.CACHE_DIR or platformdirs.user_cache_dir("routefront"))
+
+
+def _writable(folder: Path) -> bool:
     try:
         folder.mkdir(parents=True, exist_ok=True)
         tempfile.TemporaryFile(dir=folder).close()
     except OSError:
-        return None
-    return folder
+        return False
+    return True
 
 
 def source_digest(package: Path, module: str) -> str:

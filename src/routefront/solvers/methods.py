@@ -8,7 +8,7 @@ from typing import Any
 
 from routefront.errors import InputError, UnsupportedError, require_choice
 from routefront.instances.record import Record
-from routefront.solvers.loading import load_pyomo, without_collection
+from routefront.solvers.loading import defer_f2py, load_pyomo, warm_up, without_collection
 from routefront.solvers.options import COMPILING, Listener, Options, Progress, default_threads
 
 HEURISTIC_SECONDS, PROOF_SECONDS = 10.0, 60.0
@@ -36,13 +36,11 @@ class Method:
         """The method's function, ready to run. The listener is told if that takes a compilation."""
         names = () if self.published_iterations is None else (self.name,)
         with without_collection():
-            from routefront.heuristics.compiling import on_compilation
-
+            defer_f2py()
             if self.proves:
                 load_pyomo()
-            with on_compilation(lambda: listener(Progress(COMPILING)) if listener else None):
-                for warm_up in self.warm_ups:
-                    _named(warm_up)(*names)
+            functions = [f"routefront.{name}" for name in self.warm_ups]
+            warm_up(functions, names, lambda: listener(Progress(COMPILING)) if listener else None)
             return partial(_named(self.run), *names)
 
     @property

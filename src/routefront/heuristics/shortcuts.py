@@ -1,15 +1,14 @@
-"""Compiling kernels that only other kernels call, without the work that only Python's calls need.
+"""Work that numba does and these kernels do not need.
 
-numba optimises each function together with all that it calls, and makes machine code for it. For small
-kernels nested six deep that is half the time to compile, and the entry point does it all again. Leaving it
-out reaches into numba, so it is done only under the releases that it has been tested with.
+Leaving it out reaches into numba, so it is done only under the releases that it has been tested with.
 """
 
 from collections.abc import Callable
 from typing import Any
 
 import numba
-from numba.core import codegen, compiler
+from numba.core import caching, codegen, compiler
+from numba.core.runtime import rtsys
 from numba.core.types.misc import unliteral
 
 TESTED_RELEASES = {(0, 68)}
@@ -35,7 +34,26 @@ class _InnerCompiler(compiler.Compiler):  # type: ignore[misc]
         return super().compile_extra(function)
 
 
+class _QuickCache(caching.FunctionCache):  # type: ignore[misc]
+    def load_overload(self, signature: Any, context: Any) -> Any:
+        """Cached code needs numba's runtime, but not the implementations that compiling imports."""
+        rtsys.initialize(context)
+        with self._guard_against_spurious_io_errors():
+            return self._load_overload(signature, context)
+
+
+def compile_cached(function: Callable[..., Any], **options: Any) -> Any:
+    dispatcher = numba.njit(cache=True, **options)(function)
+    if numba.version_info.short in TESTED_RELEASES:
+        dispatcher._cache.__class__ = _QuickCache
+    return dispatcher
+
+
 def compile_inner(function: Callable[..., Any], **options: Any) -> Any:
+    """numba optimises each function together with all that it calls, and makes machine code for it.
+
+    For small kernels nested six deep that is half the time to compile, and the entry point does it all again.
+    """
     if numba.version_info.short not in TESTED_RELEASES:
         return numba.njit(no_cpython_wrapper=True, **options)(function)
     dispatcher = numba.njit(pipeline_class=_InnerCompiler, no_cpython_wrapper=True, **options)(function)
