@@ -52,7 +52,9 @@ def speeds_on(name: str) -> list[str]:
         (rf.read(DATA / name, model="priority"), "priority_gap"),
         (with_soft_windows(plain), "cost"),
     ]
-    usual, *timed = (1 / seconds_per_iteration(*case, 300_000) for case in cases)
+    # The cases take turns, and each one's best counts: the machine's speed drifts by half.
+    turns = [[1 / seconds_per_iteration(*case, 100_000) for case in cases] for _ in range(4)]
+    usual, *timed = map(max, zip(*turns, strict=True))
     return [plain.name, f"{usual:,.0f}", *(f"{speed / usual:.2f}" for speed in timed)]
 
 

@@ -18,6 +18,7 @@ from routefront.heuristics.lns.parameters import LnsParameters
 from routefront.heuristics.lns.pricing import gap_price, sum_plan
 from routefront.heuristics.lns.routes import insert, refresh, remove
 from routefront.heuristics.lns.search import Search
+from routefront.heuristics.lns.state import BY_ROUTE
 from routefront.heuristics.neighbours import nearest_customers
 from routefront.heuristics.prices import weights_for
 from routefront.heuristics.randomness import random_stream
@@ -92,6 +93,24 @@ def test_an_insertion_costs_what_was_quoted(seed):
             customer, after = random.choice(len(problem.customers), 2, replace=False)
             quoted, charged = quoted_and_charged(data, search.state, customer, after)
             assert quoted == pytest.approx(charged, abs=1e-8)
+
+
+@pytest.mark.parametrize("seed", range(40))
+def test_a_flexible_route_is_priced_as_it_is_measured(seed):
+    problem = tiny_problem(seed, 9).with_settings(departure="flexible", wait_if_early=True)
+    problem = problem.replace(vehicles=[row.replace(count=2) for row in problem.vehicles])
+    # Without a wait to save, the departure would not move.
+    if not any(row.earliest for row in problem.customers):
+        problem = problem.replace(customers=[row.replace(earliest=30) for row in problem.customers])
+    data, random = build_arrays(problem), np.random.default_rng(seed)
+    weights = weights_for(**{objective: random.uniform(0.1, 1) for objective in ROUTE_SUM_OBJECTIVES})
+    search = Search(data, nearest_customers(data, 8), weights, LnsParameters(), random_stream(seed))
+    visits = random.permutation(len(problem.customers))
+    search.start_from([(0, tuple(visits))])
+    route, totals = search.state.slots[0], measured(data, 0, visits)
+    assert search.run.pricing == BY_ROUTE
+    assert route.value == pytest.approx(weights @ totals[: len(weights)])
+    assert route.overtime == pytest.approx(totals[measure.OVERTIME])
 
 
 def test_neighbours_are_nearest_first_and_never_oneself():

@@ -5,7 +5,7 @@ from routefront.heuristics.compiling import inlined, kernel
 from routefront.heuristics.lns.gaps import publish
 from routefront.heuristics.lns.pricing import sum_plan
 from routefront.heuristics.lns.routes import refresh, start_node
-from routefront.heuristics.lns.state import BY_PLAN, BY_ROUTE, Node, State
+from routefront.heuristics.lns.state import BY_PLAN, Node, State
 from routefront.heuristics.measure import SLACK
 from routefront.heuristics.records import Table
 
@@ -67,7 +67,7 @@ def undo(data: Arrays, state: State) -> None:
         state.in_use[old.kind] += old.size > 0
         state.slots[slot] = old
         _copy_route(state.kept_nodes, state.nodes, start_node(state, slot))
-        if run.pricing >= BY_ROUTE:
+        if run.pricing == BY_PLAN:
             refresh(data, state, slot, old.kind)
         elif run.screens:
             publish(data, state, slot)

@@ -4,7 +4,8 @@ import math
 
 from routefront.heuristics.arrays import Arrays
 from routefront.heuristics.compiling import inlined, kernel
-from routefront.heuristics.lns.routes import gather, is_customer
+from routefront.heuristics.lns.flexible import timing_and_overtime
+from routefront.heuristics.lns.routes import is_customer, start_node
 from routefront.heuristics.lns.spans import head, join, overtime, tail, visit_span
 from routefront.heuristics.lns.state import BY_PLAN, BY_REPLAY, BY_ROUTE, State
 from routefront.heuristics.measure import (
@@ -42,7 +43,7 @@ def _with_timing(
 ) -> float:
     node, run = state.nodes[after], state.run
     route = state.slots[node.route]
-    waiting_change = 0.0
+    waiting_change, untimed = 0.0, price
     if run.uses_spans:
         kind, site = data.kinds[route.kind], data.sites[customer]
         there = kind.pace * data.duration_to[customer, node.place]
@@ -60,7 +61,13 @@ def _with_timing(
         return _replayed(data, state, customer, after, price, to_beat)
     if run.pricing == BY_ROUTE and price - route.savable >= to_beat:
         return math.inf
-    return _measured_insertion(data, state, customer, after)
+    size = _gather_with(state, customer, after)
+    if run.pricing == BY_PLAN:
+        return _measured_change(data, state, route.kind, size, node.route)
+    timing, excess = timing_and_overtime(
+        data, state, data.kinds[route.kind], size, to_beat - price + route.timing
+    )
+    return untimed + timing - route.timing + run.time_penalty * (excess - route.overtime)
 
 
 @inlined
@@ -87,14 +94,17 @@ def _replayed(data: Arrays, state: State, customer: int, after: int, price: floa
 
 
 @kernel
-def _measured_insertion(data: Arrays, state: State, customer: int, after: int) -> float:
-    slot = state.nodes[after].route
-    size = index = gather(state, slot)
-    while index > 0 and state.visits[index - 1] != after:
-        state.visits[index] = state.visits[index - 1]
-        index -= 1
-    state.visits[index] = customer
-    return _measured_change(data, state, state.slots[slot].kind, size + 1, slot)
+def _gather_with(state: State, customer: int, after: int) -> int:
+    """`gather` the route of a gap as it would be with the customer in it."""
+    size, node = 0, start_node(state, state.nodes[after].route)
+    while True:
+        state.visits[size] = customer
+        size += node == after
+        node = state.nodes[node].next
+        if not is_customer(state, node):
+            return size
+        state.visits[size] = node
+        size += 1
 
 
 @kernel

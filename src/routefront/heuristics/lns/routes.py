@@ -4,9 +4,10 @@ import math
 
 from routefront.heuristics.arrays import Arrays, Kind, Site
 from routefront.heuristics.compiling import inlined, kernel
+from routefront.heuristics.lns.flexible import timing_and_overtime
 from routefront.heuristics.lns.gaps import close_gap, publish
 from routefront.heuristics.lns.spans import head, join, overtime, set_head, set_tail, tail, visit_span
-from routefront.heuristics.lns.state import BY_REPLAY, BY_ROUTE, UNSERVED, Node, State
+from routefront.heuristics.lns.state import BY_PLAN, BY_REPLAY, BY_ROUTE, UNSERVED, Node, State
 from routefront.heuristics.measure import OVERTIME, measure_route, weighted_value
 from routefront.heuristics.prices import visit_price
 
@@ -152,8 +153,11 @@ def _reschedule(data: Arrays, state: State, slot: int, sound_head: int, sound_ta
         _update_spans(data, state, slot, sound_head, sound_tail)
     if run.pricing == BY_REPLAY:
         _replay(data, state, slot, sound_head)
-    elif run.pricing >= BY_ROUTE:
+    elif run.pricing == BY_PLAN:
         _measure(data, state, slot)
+    elif run.pricing == BY_ROUTE and route.size > 0:
+        kind, size = data.kinds[route.kind], gather(state, slot)
+        route.timing, route.overtime = timing_and_overtime(data, state, kind, size, math.inf)
     if run.pricing != BY_REPLAY:
         route.savable = route.timing
     route.value = route.driving + route.timing

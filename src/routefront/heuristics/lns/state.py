@@ -23,7 +23,7 @@ UNSERVED = -1
 # How an insertion is priced, from the fastest way to the most general.
 IN_CONSTANT_TIME = 0  # Nothing depends on time but feasibility and the route's total waiting.
 BY_REPLAY = 1  # The schedule is replayed from the insertion until it rejoins the old one.
-BY_ROUTE = 2  # A flexible departure moves the whole schedule, so the whole route is measured.
+BY_ROUTE = 2  # A flexible departure moves the whole schedule, so all of it is replayed.
 BY_PLAN = 3  # The objective is no sum over routes.
 
 
