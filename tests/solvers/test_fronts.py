@@ -3,6 +3,8 @@ import pytest
 
 import routefront as rf
 from routefront.instances.tables import ROUTE_SUM_OBJECTIVES
+from routefront.solvers.clock import Clock
+from routefront.solvers.fronts import survey
 from tests.oracle import efficient_points, tiny_problem
 from tests.support import REFERENCE_NAMES, line_problem, reference_front, reference_path
 
@@ -96,6 +98,14 @@ def test_a_front_cut_short_claims_nothing_more():
     result = exact_front(rf.read("satisfaction-48"), time_limit=1)
     assert (result.complete, result.stopped) == (False, "time_limit")
     assert result.status in ("feasible", "unknown")
+
+
+def test_with_no_time_to_recheck_a_search_keeps_its_ends_unless_it_must_be_repeatable(monkeypatch):
+    monkeypatch.setattr(survey, "Clock", lambda seconds: Clock(0))
+    problem, options = rf.read("satisfaction-48", first=15), {"method": "moqea", "threads": 1}
+    hurried = rf.front(problem, time_limit=0.5, **options)
+    repeatable = rf.front(problem, iterations=200, **options)
+    assert len(hurried.plans) == 2 < len(repeatable.plans)
 
 
 def test_a_saved_front_opens_whole(tmp_path):

@@ -44,9 +44,14 @@ class Archive:
 
 
 def spread_out(points: Floats, count: int | None) -> list[int]:
-    """At most `count` rows, in order: each objective's best, then each time the farthest from those."""
+    """At most `count` rows, in order, that cover the front evenly."""
     if count is None or len(points) <= count:
         return list(range(len(points)))
+    return sorted(coarse_to_fine(points, count))
+
+
+def coarse_to_fine(points: Floats, count: int) -> list[int]:
+    """So many distinct rows: each objective's best, then each time the farthest from those."""
     scaled = (points - points.min(axis=0)) / np.maximum(np.ptp(points, axis=0), 1e-300)
     taken = list(dict.fromkeys(scaled.argmin(axis=0).tolist()))[:count]
     distance = np.full(len(points), math.inf)
@@ -54,4 +59,4 @@ def spread_out(points: Floats, count: int | None) -> list[int]:
         if position == len(taken):
             taken.append(int(distance.argmax()))
         distance = np.minimum(distance, np.linalg.norm(scaled - scaled[taken[position]], axis=1))
-    return sorted(taken)
+    return taken

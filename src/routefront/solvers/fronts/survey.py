@@ -12,7 +12,7 @@ from routefront.instances.problem import Problem
 from routefront.models.aims import Aim
 from routefront.models.evaluation import EvaluatedPlan
 from routefront.solvers.clock import Clock
-from routefront.solvers.fronts.archive import SAME_VALUE, Archive, spread_out
+from routefront.solvers.fronts.archive import SAME_VALUE, Archive, coarse_to_fine
 from routefront.solvers.ledger import Ledger, recheck
 from routefront.solvers.options import Listener, Options, Progress
 from routefront.solvers.task import Shelf
@@ -79,10 +79,18 @@ class Survey:
     def take(self, points: Floats, tours_of: Callable[[int], Sequence[Tour]]) -> None:
         """Recheck a search's plans into the archive: all that are efficient, or a spread of them."""
         table = points.reshape(-1, len(self.archive.objectives))
-        efficient = np.flatnonzero(moocore.is_nondominated(table)) if len(table) else np.zeros(0, int)
-        for index in efficient[spread_out(table[efficient], self._most_rechecked())].tolist():
+        if not len(table):
+            return
+        efficient = np.flatnonzero(moocore.is_nondominated(table))
+        order = efficient[coarse_to_fine(table[efficient], min(len(efficient), self._most_rechecked()))]
+        total = Aim(dict.fromkeys(self.archive.objectives, 1.0))
+        # A slow machine leaves out the finest detail, unless the answer has to be repeatable.
+        allowed = Clock(self.clock.remaining + OVERRUN_SECONDS)
+        may_stop = self.options.iterations is None and not self.clock.interrupted
+        for done, index in enumerate(order.tolist()):
+            if may_stop and done >= len(self.archive.objectives) and not allowed.remaining:
+                return
             plan = plan_of(self.problem, tours_of(index))
-            total = Aim(dict.fromkeys(self.archive.objectives, 1.0))
             self.archive.offer(recheck(self.problem, plan, total, float(table[index].sum())))
 
     def report(self, stage: str, points: int = 0) -> None:
