@@ -37,7 +37,9 @@ from routefront.runtime.threads import run_side_by_side
 
 # The first objective's end of the front gets this share of the effort, and the other ends the second.
 FIRST_END_SHARE, OTHER_ENDS_SHARE = 0.3, 0.1
-ITERATIONS_PER_CUSTOMER = 150
+# Under a time limit, an end that has had this long for each pair of customers needs no more than this share.
+SECONDS_PER_PAIR, AMPLE_SHARE = 8e-4, 0.07
+ITERATIONS_PER_CUSTOMER = 40
 FEWEST_ROUNDS = 10
 RECOMBINATION_SHARE = 0.15
 MOST_POINTS = 400
@@ -103,9 +105,12 @@ class FrontSearch:
             self._front_state.options.iterations,
         )
         shares = [FIRST_END_SHARE] + [OTHER_ENDS_SHARE / (len(self._names) - 1)] * (len(self._names) - 1)
+        ample = max(AMPLE_SHARE * seconds, SECONDS_PER_PAIR * len(front_state.problem.customers) ** 2)
         for name, share in zip(self._names, shares, strict=True):
             options = replace(front_state.options, iterations=iterations and math.ceil(share * iterations))
-            clock = self._clock.part(share * seconds * (1 if iterations is None else 2))
+            clock = self._clock.part(
+                min(share * seconds, ample) if iterations is None else 2 * share * seconds
+            )
             task = Task(
                 front_state.incumbent_for(Scalarisation.of(name)),
                 clock,
