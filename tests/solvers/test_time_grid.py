@@ -175,3 +175,13 @@ def test_clock_times_that_round_by_more_than_the_margin_lose_no_route():
 def test_a_day_with_long_routes_and_soft_windows_is_proved():
     result = rf.solve(rf.read(DATA / "days" / "soft-25-1.json"), iterations=5000, time_limit=600)
     assert (result.status, result.value) == ("optimal", pytest.approx(212.273, abs=5e-4))
+
+
+def test_a_trace_of_another_plan_does_not_keep_a_no_good_cut_from_binding(monkeypatch):
+    # A front's cap just below a known plan mixes in such traces.
+    monkeypatch.setattr(PricedGrids, "refined", lambda _: None)
+    monkeypatch.setattr(PricedGrids, "within", lambda grids, *_: grids)
+    problem, names = tiny_problem(21), ["cost", "distance"]
+    result = rf.front(problem, names, iterations=0, time_limit=60, **ON_THE_GRID)
+    assert result.complete
+    assert result.to_frame()[names].to_numpy(float) == pytest.approx(efficient_points(problem, names))

@@ -1,10 +1,11 @@
 """A node that is bounded on the time grid, and then has its true routes enumerated or is branched on."""
 
+from collections import defaultdict
 from collections.abc import Callable, Iterator
 from dataclasses import replace
 
 from routefront.kernels.columns import Columns
-from routefront.kernels.problem_arrays import plan_of
+from routefront.kernels.problem_arrays import Tour, plan_of
 from routefront.models.evaluation import evaluate
 from routefront.solvers.routes.branching import has_integral_flows
 from routefront.solvers.routes.cuts.cutting_round import load_cuts
@@ -55,13 +56,21 @@ class GridNodeSolver(NodeSolver):
 
     def _without_its_solution(self) -> Node:
         """The node on a finer grid, or else with a cut against the plan that the grid values too low."""
-        problem, tours = self.tree.incumbent.problem, list(dict.fromkeys(self.master.support()[0].tours()))
+        problem, tours = self.tree.incumbent.problem, self._whole_tours()
         self.tree.incumbent.offer(evaluate(problem, plan_of(problem, tours)))
         if (finer := self._grids.refined()) is not None:
             self._move_to(finer)
         else:
             self.add_no_good_cut(Columns.of_tours(self.tree.data, tours))
         return replace(self.node, columns=self.master.columns, rows=self.master.rows)
+
+    def _whole_tours(self) -> list[Tour]:
+        """One tour may be several columns. Traces of others are left out, or a cut would not bind."""
+        columns, shares = self.master.support()
+        totals: dict[Tour, float] = defaultdict(float)
+        for tour, share in zip(columns.tours(), shares.tolist(), strict=True):
+            totals[tour] += share
+        return [tour for tour, total in totals.items() if total > 0.5]
 
     def _tighten(self) -> Iterator[None]:
         """Solve the relaxation, with more cuts or on a finer grid each time."""
