@@ -17,6 +17,8 @@ REFERENCE_NAMES = sorted(
     path.name.removesuffix(".front.json") for path in DATA.glob("reference/*.front.json")
 )
 
+PLANNING_NAMES = sorted(path.name.removesuffix(".front.json") for path in DATA.glob("planning/*.front.json"))
+
 needs_benchmarks = pytest.mark.skipif(
     not BENCHMARKS.is_dir(), reason="the public benchmark sets are absent; set ROUTEFRONT_BENCHMARKS"
 )
@@ -57,3 +59,12 @@ def line_problem(*, a=(), b=(), c=(), van=(), depot=(), **parts):
 def status_without_a_plan(problem):
     """What a heuristic must say: it proves nothing itself, but the quick checks run before it."""
     return "infeasible" if infeasibility_causes(problem) else "unknown"
+
+
+def planning_problem(name):
+    return rf.read(DATA / "planning" / f"{name}.json")
+
+
+def planning_plans(name, which):
+    """`which` is "front" for the whole Pareto front, or "plans" for random plans, most of them infeasible."""
+    return json.loads((DATA / "planning" / f"{name}.{which}.json").read_text())["plans"]

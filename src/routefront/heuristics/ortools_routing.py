@@ -135,7 +135,7 @@ class _Routing:
         problem = self._problem
         loads = [*map(problem.settings.load_of, problem.customers), 0.0]
         scale = _scale(float(np.mean(loads)))
-        rooms = [_down(problem.vehicles[kind].capacity, scale) for kind in self._kinds]
+        rooms = [_down(problem.loads.capacities[kind, 0], scale) for kind in self._kinds]
         callback = self._model.RegisterUnaryTransitVector(_up(loads, scale))
         self._model.AddDimensionWithVehicleCapacity(callback, 0, rooms, True, "load")
 

@@ -2,15 +2,20 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Callable, Iterator, Mapping, Sequence
+from itertools import chain
+from operator import attrgetter
 from typing import Any
 
 from routefront.errors import quote, suggest
-from routefront.instances.tables import Customer, Place, VehicleType
+from routefront.instances.load_kinds import kinds_of
+from routefront.instances.tables import LOAD_FIELDS, Customer, Place, VehicleType
 
 TABLES = ("depots", "hubs", "vehicles", "customers")
 
 PLACES = ("depots", "hubs", "customers")
+UNLISTED_LOAD = "No vehicle has a capacity for"
 
 
 def cross_faults(
@@ -22,6 +27,7 @@ def cross_faults(
 ) -> list[str]:
     """What is wrong between valid rows. `where` names a table's row, from its index."""
     geographic = any(place.lat is not None for table in PLACES for place in tables[table])
+    references = _References(tables)
     faults = []
     for table in TABLES:
         first_index: dict[str, int] = {}
@@ -31,12 +37,83 @@ def cross_faults(
                 if table == "vehicles"
                 else _coordinate_faults(row, geographic, has_distances)
             )
-            faults += [f"{where(table, index)} (id {quote(row.id)}): {cause}" for cause in causes]
+            faults += [
+                f"{where(table, index)} (id {quote(row.id)}): {cause}"
+                for cause in (*causes, *references.faults_of(row))
+            ]
             if (first := first_index.setdefault(row.id, index)) != index:
                 faults.append(
                     f"{where(table, index)}: {_duplicate(row, tables[table][first], where(table, first))}"
                 )
     return faults
+
+
+def unlisted_load_remarks(customers: Sequence[Customer], vehicles: Sequence[VehicleType]) -> list[str]:
+    """A kind of load that no capacity limits may be a typo."""
+    listed = dict.fromkeys(kind for row in vehicles for kind in kinds_of(row.capacity))
+    first_with: dict[str, str] = {}
+    for row in reversed(customers):
+        first_with |= dict.fromkeys((*kinds_of(row.demand_high), *kinds_of(row.pickup)), row.id)
+    return [
+        f"{UNLISTED_LOAD} {quote(kind)}, which customer {quote(id_)} has, so it is unlimited."
+        + (f" The capacities are for {', '.join(map(quote, listed))}." if listed else "")
+        for kind, id_ in first_with.items()
+        if kind not in listed
+    ]
+
+
+class _References:
+    """Checks what a row says of rows in other tables: skills, ids, and the form of its loads."""
+
+    def __init__(self, tables: Mapping[str, Sequence[Any]]) -> None:
+        vehicles, customers = tables["vehicles"], tables["customers"]
+        self._skills = dict.fromkeys(skill for row in vehicles for skill in row.skills)
+        self._vehicles, self._customers = (
+            dict.fromkeys(row.id for row in rows) for rows in (vehicles, customers)
+        )
+        self._pinned: dict[str, str] = {}
+        loads = chain(
+            (row.capacity for row in vehicles), *(map(attrgetter(each), customers) for each in LOAD_FIELDS)
+        )
+        self._a_kind = next((kind for load in loads for kind in kinds_of(load)), None)
+
+    def faults_of(self, row: Any) -> Iterator[str]:
+        if isinstance(row, Customer):
+            yield from self._customer_faults(row)
+            yield from self._plain_load_faults(row, ("demand", "demand_high", "pickup"), 0.0)
+        elif isinstance(row, VehicleType):
+            yield from self._first_stop_faults(row)
+            yield from self._plain_load_faults(row, ("capacity",), math.inf)
+
+    def _customer_faults(self, row: Customer) -> Iterator[str]:
+        for skill in row.needs:
+            if skill not in self._skills:
+                cure = suggest(skill, self._skills) if self._skills else "add it to some vehicle's skills"
+                yield f"needs the skill {quote(skill)}, which no vehicle has; {cure}"
+        for id_ in row.allowed_vehicles or ():
+            if id_ not in self._vehicles:
+                yield f"unknown vehicle {quote(id_)} in allowed_vehicles; {suggest(id_, self._vehicles)}"
+
+    def _first_stop_faults(self, row: VehicleType) -> Iterator[str]:
+        for id_ in row.first_stops:
+            if id_ not in self._customers:
+                yield f"unknown customer {quote(id_)} in first_stops; {suggest(id_, self._customers)}"
+            elif self._pinned.get(id_) == row.id:
+                yield f"customer {quote(id_)} is in first_stops twice; keep one"
+            elif id_ in self._pinned:
+                other = quote(self._pinned[id_])
+                yield f"customer {quote(id_)} is also in the first_stops of {other}; keep it on one vehicle"
+            self._pinned.setdefault(id_, row.id)
+
+    def _plain_load_faults(self, row: Any, fields: Sequence[str], default: float) -> Iterator[str]:
+        loads = {field: getattr(row, field) for field in fields} if self._a_kind else {}
+        for field in [field for field, load in loads.items() if isinstance(load, float) and load != default][
+            :1
+        ]:
+            yield (
+                f"{field} is a plain number, but other loads are by kind, such as {quote(self._a_kind)}; "
+                "say which kind it is"
+            )
 
 
 def _duplicate(row: Any, first: Any, where: str) -> str:
@@ -52,8 +129,8 @@ def _duplicate(row: Any, first: Any, where: str) -> str:
 def _fleet_faults(
     vehicle: VehicleType, tables: Mapping[str, Sequence[Any]], *, needs_speed: bool
 ) -> Iterator[str]:
-    for field in ("depot", "hub"):
-        named, ids = getattr(vehicle, field), [row.id for row in tables[f"{field}s"]]
+    for field, table in (("depot", "depots"), ("hub", "hubs"), ("end_depot", "depots")):
+        named, ids = getattr(vehicle, field), [row.id for row in tables[table]]
         if named is not None and named not in ids:
             yield f"unknown {field} {quote(named)}; {suggest(named, ids)}"
     if needs_speed and "speed" not in vehicle.model_fields_set:

@@ -9,7 +9,7 @@ from collections.abc import Callable, Collection, Iterable
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
-from routefront.instances.tables import OBJECTIVES, RATIO_OBJECTIVES
+from routefront.instances.tables import FORMAT_1_OBJECTIVES, LOAD_FIELDS, RATIO_OBJECTIVES
 
 
 class Feature(NamedTuple):
@@ -29,10 +29,16 @@ def _of_problem(fields: str, is_used: Callable[[Any], object]) -> Feature:
     return Feature(tuple(fields.split()), is_used)
 
 
+def _has_loads_by_kind(problem: Any) -> bool:
+    return any(isinstance(row.capacity, dict) for row in problem.vehicles) or any(
+        isinstance(getattr(row, field), dict) for row in problem.customers for field in LOAD_FIELDS
+    )
+
+
 # What every problem has, or what is only about how it is shown. Every method handles these.
 BASIC_FIELDS = (
     *("name", "notes", "remarks", "clock_times", "settings.objectives", "settings.rounding"),
-    *("places.id", "places.x", "places.y", "vehicles.id", "vehicles.depot"),
+    *("places.id", "places.x", "places.y", "vehicles.id", "vehicles.depot", "customers.details"),
 )
 
 FEATURES = {
@@ -41,7 +47,7 @@ FEATURES = {
     "mixed_fleet": _of_problem("", lambda problem: len(problem.vehicles) > 1),
     "limited_fleet": _in_rows("vehicles", "count", lambda row: row.count is not None),
     "open_routes": _in_rows("vehicles", "returns", lambda row: not row.returns),
-    "capacity": _in_rows("vehicles", "capacity customers.demand", lambda row: row.capacity < math.inf),
+    "capacity": _in_rows("vehicles", "capacity customers.demand", lambda row: row.capacity != math.inf),
     "fuzzy_demand": _in_rows(
         "customers",
         "demand_low demand_high settings.possibility settings.demand_weights",
@@ -85,6 +91,25 @@ FEATURES = {
     "waiting_costs": _of_problem("settings.waiting_cost", lambda problem: problem.settings.waiting_cost),
     "early_costs": _in_rows("customers", "early_cost", lambda row: row.early_cost),
     "late_costs": _in_rows("customers", "late_cost", lambda row: row.late_cost),
+    "optional_customers": _in_rows("customers", "skip_cost", lambda row: row.skip_cost is not None),
+    "kinds_of_load": _of_problem("", _has_loads_by_kind),
+    "pickups": _in_rows("customers", "pickup", lambda row: row.pickup),
+    "skills": _in_rows("customers", "needs vehicles.skills", lambda row: row.needs),
+    "allowed_vehicles": _in_rows("customers", "allowed_vehicles", lambda row: row.allowed_vehicles),
+    "shifts": _in_rows(
+        "vehicles", "shift_start shift_end", lambda row: row.shift_start or row.shift_end < math.inf
+    ),
+    "end_depots": _in_rows("vehicles", "end_depot", lambda row: row.end_depot not in (None, row.depot)),
+    "distance_limits": _in_rows("vehicles", "max_distance", lambda row: row.max_distance < math.inf),
+    "stop_limits": _in_rows("vehicles", "max_stops", lambda row: row.max_stops is not None),
+    "time_costs": _in_rows("vehicles", "time_cost", lambda row: row.time_cost),
+    "overtime": _in_rows(
+        "vehicles",
+        "overtime_after overtime_cost",
+        lambda row: row.overtime_cost and row.overtime_after < math.inf,
+    ),
+    "barred_legs": _of_problem("", lambda problem: problem.network.barred is not None),
+    "first_stops": _in_rows("vehicles", "first_stops", lambda row: row.first_stops),
 }
 
 # The features of file format 1, which are those of the four papers. They are written out, and never added
@@ -107,6 +132,12 @@ FORMAT_1_FEATURES = frozenset(
     )
 )
 
+# With the planner's rules that leave a route a plain sequence of customers. It is never added to either.
+SINGLE_TRIP_FEATURES = FORMAT_1_FEATURES | {
+    *("optional_customers", "kinds_of_load", "pickups", "skills", "allowed_vehicles", "shifts", "end_depots"),
+    *("distance_limits", "stop_limits", "time_costs", "overtime", "barred_legs", "first_stops"),
+}
+
 
 def features_of(problem: Any) -> tuple[str, ...]:
     return tuple(name for name, feature in FEATURES.items() if feature.is_used(problem))
@@ -117,7 +148,7 @@ class Support:
     """The features and the objectives that some code handles."""
 
     features: frozenset[str]
-    objectives: Collection[str] = OBJECTIVES
+    objectives: Collection[str] = FORMAT_1_OBJECTIVES
 
     def lacks(self, features: Iterable[str], objectives: Iterable[str] = ()) -> list[str]:
         """In words, each of these that it does not support."""

@@ -11,7 +11,10 @@ from routefront.instances.network import Floats
 
 
 def checked_matrix(name: str, rows: Any, ids: Sequence[str]) -> Floats | None:
-    """A read-only copy of a user's matrix. No route drives the diagonal, so it is held as zero."""
+    """A read-only copy of a user's matrix. No route drives the diagonal, so it is held as zero.
+
+    A barred leg, given as None, is held as infinite.
+    """
     if rows is None:
         return None
     if hasattr(rows, "to_numpy"):
@@ -21,14 +24,14 @@ def checked_matrix(name: str, rows: Any, ids: Sequence[str]) -> Floats | None:
     for index, row in enumerate(rows):
         matrix[index] = _numbers(row)
     np.fill_diagonal(matrix, 0.0)
-    wrong = ~((matrix >= 0) & (matrix <= MAX_NUMBER))
+    wrong = ~((matrix >= 0) & (matrix <= MAX_NUMBER) | (matrix == np.inf))
     if wrong.any():
         origin, target = divmod(int(wrong.argmax()), len(ids))
         cell = rows[origin][target]
         raise InputError(
             f"{name} row {origin + 1}, column {target + 1} (from {quote(ids[origin])} to "
             f"{quote(ids[target])}) is {quote(cell.item() if isinstance(cell, np.generic) else cell)}; "
-            f"give a number from 0 to {MAX_NUMBER:g}"
+            f"give a number from 0 to {MAX_NUMBER:g}, or null for a barred leg"
         )
     matrix.flags.writeable = False
     return matrix
@@ -59,7 +62,9 @@ def _numbers(row: Any) -> Any:
         cell
         if isinstance(cell, int | float | np.integer | np.floating)
         and not isinstance(cell, bool)
-        and 0 <= cell <= MAX_NUMBER
+        and (0 <= cell <= MAX_NUMBER or cell == np.inf)
+        else np.inf
+        if cell is None
         else np.nan
         for cell in row
     ]

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 from functools import cached_property
-from typing import Any
+from typing import Any, TypeGuard
 
 import numpy as np
 from numpy.typing import NDArray
@@ -19,7 +19,10 @@ PLACES_SAMPLED = 60
 
 
 class Network:
-    """Measures arcs on demand, so that checking a large plan needs no full matrix."""
+    """Measures arcs on demand, so that checking a large plan needs no full matrix.
+
+    A barred leg measures 0 in the matrix that bars it. `barred` has them all, or is None if there are none.
+    """
 
     def __init__(
         self,
@@ -40,8 +43,20 @@ class Network:
         points = [(place.lon, place.lat) if self.geographic else (place.x, place.y) for place in places]
         self._east, self._north = np.array(points, dtype=np.float64).T.copy()
         self._settings = settings
-        self._distances = distances
-        self._durations = durations
+        masks = [np.isinf(each) for each in (distances, durations) if _has_barred_legs(each)]
+        self.barred: NDArray[np.bool_] | None = np.logical_or.reduce(masks) if masks else None
+        self._distances, self._durations = _measurable(distances), _measurable(durations)
+
+    def is_barred(self, origins: Any, targets: Any) -> NDArray[np.bool_]:
+        if self.barred is None:
+            return np.zeros(np.broadcast(origins, targets).shape, bool)
+        return np.asarray(self.barred[origins, targets])
+
+    def leg_time(self, origins: Any, targets: Any) -> Floats:
+        """The time of each arc, before any vehicle's pace."""
+        if self._durations is None:
+            return self.distance(origins, targets)
+        return np.asarray(self._durations[origins, targets])
 
     def distance(self, origins: Any, targets: Any) -> Floats:
         """The length of each arc. The two arrays of place numbers broadcast against each other."""
@@ -51,9 +66,7 @@ class Network:
 
     def travel_time(self, vehicle: VehicleType, origins: Any, targets: Any) -> Floats:
         """The time a vehicle takes on each arc."""
-        if self._durations is not None:
-            return np.asarray(self._durations[origins, targets])
-        return self.distance(origins, targets) * self.pace(vehicle)
+        return self.leg_time(origins, targets) * self.pace(vehicle)
 
     def pace(self, vehicle: VehicleType) -> float:
         """Travel time per unit of `durations` if the problem has them, else per unit of distance."""
@@ -134,6 +147,14 @@ class Network:
         if self._settings.rounding == "truncate1":
             return np.floor(lengths * 10 + 1e-9) / 10
         return lengths
+
+
+def _has_barred_legs(matrix: Floats | None) -> TypeGuard[Floats]:
+    return matrix is not None and matrix.max() == np.inf
+
+
+def _measurable(matrix: Floats | None) -> Floats | None:
+    return np.where(np.isinf(matrix), 0.0, matrix) if _has_barred_legs(matrix) else matrix
 
 
 def _median_below(legs: Floats, limit: float) -> float:

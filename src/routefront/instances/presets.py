@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from routefront.errors import require_choice, require_whole
+from routefront.instances.load_kinds import scaled
 from routefront.instances.problem import Problem
 from routefront.instances.tables import MATRICES, Customer, Hub
 
@@ -70,8 +71,8 @@ def _priority(problem: Problem, random: Random) -> Problem:
     if all(row.demand_low == row.demand_high for row in problem.customers):
         customers = [
             row.replace(
-                demand_low=row.demand * random.uniform(0.7, 1),
-                demand_high=row.demand * random.uniform(1, 1.3),
+                demand_low=scaled(row.demand, random.uniform(0.7, 1)),
+                demand_high=scaled(row.demand, random.uniform(1, 1.3)),
             )
             for row in problem.customers
         ]

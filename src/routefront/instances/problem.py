@@ -10,12 +10,10 @@ from typing import Any, TypeVar
 import numpy as np
 
 from routefront.errors import InputError, quote, raise_faults
-from routefront.instances.consistency_checks import (
-    TABLES,
-    cross_faults,
-)
+from routefront.instances.consistency_checks import TABLES, UNLISTED_LOAD, cross_faults, unlisted_load_remarks
 from routefront.instances.features import features_of
 from routefront.instances.input_limits import require_rows_within_limit
+from routefront.instances.load_table import LoadTable
 from routefront.instances.matrix_validation import checked_matrix
 from routefront.instances.network import Floats, Network
 from routefront.instances.tables import MATRICES, Customer, Depot, Hub, Place, Settings, VehicleType
@@ -43,7 +41,7 @@ class Problem:
         A `Settings`, or a mapping of its fields.
     distances
         A square matrix in the order depots, hubs, customers, with a row for each origin. It may be
-        asymmetric. By default, distances come from the coordinates.
+        asymmetric, and None or infinity bars a leg. By default, distances come from the coordinates.
     durations
         Travel times, in the same form. By default they are distance / speed.
     name
@@ -122,6 +120,9 @@ class Problem:
         tables = {table: getattr(self, table) for table in TABLES}
         given = {"has_distances": distances is not None, "has_durations": durations is not None}
         raise_faults(cross_faults(tables, lambda table, index: f"{table} row {index + 1}", **given))
+        # A copy's remarks may hold those on loads that have since been corrected.
+        others = [remark for remark in self.remarks if not str(remark).startswith(UNLISTED_LOAD)]
+        self.__dict__["remarks"] = (*others, *unlisted_load_remarks(self.customers, self.vehicles))
 
     @classmethod
     def from_frames(
@@ -200,6 +201,11 @@ class Problem:
     def network(self) -> Network:
         """Distances and travel times between the places, for the solvers. Its members are internal."""
         return Network(self.depots, self.hubs, self.customers, self.settings, self.distances, self.durations)
+
+    @cached_property
+    def loads(self) -> LoadTable:
+        """Loads and capacities by kind, for the solvers. Its members are internal."""
+        return LoadTable(self.customers, self.vehicles, self.settings)
 
     @cached_property
     def features(self) -> tuple[str, ...]:
@@ -296,7 +302,7 @@ class Problem:
         Returns
         -------
         Problem
-            The copy, with any matrices cut to match.
+            The copy, with any matrices and first stops cut to match.
 
         Raises
         ------
@@ -315,7 +321,14 @@ class Problem:
         size = len(self.depots) + len(self.hubs) + count
         matrices = {key: getattr(self, key) for key in MATRICES}
         kept = {key: matrix[:size, :size] for key, matrix in matrices.items() if matrix is not None}
-        return self.replace(customers=self.customers[:count], **kept)
+        ids = {row.id for row in self.customers[:count]}
+        vehicles = [
+            row.replace(first_stops=[id_ for id_ in row.first_stops if id_ in ids] or None)
+            if row.first_stops
+            else row
+            for row in self.vehicles
+        ]
+        return self.replace(customers=self.customers[:count], vehicles=vehicles, **kept)
 
     def _parts(self) -> dict[str, Any]:
         return {part: getattr(self, part) for part in PARTS}

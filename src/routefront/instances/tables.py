@@ -6,10 +6,21 @@ from typing import Annotated, Any, Literal, Self
 
 from pydantic import Field, field_validator, model_validator
 
-from routefront.errors import require_choice
-from routefront.instances.validated_record import Amount, Count, Id, Limit, Number, Positive, Record, Share
+from routefront.errors import InputError, quote, require_choice
+from routefront.instances.load_kinds import Capacity, Quantity, amount_of, kinds_of
+from routefront.instances.validated_record import (
+    Amount,
+    Count,
+    Id,
+    Limit,
+    Names,
+    Number,
+    Positive,
+    Record,
+    Share,
+)
 
-ROUTE_SUM_OBJECTIVES = (
+FORMAT_1_SUMS = (
     "cost",
     "distance",
     "vehicles",
@@ -20,19 +31,28 @@ ROUTE_SUM_OBJECTIVES = (
     "early_delay",
     "late_delay",
 )
+# An unserved customer counts as a route of its own in these sums.
+ROUTE_SUM_OBJECTIVES = (*FORMAT_1_SUMS, "duration", "unserved")
 # Those that a model of arcs can state.
 LINEAR_OBJECTIVES = ("cost", "distance", "vehicles", "waiting", "lateness", "priority_gap")
 RATIO_OBJECTIVES = ("load_loss", "relative_distance", "relative_waiting")
-OBJECTIVES = ROUTE_SUM_OBJECTIVES + RATIO_OBJECTIVES
+FORMAT_1_OBJECTIVES = FORMAT_1_SUMS + RATIO_OBJECTIVES
+PROVABLE_OBJECTIVES = (*ROUTE_SUM_OBJECTIVES, "longest_route")
+# In the order that the kernels number them.
+OBJECTIVES = (*ROUTE_SUM_OBJECTIVES, *RATIO_OBJECTIVES, "longest_route")
+LOAD_FIELDS = ("demand_low", "demand", "demand_high", "pickup")
 
 Rounding = Literal["none", "nearest", "truncate1"]
 
 
-def _require_order(row: Record, *fields: str) -> None:
+def _require_order(row: Record, *fields: str, kind: str | None = None) -> None:
     for lower, upper in pairwise(fields):
-        low, high = getattr(row, lower), getattr(row, upper)
+        low, high = amount_of(getattr(row, lower), kind), amount_of(getattr(row, upper), kind)
         if high < low:
-            raise ValueError(f"{upper} ({high:g}) is below {lower} ({low:g}); correct one of them")
+            unit = "" if kind is None else f" of {quote(kind)}"
+            raise ValueError(
+                f"{upper} ({high:g}{unit}) is below {lower} ({low:g}{unit}); correct one of them"
+            )
 
 
 class Place(Record):
@@ -116,7 +136,7 @@ class Hub(Place):
 
 
 class Customer(Place):
-    """A place to serve exactly once.
+    """A place to serve once, or with a `skip_cost` at most once.
 
     Loads and times may be in any unit, if it is the same throughout the problem. With `lat` and `lon`, times
     are minutes.
@@ -126,7 +146,8 @@ class Customer(Place):
     id, x, y, lat, lon
         As in `Depot`.
     demand
-        The load to deliver. Default 0.
+        The load to deliver: a number, or a mapping by kind of load, such as {"kg": 120, "pallets": 2}. A kind
+        that is left out is 0. Default 0.
     demand_low, demand_high
         The ends of a triangular fuzzy demand. Both default to `demand`.
     service
@@ -143,6 +164,16 @@ class Customer(Place):
     delay_margin
         The earliness or lateness that counts in full in the objectives `early_delay` and `late_delay`.
         Default: the window's width.
+    pickup
+        The load to collect and carry to the route's end, in the form of `demand`. Default 0.
+    skip_cost
+        The cost of not serving this customer. Default: it must be served.
+    needs
+        The skills that its vehicle must have, all of them. Default: none.
+    allowed_vehicles
+        The ids of the vehicle types that may serve it. Default: all.
+    details
+        Free text for the timetables, such as an address or a note to the driver.
 
     Raises
     ------
@@ -155,9 +186,9 @@ class Customer(Place):
     30.0
     """
 
-    demand: Amount = 0.0
-    demand_low: Amount = Field(default_factory=lambda row: row["demand"])
-    demand_high: Amount = Field(default_factory=lambda row: row["demand"])
+    demand: Quantity = 0.0
+    demand_low: Quantity = Field(default_factory=lambda row: row["demand"])
+    demand_high: Quantity = Field(default_factory=lambda row: row["demand"])
     service: Amount = 0.0
     earliest: Amount = 0.0
     latest: Limit = math.inf
@@ -167,10 +198,35 @@ class Customer(Place):
     early_cost: Amount = 0.0
     late_cost: Amount = 0.0
     delay_margin: Limit = Field(default_factory=lambda row: row["latest"] - row["earliest"])
+    pickup: Quantity = 0.0
+    skip_cost: Amount | None = None
+    needs: Names = ()
+    allowed_vehicles: Names | None = None
+    details: str = ""
+
+    @field_validator("allowed_vehicles")
+    @classmethod
+    def _allows_some_vehicle(cls, ids: tuple[str, ...]) -> tuple[str, ...]:
+        if not ids:
+            raise ValueError("name at least one vehicle type, or leave it out to allow all")
+        return ids
+
+    @model_validator(mode="after")
+    def _loads_have_one_form(self) -> Self:
+        loads = {field: getattr(self, field) for field in LOAD_FIELDS}
+        by_kind = [field for field, load in loads.items() if kinds_of(load)]
+        plain = [field for field, load in loads.items() if load and not kinds_of(load)]
+        if by_kind and plain:
+            given = [next(filter(self.model_fields_set.__contains__, each)) for each in (by_kind, plain)]
+            raise ValueError(
+                "{} is by kind of load, but {} is a plain number; give both by kind".format(*given)
+            )
+        return self
 
     @model_validator(mode="after")
     def _ranges_are_ordered(self) -> Self:
-        _require_order(self, "demand_low", "demand", "demand_high")
+        for kind in (*kinds_of(self.demand_low), *kinds_of(self.demand)) or (None,):
+            _require_order(self, "demand_low", "demand", "demand_high", kind=kind)
         _require_order(self, "earliest", "latest")
         _require_order(self, "preferred_from", "latest")
         _require_order(self, "earliest", "preferred_from", "preferred_to", "latest")
@@ -189,9 +245,10 @@ class VehicleType(Record):
     hub
         The id of a hub where it loads first. Default: it loads at the depot.
     count
-        How many there are. Default: None, for unlimited.
+        How many there are. Default: None, for unlimited, or 1 with `first_stops`.
     capacity
-        The load that one can carry. Default: unlimited.
+        The load that one can carry: a number, or a mapping by kind of load. A kind that is left out is
+        unlimited. Default: unlimited.
     fixed_cost
         The cost of each vehicle that is used. Default 0.
     distance_cost
@@ -205,6 +262,21 @@ class VehicleType(Record):
         Whether it drives back to its depot. Default True.
     max_duration
         The longest time from departure to the route's end. Default: unlimited.
+    skills
+        The names that customers' `needs` refer to. Default: none.
+    shift_start, shift_end
+        The earliest departure and the latest end of a route. The depots' hours apply too. Default: any time.
+    end_depot
+        The id of the depot that it returns to. Default: its own.
+    max_distance, max_stops
+        The longest distance and the most customers of one route. Default: unlimited.
+    time_cost
+        The cost of each unit of a route's duration. Default 0.
+    overtime_after, overtime_cost
+        The duration from which a route is in overtime, and the further cost of each unit of that. Default: no
+        overtime.
+    first_stops
+        The ids of the customers that begin its route, in order. The vehicle must then be used.
 
     Raises
     ------
@@ -221,13 +293,38 @@ class VehicleType(Record):
     depot: Id
     hub: Id | None = None
     count: Count | None = None
-    capacity: Limit = math.inf
+    capacity: Capacity = math.inf
     fixed_cost: Amount = 0.0
     distance_cost: Amount = 1.0
     empty_distance_cost: Amount = Field(default_factory=lambda row: row["distance_cost"])
     speed: Annotated[Number, Field(ge=1e-6)] = 1.0
     returns: bool = True
     max_duration: Limit = math.inf
+    skills: Names = ()
+    shift_start: Amount = 0.0
+    shift_end: Limit = math.inf
+    end_depot: Id | None = None
+    max_distance: Limit = math.inf
+    max_stops: Count | None = None
+    time_cost: Amount = 0.0
+    overtime_after: Limit = math.inf
+    overtime_cost: Amount = 0.0
+    first_stops: Names = ()
+
+    @model_validator(mode="before")
+    @classmethod
+    def _first_stops_are_of_one_vehicle(cls, fields: Any) -> Any:
+        return {"count": 1, **fields} if isinstance(fields, dict) and fields.get("first_stops") else fields
+
+    @model_validator(mode="after")
+    def _rules_agree(self) -> Self:
+        _require_order(self, "shift_start", "shift_end")
+        if self.first_stops and self.count != 1:
+            raise ValueError(
+                f"first_stops are for one vehicle, but count is {self.count}; "
+                "give that vehicle a row of its own"
+            )
+        return self
 
 
 class Settings(Record):
@@ -238,8 +335,8 @@ class Settings(Record):
     objectives
         What is minimised unless a call names something else: `solve` takes the first, and `front` and `goals`
         take all. Default: "cost". The others are "distance", "vehicles", "waiting", "lateness",
-        "priority_gap", "dissatisfaction", "early_delay", "late_delay", "load_loss", "relative_distance" and
-        "relative_waiting".
+        "priority_gap", "dissatisfaction", "early_delay", "late_delay", "duration", "unserved",
+        "longest_route", "load_loss", "relative_distance" and "relative_waiting".
     wait_if_early
         Whether an early vehicle waits until the customer's `earliest`. Default True.
     allow_late
@@ -307,30 +404,39 @@ class Settings(Record):
             raise ValueError("the three weights should sum to 1")
         return weights
 
-    def load_of(self, customer: Customer) -> float:
+    def load_of(self, customer: Customer, kind: str | None = None) -> float:
         """The load that a customer's fuzzy demand counts against capacity.
 
         Parameters
         ----------
         customer
             The customer. One without a fuzzy demand counts its `demand`.
+        kind
+            The kind of load, where demands are given by kind.
 
         Returns
         -------
         float
             The weighted sum of the ends and the peak of the demand's β-cut.
 
+        Raises
+        ------
+        InputError
+            If the demand is by kind, and no kind is named.
+
         Examples
         --------
         >>> round(rf.Settings().load_of(rf.Customer(id="Mill", demand=4, demand_high=16)), 6)
         5.0
         """
-        low = customer.demand_low + self.possibility * (customer.demand - customer.demand_low)
-        high = customer.demand_high - self.possibility * (customer.demand_high - customer.demand)
+        if kind is None and (kinds := kinds_of(customer.demand_high)):
+            raise InputError(f"the demand is by kind of load; name one of {', '.join(map(quote, kinds))}")
+        low, peak, high = (amount_of(getattr(customer, field), kind) for field in LOAD_FIELDS[:3])
+        low, high = low + self.possibility * (peak - low), high - self.possibility * (high - peak)
         low_weight, peak_weight, high_weight = self.demand_weights
         # Written around the peak, so that a crisp demand stays exactly itself.
-        spread = low_weight * (low - customer.demand) + high_weight * (high - customer.demand)
-        return customer.demand * math.fsum((low_weight, peak_weight, high_weight)) + spread
+        spread = low_weight * (low - peak) + high_weight * (high - peak)
+        return peak * math.fsum((low_weight, peak_weight, high_weight)) + spread
 
 
 MATRICES = ("distances", "durations")

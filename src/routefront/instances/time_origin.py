@@ -3,9 +3,10 @@
 import math
 from typing import TypeVar
 
-from routefront.instances.features import FORMAT_1_FEATURES, Support
+from routefront.instances.features import SINGLE_TRIP_FEATURES, Support
 from routefront.instances.problem import Problem, unchecked_copy
 from routefront.instances.validated_record import Record
+from routefront.instances.vehicle_rules import earliest_departure, latest_end
 
 Row = TypeVar("Row", bound=Record)
 
@@ -13,7 +14,7 @@ Row = TypeVar("Row", bound=Record)
 LARGEST_KEPT = 1440
 WINDOW_FIELDS = ("earliest", "preferred_from", "preferred_to", "latest")
 # Those whose moments are all shifted here.
-SUPPORT = Support(FORMAT_1_FEATURES)
+SUPPORT = Support(SINGLE_TRIP_FEATURES)
 
 
 def from_time_origin(problem: Problem) -> tuple[Problem, float]:
@@ -30,8 +31,7 @@ def from_time_origin(problem: Problem) -> tuple[Problem, float]:
 
 
 def _origin(problem: Problem) -> float:
-    used = {vehicle.depot for vehicle in problem.vehicles}
-    first = min(depot.open for depot in problem.depots if depot.id in used)
+    first = min(min(earliest_departure(problem, row), latest_end(problem, row)) for row in problem.vehicles)
     if first > LARGEST_KEPT:
         first = min(first, *(customer.preferred_to for customer in problem.customers))
     return float(math.floor(first)) if first > LARGEST_KEPT and SUPPORT.covers(problem.features) else 0.0
@@ -44,5 +44,6 @@ def _shifted(problem: Problem, origin: float) -> Problem:
     return unchecked_copy(
         problem,
         depots=tuple(earlier(row, ("open", "close"), 0.0) for row in problem.depots),
+        vehicles=tuple(earlier(row, ("shift_start", "shift_end"), 0.0) for row in problem.vehicles),
         customers=tuple(earlier(row, WINDOW_FIELDS, -math.inf) for row in problem.customers),
     )

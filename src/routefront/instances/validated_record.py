@@ -30,6 +30,12 @@ def _finite_or_unlimited(value: float) -> float:
     return value if value == math.inf else _finite(value)
 
 
+def _one_name_is_a_list(names: object) -> object:
+    if isinstance(names, Mapping):
+        raise ValueError("give a list of names")
+    return [names] if isinstance(names, str | int) else names
+
+
 Number = Annotated[float, BeforeValidator(_not_a_flag), AfterValidator(_finite)]
 Amount = Annotated[Number, Field(ge=0)]
 Positive = Annotated[Number, Field(gt=0)]
@@ -37,6 +43,7 @@ Limit = Annotated[float, BeforeValidator(_not_a_flag), AfterValidator(_finite_or
 Share = Annotated[Amount, Field(le=1)]
 Count = Annotated[int, BeforeValidator(_not_a_flag), Field(ge=0, le=10**9)]
 Id = Annotated[str, Field(min_length=1)]
+Names = Annotated[tuple[Id, ...], BeforeValidator(_one_name_is_a_list)]
 
 
 class Record(BaseModel):
@@ -76,8 +83,7 @@ class Record(BaseModel):
         given = {key: value for key, value in self.__dict__.items() if key in self.model_fields_set}
         defaults = type(self).model_fields
         return {
-            # JSON has no infinity. Where that is not the default, the text "inf" reads back as it.
-            key: "inf" if value == math.inf else list(value) if isinstance(value, tuple) else value
+            key: _as_json(value)
             for key, value in given.items()
             if not (value == math.inf == defaults[key].default)
         }
@@ -108,6 +114,13 @@ class Record(BaseModel):
         6.0
         """
         return type(self)(**{**self.to_dict(), **changes})
+
+
+def _as_json(value: Any) -> Any:
+    """JSON has no infinity, but the text "inf" reads back as it."""
+    if isinstance(value, dict):
+        return {key: _as_json(each) for key, each in value.items()}
+    return "inf" if value == math.inf else list(value) if isinstance(value, tuple) else value
 
 
 def _explain(finding: ErrorDetails, known: Mapping[str, object]) -> str:

@@ -19,7 +19,7 @@ import numpy as np
 from routefront.instances.features import FORMAT_1_FEATURES, Support
 from routefront.instances.network import Floats, Network
 from routefront.instances.problem import Problem, unchecked_copy
-from routefront.instances.tables import ROUTE_SUM_OBJECTIVES
+from routefront.instances.tables import FORMAT_1_SUMS
 from routefront.instances.validated_record import Record
 
 # A step is at least this many times the largest ordinary part, which may have either sign.
@@ -28,7 +28,7 @@ STEP_RATIO = 2.5
 LONGEST_LEG = 1e6
 LARGEST_DENOMINATOR = 10_000
 # Not relative_distance, which is measured against the longest leg.
-SUPPORT = Support(FORMAT_1_FEATURES, (*ROUTE_SUM_OBJECTIVES, "load_loss", "relative_waiting"))
+SUPPORT = Support(FORMAT_1_FEATURES, (*FORMAT_1_SUMS, "load_loss", "relative_waiting"))
 
 
 class Step(NamedTuple):

@@ -6,11 +6,12 @@ from collections.abc import Iterator, Mapping
 from dataclasses import asdict, dataclass
 from typing import TYPE_CHECKING, Any
 
+from routefront.instances.load_kinds import amount_of, kinds_of
 from routefront.instances.plan import Plan, require_known_ids
 from routefront.instances.problem import Problem
 from routefront.instances.time_origin import from_time_origin
 from routefront.models.feasibility import Violation, broken_rules
-from routefront.models.objectives import objective_values
+from routefront.models.objectives import objective_values, unserved_customers
 from routefront.models.schedule import ScheduledRoute, Stop, later_by, schedule
 from routefront.notebook import html_view
 
@@ -32,6 +33,8 @@ class EvaluatedPlan(Plan):
         The (name, value) pair of each objective. `objectives` has the same by name.
     violations
         One entry for each time that a rule is broken.
+    unserved
+        The ids of the customers that no route serves.
 
     Examples
     --------
@@ -44,6 +47,7 @@ class EvaluatedPlan(Plan):
     routes: tuple[ScheduledRoute, ...]
     values: tuple[tuple[str, float], ...]
     violations: tuple[Violation, ...]
+    unserved: tuple[str, ...] = ()
 
     @property
     def objectives(self) -> Mapping[str, float]:
@@ -62,7 +66,8 @@ class EvaluatedPlan(Plan):
         -------
         pandas.DataFrame
             A row for each stop: `route` (from 1), `vehicle`, `kind`, `place`, `distance`, `arrival`, `wait`,
-            `start`, `departure`, `early`, `late` and `load`.
+            `start`, `departure`, `early`, `late` and `load`. Where the problem has kinds of load, each has a
+            column, such as `load_kg`, in place of `load`.
 
         Examples
         --------
@@ -73,12 +78,14 @@ class EvaluatedPlan(Plan):
         """
         import pandas as pd
 
+        kinds = kinds_of(self.routes[0].load) if self.routes else ()
         rows = [
-            (number, route.vehicle, *stop)
+            (number, route.vehicle, *stop[:-1], *(amount_of(stop.load, kind) for kind in kinds or (None,)))
             for number, route in enumerate(self.routes, 1)
             for stop in route.stops
         ]
-        return pd.DataFrame(rows, columns=["route", "vehicle", *Stop._fields])
+        loads = [f"load_{kind}" for kind in kinds] or ["load"]
+        return pd.DataFrame(rows, columns=["route", "vehicle", *Stop._fields[:-1], *loads])
 
     def to_dict(self, *, brief: bool = False) -> dict[str, Any]:
         """The plan as a result document holds it.
@@ -91,7 +98,7 @@ class EvaluatedPlan(Plan):
         Returns
         -------
         dict
-            `routes`, `objectives` and, unless it is brief, `violations`.
+            `routes`, `objectives` and, unless it is brief, `violations` and any `unserved`.
 
         Examples
         --------
@@ -107,6 +114,7 @@ class EvaluatedPlan(Plan):
             "routes": [_route_document(route) for route in self.routes],
             "objectives": self.objectives,
             "violations": [asdict(violation) for violation in self.violations],
+            **({"unserved": list(self.unserved)} if self.unserved else {}),
         }
 
     def __repr__(self) -> str:
@@ -126,14 +134,16 @@ class EvaluatedPlan(Plan):
 def evaluate(problem: Problem, plan: Plan) -> EvaluatedPlan:
     """Recompute a plan from its routes alone. A route with no customers uses no vehicle and is dropped."""
     require_known_ids(problem, plan)
-    fleet = {vehicle.id: vehicle for vehicle in problem.vehicles}
     shifted, origin = from_time_origin(problem)
+    fleet = {vehicle.id: vehicle for vehicle in shifted.vehicles}
     routes = tuple(schedule(shifted, fleet[route.vehicle], route) for route in plan.routes if route.customers)
     values = objective_values(shifted, fleet, routes)
     if origin:
         routes = tuple(later_by(route, origin) for route in routes)
+        fleet = {vehicle.id: vehicle for vehicle in problem.vehicles}
     violations = tuple(broken_rules(problem, fleet, routes))
-    return EvaluatedPlan(routes, tuple(values.items()), violations)
+    unserved = tuple(row.id for row in unserved_customers(problem, routes)) if values["unserved"] else ()
+    return EvaluatedPlan(routes, tuple(values.items()), violations, unserved)
 
 
 def _route_document(route: ScheduledRoute) -> dict[str, Any]:

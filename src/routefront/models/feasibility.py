@@ -1,14 +1,20 @@
 """The rules that a feasible plan keeps."""
 
+import math
 from collections import Counter
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
+from itertools import pairwise
+from typing import NamedTuple
 
 from routefront.errors import quote
 from routefront.instances.input_limits import TOLERANCE
+from routefront.instances.load_kinds import amount_of
 from routefront.instances.problem import Problem
 from routefront.instances.tables import VehicleType
-from routefront.models.schedule import ScheduledRoute
+from routefront.instances.vehicle_rules import end_depot_of, is_allowed, missing_skills
+from routefront.models.schedule import ScheduledRoute, customers_of, places_of
+from routefront.text import listing
 
 
 @dataclass(frozen=True)
@@ -18,9 +24,11 @@ class Violation:
     Attributes
     ----------
     rule
-        "coverage", "fleet", "capacity", "duration", "close" or "late".
+        "coverage", "fleet", "capacity", "duration", "close", "late", "shift", "distance", "stops", "skills",
+        "barred" or "first_stops".
     amount
-        By how much: visits for coverage, vehicles for fleet, load for capacity, and time for the rest.
+        By how much: a load for capacity, a distance for distance, a time for duration, close, late and shift,
+        and a count for the rest.
     message
         The same in words.
     route
@@ -43,12 +51,22 @@ class Violation:
     customer: str | None = None
 
 
+class _Offence(NamedTuple):
+    """Of one route. The wording goes on from the route's name."""
+
+    rule: str
+    amount: float
+    wording: str
+    customer: str | None = None
+
+
 def broken_rules(
     problem: Problem, fleet: Mapping[str, VehicleType], routes: Sequence[ScheduledRoute]
 ) -> Iterator[Violation]:
     """Every offence in a plan."""
     yield from _coverage(problem, routes)
     yield from _fleet(fleet, routes)
+    yield from _unused_with_first_stops(fleet, routes)
     yield from broken_by_routes(problem, fleet, routes)
 
 
@@ -57,16 +75,18 @@ def broken_by_routes(
 ) -> Iterator[Violation]:
     """The offences that each route would have on its own."""
     for number, route in enumerate(routes, 1):
-        yield from _route_limits(problem, fleet[route.vehicle], route, number)
-        if not problem.settings.allow_late:
-            yield from _late_arrivals(route, number)
+        for rules in (_capacity, _limits, _late_arrivals, _skills, _barred_legs, _first_stops):
+            for rule, amount, wording, customer in rules(problem, fleet[route.vehicle], route):
+                yield Violation(
+                    rule, amount, f"{_named(route, number)} {wording}", number, route.vehicle, customer
+                )
 
 
 def _coverage(problem: Problem, routes: Sequence[ScheduledRoute]) -> Iterator[Violation]:
     served = Counter(customer for route in routes for customer in route.customers)
     for customer in problem.customers:
         times = served[customer.id]
-        if times != 1:
+        if times > 1 or (not times and customer.skip_cost is None):
             how = f"served {times} times" if times else "not served"
             message = f"customer {quote(customer.id)} is {how}"
             yield Violation("coverage", abs(times - 1), message, customer=customer.id)
@@ -80,27 +100,80 @@ def _fleet(fleet: Mapping[str, VehicleType], routes: Sequence[ScheduledRoute]) -
             yield Violation("fleet", used - count, message, vehicle=id_)
 
 
-def _route_limits(
-    problem: Problem, vehicle: VehicleType, route: ScheduledRoute, number: int
+def _unused_with_first_stops(
+    fleet: Mapping[str, VehicleType], routes: Sequence[ScheduledRoute]
 ) -> Iterator[Violation]:
+    for vehicle in fleet.values():
+        if vehicle.first_stops and all(route.vehicle != vehicle.id for route in routes):
+            first = vehicle.first_stops[0]
+            message = f"vehicle {quote(vehicle.id)} is not used, but must begin with customer {quote(first)}"
+            yield Violation("first_stops", len(vehicle.first_stops), message, None, vehicle.id, first)
+
+
+def _capacity(problem: Problem, vehicle: VehicleType, route: ScheduledRoute) -> Iterator[_Offence]:
+    for kind in problem.loads.kinds or (None,):
+        load, room = amount_of(route.load, kind), amount_of(vehicle.capacity, kind, math.inf)
+        if load > room + TOLERANCE:
+            fullest = max(route.stops, key=lambda stop: amount_of(stop.load, kind))
+            customer = fullest.place if fullest.kind == "customer" else None
+            what = f"{load:g}" if kind is None else f"{load:g} of {quote(kind)}"
+            where = "" if customer is None else f" on leaving customer {quote(customer)}"
+            yield _Offence(
+                "capacity", load - room, f"carries {what}{where}, over its capacity of {room:g}", customer
+            )
+
+
+def _limits(problem: Problem, vehicle: VehicleType, route: ScheduledRoute) -> Iterator[_Offence]:
+    close = end_depot_of(problem, vehicle).close if vehicle.returns else math.inf
+    stops = math.inf if vehicle.max_stops is None else vehicle.max_stops
     limits = [
-        ("capacity", route.load, vehicle.capacity, "carries {:g}, over its capacity of {:g}"),
         ("duration", route.duration, vehicle.max_duration, "takes {:g}, over its max_duration of {:g}"),
+        ("close", route.end, close, "is back at {:.12g}, after its depot closes at {:.12g}"),
+        ("shift", route.end, vehicle.shift_end, "ends at {:.12g}, after its shift ends at {:.12g}"),
+        ("distance", route.distance, vehicle.max_distance, "drives {:g}, over its max_distance of {:g}"),
+        ("stops", len(route.customers), stops, "has {:g} stops, over its max_stops of {:g}"),
     ]
-    if vehicle.returns:
-        close = problem.depots[problem.network.depot_index[vehicle.depot]].close
-        limits.append(("close", route.end, close, "is back at {:.12g}, after its depot closes at {:.12g}"))
     for rule, value, limit, wording in limits:
         if value > limit + TOLERANCE:
-            message = f"{_named(route, number)} {wording.format(value, limit)}"
-            yield Violation(rule, value - limit, message, number, vehicle.id)
+            yield _Offence(rule, value - limit, wording.format(value, limit))
 
 
-def _late_arrivals(route: ScheduledRoute, number: int) -> Iterator[Violation]:
-    for visit in route.visits:
+def _late_arrivals(problem: Problem, _vehicle: VehicleType, route: ScheduledRoute) -> Iterator[_Offence]:
+    for visit in () if problem.settings.allow_late else route.visits:
         if visit.late > TOLERANCE:
-            message = f"{_named(route, number)} reaches customer {quote(visit.place)} {visit.late:g} late"
-            yield Violation("late", visit.late, message, number, route.vehicle, visit.place)
+            wording = f"reaches customer {quote(visit.place)} {visit.late:g} late"
+            yield _Offence("late", visit.late, wording, visit.place)
+
+
+def _skills(problem: Problem, vehicle: VehicleType, route: ScheduledRoute) -> Iterator[_Offence]:
+    for row in customers_of(problem, route):
+        if row.needs and (missing := missing_skills(row, vehicle)):
+            skills = ", ".join(map(quote, missing))
+            wording = f"serves customer {quote(row.id)}, but {quote(vehicle.id)} lacks the skill {skills}"
+            yield _Offence("skills", len(missing), wording, row.id)
+        if not is_allowed(row, vehicle):
+            wording = (
+                f"serves customer {quote(row.id)}, whose allowed_vehicles do not list {quote(vehicle.id)}"
+            )
+            yield _Offence("skills", 1, wording, row.id)
+
+
+def _barred_legs(problem: Problem, _vehicle: VehicleType, route: ScheduledRoute) -> Iterator[_Offence]:
+    if (barred := problem.network.barred) is None:
+        return
+    for (origin, target), leg in zip(pairwise(route.stops), pairwise(places_of(problem, route)), strict=True):
+        if barred[leg]:
+            ends = (f"{stop.kind} {quote(stop.place)}" for stop in (origin, target))
+            wording = "drives the barred leg from {} to {}".format(*ends)
+            customer = next((stop.place for stop in (target, origin) if stop.kind == "customer"), None)
+            yield _Offence("barred", 1, wording, customer)
+
+
+def _first_stops(_problem: Problem, vehicle: VehicleType, route: ScheduledRoute) -> Iterator[_Offence]:
+    missed = [id_ for at, id_ in enumerate(vehicle.first_stops) if route.customers[at : at + 1] != (id_,)]
+    if missed:
+        wording = f"does not begin with its first_stops, {listing(list(map(quote, vehicle.first_stops)))}"
+        yield _Offence("first_stops", len(missed), wording, missed[0])
 
 
 def _named(route: ScheduledRoute, number: int) -> str:

@@ -14,9 +14,11 @@ def objective_units(problem: Problem) -> dict[str, float]:
     distance = SHARE_OF_A_LEG * network.typical_distance
     time = SHARE_OF_A_LEG * network.typical_duration * min(map(network.pace, vehicles))
     time_rates = {rate for row in customers for rate in (row.early_cost, row.late_cost)}
+    time_rates |= {rate for row in vehicles for rate in (row.time_cost, row.overtime_cost)}
     costs = [
         *(rate * distance for row in vehicles for rate in (row.distance_cost, row.empty_distance_cost)),
         *(SHARE_OF_A_LEG * row.fixed_cost for row in vehicles),
+        *(SHARE_OF_A_LEG * row.skip_cost for row in customers if row.skip_cost),
         *(rate * time for rate in (problem.settings.waiting_cost, *time_rates)),
     ]
     return dict.fromkeys(OBJECTIVES, 1.0) | {
@@ -24,6 +26,8 @@ def objective_units(problem: Problem) -> dict[str, float]:
         "distance": distance,
         "waiting": time,
         "lateness": time,
+        "duration": time,
+        "longest_route": time,
         "priority_gap": time * _least_positive(row.priority for row in customers),
     }
 

@@ -1,4 +1,4 @@
-"""The twelve objectives of a scheduled plan. All are minimised, and none is ever negative.
+"""The objectives of a scheduled plan. All are minimised, and none is ever negative.
 
     cost                       `satisfaction` (2.5), `city` (1), `due-time` (2.1), `priority` (1)
     vehicles                   `due-time` (2.12)
@@ -10,21 +10,29 @@
     relative_distance          the mean of Dᵢ of `due-time` section 4.2.2
     relative_waiting           the mean of Wⱼ of `due-time` section 4.2.4
     distance, lateness         in the papers only as parts of the cost
+    duration, unserved,
+    longest_route              in none of the papers
 
 The formulas of section 4.2 of `due-time` have no numbers. Those of `priority` (1)–(11) are missing from the
 text at hand, so they are identified from its prose.
 """
 
+import math
 from collections.abc import Mapping, Sequence
 from statistics import fmean
 
 from routefront.instances.input_limits import TOLERANCE
+from routefront.instances.load_kinds import amount_of
+from routefront.instances.plan import Route
 from routefront.instances.problem import Problem
-from routefront.instances.tables import VehicleType
+from routefront.instances.tables import Customer, VehicleType
 from routefront.models.fuzzy_windows import delay_grade, satisfaction
 from routefront.models.schedule import ScheduledRoute, customers_of
 
-COST_PARTS = ("vehicles", "driving loaded", "driving empty", "waiting", "arriving early", "arriving late")
+ROUTE_COST_PARTS = (
+    *("vehicles", "driving loaded", "driving empty", "waiting", "arriving early", "arriving late"),
+    *("working time", "overtime"),
+)
 
 
 def objective_values(
@@ -49,12 +57,20 @@ def objective_values(
         "load_loss": _load_loss(problem, fleet, routes),
         "relative_distance": _relative_distance(problem, routes),
         "relative_waiting": _relative_waiting(routes),
+        "duration": sum(route.duration for route in routes),
+        "unserved": len(unserved_customers(problem, routes)),
+        "longest_route": max((route.duration for route in routes), default=0.0),
     }
     return {name: float(value) for name, value in values.items()}
 
 
+def unserved_customers(problem: Problem, routes: Sequence[Route]) -> list[Customer]:
+    served = {id_ for route in routes for id_ in route.customers}
+    return [row for row in problem.customers if row.id not in served]
+
+
 def _route_costs(problem: Problem, vehicle: VehicleType, route: ScheduledRoute) -> tuple[float, ...]:
-    """In the order of `COST_PARTS`."""
+    """In the order of `ROUTE_COST_PARTS`."""
     visits = list(zip(customers_of(problem, route), route.visits, strict=True))
     return (
         vehicle.fixed_cost,
@@ -63,6 +79,8 @@ def _route_costs(problem: Problem, vehicle: VehicleType, route: ScheduledRoute) 
         problem.settings.waiting_cost * sum(visit.wait for _, visit in visits),
         sum(row.early_cost * visit.early for row, visit in visits),
         sum(row.late_cost * visit.late for row, visit in visits),
+        vehicle.time_cost * route.duration,
+        vehicle.overtime_cost * max(0.0, route.duration - vehicle.overtime_after),
     )
 
 
@@ -70,7 +88,10 @@ def cost_parts(problem: Problem, routes: Sequence[ScheduledRoute]) -> dict[str, 
     """A plan's cost, by what it is for."""
     fleet = {vehicle.id: vehicle for vehicle in problem.vehicles}
     by_route = [_route_costs(problem, fleet[route.vehicle], route) for route in routes]
-    return {part: sum(costs[index] for costs in by_route) for index, part in enumerate(COST_PARTS)}
+    parts = {part: sum(costs[index] for costs in by_route) for index, part in enumerate(ROUTE_COST_PARTS)}
+    return parts | {
+        "unserved customers": sum(row.skip_cost or 0.0 for row in unserved_customers(problem, routes))
+    }
 
 
 def fleet_size(problem: Problem) -> int:
@@ -83,9 +104,13 @@ def _load_loss(problem: Problem, fleet: Mapping[str, VehicleType], routes: Seque
     if not routes:
         return 0.5
     idle_share = 1 - len(routes) / max(1, fleet_size(problem))
-    capacities = [fleet[route.vehicle].capacity for route in routes]
-    fills = [route.load / room if room else 0.0 for route, room in zip(routes, capacities, strict=True)]
-    return 1 - (idle_share + fmean(fills)) / 2
+    return 1 - (idle_share + fmean(_fill(problem, fleet[route.vehicle], route) for route in routes)) / 2
+
+
+def _fill(problem: Problem, vehicle: VehicleType, route: ScheduledRoute) -> float:
+    """In the kind of load that fills the vehicle most."""
+    rooms = {kind: amount_of(vehicle.capacity, kind, math.inf) for kind in problem.loads.kinds or ("",)}
+    return max(amount_of(route.load, kind) / room if room else 0.0 for kind, room in rooms.items())
 
 
 def _relative_distance(problem: Problem, routes: Sequence[ScheduledRoute]) -> float:

@@ -9,6 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from routefront.instances.input_limits import TOLERANCE
+from routefront.instances.load_kinds import amount_of
 from routefront.instances.network import Floats
 from routefront.instances.problem import Problem
 from routefront.instances.tables import VehicleType
@@ -48,7 +49,7 @@ class Reachability:
             depot.close if vehicle.returns else math.inf,
             depot.open + vehicle.max_duration if fixed_departure else math.inf,
         )
-        room = vehicle.capacity + TOLERANCE
+        room = amount_of(vehicle.capacity) + TOLERANCE
         self.most_stops = max(1, int((np.cumsum(np.sort(needs.load)) <= room).sum()))
         together = needs.load[:, None] + needs.load[None, :] <= room
         np.fill_diagonal(together, False)

@@ -4,9 +4,11 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from typing import NamedTuple
 
+from routefront.instances.load_kinds import Load
 from routefront.instances.plan import Route
 from routefront.instances.problem import Problem
 from routefront.instances.tables import Customer, VehicleType
+from routefront.instances.vehicle_rules import earliest_departure, end_depot_of
 
 
 class Stop(NamedTuple):
@@ -27,7 +29,7 @@ class Stop(NamedTuple):
     early, late
         By how long the arrival is before the customer's `earliest`, or after its `latest`. Otherwise 0.
     load
-        The load aboard on leaving.
+        The load aboard on leaving: a number, or a mapping where the problem has kinds of load.
 
     Examples
     --------
@@ -46,7 +48,7 @@ class Stop(NamedTuple):
     departure: float
     early: float
     late: float
-    load: float
+    load: Load
 
 
 @dataclass(frozen=True)
@@ -58,9 +60,9 @@ class ScheduledRoute(Route):
     vehicle, customers
         As in `Route`.
     stops
-        The depot, any hub, each customer, and the depot again if the vehicle returns.
+        The depot, any hub, each customer, and the end depot if the vehicle returns.
     load
-        The total load that counts against the vehicle's capacity.
+        The most that is ever aboard, in the form of a stop's load.
 
     Examples
     --------
@@ -71,7 +73,7 @@ class ScheduledRoute(Route):
     """
 
     stops: tuple[Stop, ...]
-    load: float
+    load: Load
 
     @property
     def visits(self) -> tuple[Stop, ...]:
@@ -118,14 +120,37 @@ def customers_of(problem: Problem, route: Route) -> list[Customer]:
 
 def schedule(problem: Problem, vehicle: VehicleType, route: Route) -> ScheduledRoute:
     """Work out when a route's vehicle is where."""
-    customers = customers_of(problem, route)
-    opening = problem.depots[problem.network.depot_index[vehicle.depot]].open
-    stops = _drive(problem, vehicle, customers, opening)
+    customers, opening = customers_of(problem, route), earliest_departure(problem, vehicle)
+    amounts = _amounts_aboard(problem, route)
+    loads = [problem.loads.as_load(row) for row in zip(*amounts, strict=True)]
+    stops = _drive(problem, vehicle, customers, loads, opening)
     if problem.settings.departure == "flexible":
         visits = [stop for stop in stops if stop.kind == "customer"]
-        stops = _drive(problem, vehicle, customers, opening + _useful_delay(customers, visits))
-    load = sum(problem.settings.load_of(customer) for customer in customers)
-    return ScheduledRoute(route.vehicle, route.customers, tuple(stops), load)
+        stops = _drive(problem, vehicle, customers, loads, opening + _useful_delay(customers, visits))
+    peak = problem.loads.as_load(list(map(max, amounts)))
+    return ScheduledRoute(route.vehicle, route.customers, tuple(stops), peak)
+
+
+def places_of(problem: Problem, route: ScheduledRoute) -> list[int]:
+    """The network's number of each stop."""
+    network = problem.network
+    index = {"depot": network.depot_index, "hub": network.hub_index, "customer": network.customer_index}
+    return [index[stop.kind][stop.place] for stop in route.stops]
+
+
+def _amounts_aboard(problem: Problem, route: Route) -> list[list[float]]:
+    """For each kind of load: what is aboard once the vehicle is loaded, and on leaving each customer."""
+    network, table = problem.network, problem.loads
+    rows = [network.customer_index[id_] - network.first_customer for id_ in route.customers]
+    amounts = []
+    for deliveries, pickups in zip(
+        table.deliveries[rows].T.tolist(), table.pickups[rows].T.tolist(), strict=True
+    ):
+        aboard = [sum(deliveries)]
+        for delivery, pickup in zip(deliveries, pickups, strict=True):
+            aboard.append(max(0.0, aboard[-1] - delivery) + pickup)
+        amounts.append(aboard)
+    return amounts
 
 
 def _useful_delay(customers: Sequence[Customer], visits: Sequence[Stop]) -> float:
@@ -137,28 +162,30 @@ def _useful_delay(customers: Sequence[Customer], visits: Sequence[Stop]) -> floa
     return min(waited, slack)
 
 
-def _drive(problem: Problem, vehicle: VehicleType, customers: Sequence[Customer], leave: float) -> list[Stop]:
+def _drive(
+    problem: Problem, vehicle: VehicleType, customers: Sequence[Customer], loads: Sequence[Load], leave: float
+) -> list[Stop]:
     network, settings = problem.network, problem.settings
     depot = network.depot_index[vehicle.depot]
     path = [depot] if vehicle.hub is None else [depot, network.hub_index[vehicle.hub]]
     path += [network.customer_index[customer.id] for customer in customers]
-    path += [depot] if vehicle.returns else []
+    home = end_depot_of(problem, vehicle).id
+    path += [network.depot_index[home]] if vehicle.returns else []
     lengths = network.distance(path[:-1], path[1:]).tolist()
     legs = zip(lengths, network.travel_time(vehicle, path[:-1], path[1:]).tolist(), strict=True)
-    aboard = sum(settings.load_of(customer) for customer in customers)
+    empty = problem.loads.as_load([0.0] * max(1, len(problem.loads.kinds)))
 
     stops = [
-        _depot_node_stop("depot", vehicle.depot, 0.0, leave, 0.0, aboard if vehicle.hub is None else 0.0)
+        _depot_node_stop("depot", vehicle.depot, 0.0, leave, 0.0, loads[0] if vehicle.hub is None else empty)
     ]
     if vehicle.hub is not None:
         length, travel = next(legs)
         loading = problem.hubs[path[1] - len(problem.depots)].service
-        stops.append(_depot_node_stop("hub", vehicle.hub, length, leave + travel, loading, aboard))
-    for customer in customers:
+        stops.append(_depot_node_stop("hub", vehicle.hub, length, leave + travel, loading, loads[0]))
+    for customer, aboard in zip(customers, loads[1:], strict=True):
         length, travel = next(legs)
         arrival = stops[-1].departure + travel
         start = max(arrival, customer.earliest) if settings.wait_if_early else arrival
-        aboard = max(0.0, aboard - settings.load_of(customer))
         stops.append(
             Stop(
                 kind="customer",
@@ -175,11 +202,11 @@ def _drive(problem: Problem, vehicle: VehicleType, customers: Sequence[Customer]
         )
     if vehicle.returns:
         length, travel = next(legs)
-        stops.append(_depot_node_stop("depot", vehicle.depot, length, stops[-1].departure + travel, 0.0, 0.0))
+        stops.append(_depot_node_stop("depot", home, length, stops[-1].departure + travel, 0.0, empty))
     return stops
 
 
 def _depot_node_stop(
-    kind: str, place: str, length: float, arrival: float, service: float, load: float
+    kind: str, place: str, length: float, arrival: float, service: float, load: Load
 ) -> Stop:
     return Stop(kind, place, length, arrival, 0.0, arrival, arrival + service, 0.0, 0.0, load)

@@ -11,6 +11,7 @@ from rich.table import Table
 from rich.text import Text
 
 from routefront.instances.formats.csv_markdown_latex import Rows, columns_of
+from routefront.instances.load_kinds import in_words
 from routefront.instances.problem import Problem
 from routefront.instances.time_wording import moment
 from routefront.models.evaluation import EvaluatedPlan
@@ -94,7 +95,8 @@ def _describe_plan(problem: Problem, plan: EvaluatedPlan) -> Iterator[Renderable
         [
             str(number),
             route.vehicle,
-            *(figure(value, 2) for value in (route.load, route.distance)),
+            in_words(route.load),
+            figure(route.distance, 2),
             *(moment(problem, time) for time in (route.departure, route.end)),
             between.join(route.customers),
         ]

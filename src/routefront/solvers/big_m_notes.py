@@ -8,6 +8,7 @@ import numpy as np
 
 from routefront.instances.problem import Problem
 from routefront.models.evaluation import EvaluatedPlan
+from routefront.models.schedule import places_of
 from routefront.text import counted
 
 MOST_NAMED = 5
@@ -36,11 +37,9 @@ def big_m_notes(problem: Problem, plans: Sequence[EvaluatedPlan]) -> tuple[str, 
 
 
 def _big_m_legs(problem: Problem, plan: EvaluatedPlan) -> Iterator[str]:
-    network = problem.network
-    index = {"depot": network.depot_index, "hub": network.hub_index, "customer": network.customer_index}
     for route in plan.routes:
-        places = [index[stop.kind][stop.place] for stop in route.stops]
-        flags = network.is_big_m(places[:-1], places[1:])
+        places = places_of(problem, route)
+        flags = problem.network.is_big_m(places[:-1], places[1:])
         for (origin, target), is_big in zip(pairwise(route.stops), flags, strict=True):
             if is_big:
                 yield f"{origin.place} to {target.place}"

@@ -9,7 +9,7 @@ from typing import Any
 from routefront.errors import InputError, UnsupportedError, require_choice
 from routefront.instances.features import FORMAT_1_FEATURES, Support
 from routefront.instances.problem import Problem
-from routefront.instances.tables import LINEAR_OBJECTIVES, ROUTE_SUM_OBJECTIVES
+from routefront.instances.tables import FORMAT_1_SUMS, LINEAR_OBJECTIVES
 from routefront.instances.validated_record import Record
 from routefront.runtime.options import COMPILING, Listener, Options, Progress, default_threads
 from routefront.runtime.warm_up import warm_up
@@ -27,7 +27,7 @@ FALLBACKS = ("routes", "lns")
 
 LNS_SUPPORT = Support(FORMAT_1_FEATURES)
 PUBLISHED_SUPPORT = Support(FORMAT_1_FEATURES)
-ROUTES_SUPPORT = Support(FORMAT_1_FEATURES, ROUTE_SUM_OBJECTIVES)
+ROUTES_SUPPORT = Support(FORMAT_1_FEATURES, FORMAT_1_SUMS)
 COMPACT_SUPPORT = Support(FORMAT_1_FEATURES, LINEAR_OBJECTIVES)
 CPSAT_SUPPORT = Support(FORMAT_1_FEATURES, LINEAR_OBJECTIVES)
 ORTOOLS_SUPPORT = Support(FORMAT_1_FEATURES, ("cost", "distance", "vehicles"))

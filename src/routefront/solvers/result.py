@@ -11,8 +11,8 @@ from typing import TYPE_CHECKING, Any
 
 from routefront.errors import InputError
 from routefront.instances.file_io import PathLike, naming, read_text, write_text
+from routefront.instances.formats.format_versions import format_of, format_of_objectives
 from routefront.instances.formats.json_documents import (
-    FORMAT,
     dump_document,
     parse_document,
     require_known_format,
@@ -20,7 +20,7 @@ from routefront.instances.formats.json_documents import (
 from routefront.instances.formats.problem_json import problem_document, problem_from_document
 from routefront.instances.formats.solution_files import plans_from_document
 from routefront.instances.problem import Problem
-from routefront.instances.tables import OBJECTIVES
+from routefront.instances.tables import FORMAT_1_OBJECTIVES, OBJECTIVES
 from routefront.instances.time_unit_doubts import time_doubts
 from routefront.models.evaluation import EvaluatedPlan, evaluate
 from routefront.notebook import html_view
@@ -173,7 +173,7 @@ class Result:
 
         values = pd.DataFrame(
             [plan.objectives for plan in self.plans],
-            columns=list(dict.fromkeys(self.objectives + OBJECTIVES)),
+            columns=list(dict.fromkeys(self.objectives + FORMAT_1_OBJECTIVES + OBJECTIVES)),
         )
         return values.join(pd.DataFrame(list(self.verdicts)))
 
@@ -190,7 +190,9 @@ class Result:
         >>> rf.solve(rf.read("priority-12", first=4), threads=1).to_dict()["status"]
         'optimal'
         """
-        document: dict[str, Any] = {"format": FORMAT}
+        document: dict[str, Any] = {
+            "format": max(format_of(self.problem), format_of_objectives(self.objectives))
+        }
         for name in self._summary_fields():
             value = getattr(self, name)
             if value is not None or name == "bound":

@@ -8,7 +8,8 @@ from typing import Any
 from routefront.errors import InputError
 from routefront.instances.examples import EXAMPLES
 from routefront.instances.file_io import PathLike, naming, read_text, write_text
-from routefront.instances.formats.json_documents import FORMAT, require_known_format
+from routefront.instances.formats.format_versions import format_of, format_of_content
+from routefront.instances.formats.json_documents import require_known_format
 from routefront.instances.problem import Problem
 from routefront.instances.problem_files import read, write
 from routefront.instances.sheets.faults_and_remarks import Hints
@@ -34,7 +35,7 @@ class _Goal(Record):
 
 
 class _Study(Record):
-    format: Any = FORMAT
+    format: Any = 1
     problem: str
     reading: dict[str, Any] | None = None
     goals: list[dict[str, Any]] | None = None
@@ -85,12 +86,13 @@ def write_study(path: PathLike, problem: Problem, goals: Sequence[Goal], setting
     write(problem, beside)
     given = {key: value for key, value in settings.items() if value != {}}
     document = {
-        "format": FORMAT,
         "problem": beside.name,
         **given,
         "goals": [goal.to_dict() for goal in goals],
     }
-    write_text(path, tomli_w.dumps(document))
+    write_text(
+        path, tomli_w.dumps({"format": max(format_of(problem), format_of_content(document)), **document})
+    )
 
 
 def _goal(number: int, fields: dict[str, Any]) -> Goal:

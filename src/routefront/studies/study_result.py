@@ -10,8 +10,8 @@ from typing import TYPE_CHECKING, Any, ClassVar, Self
 from routefront.errors import InputError, require_choice
 from routefront.instances.file_io import PathLike, naming, read_text, write_text
 from routefront.instances.formats.csv_markdown_latex import Rows, csv_text, latex_text, markdown_text
+from routefront.instances.formats.format_versions import format_of_content
 from routefront.instances.formats.json_documents import (
-    FORMAT,
     dump_document,
     parse_document,
     require_known_format,
@@ -179,12 +179,13 @@ class StudyResult:
         'sweep'
         """
         stopped = "interrupted" if self.interrupted else "finished"
+        content = self._content()
         return {
-            "format": FORMAT,
+            "format": format_of_content(content),
             "kind": self.KIND,
             "stopped": stopped,
             "version": self._version or version("routefront"),
-            **self._content(),
+            **content,
         }
 
     def to_json(self) -> str:

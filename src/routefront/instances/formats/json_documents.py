@@ -10,7 +10,8 @@ import numpy as np
 from routefront.errors import InputError, quote
 from routefront.instances.input_limits import MAX_NESTING
 
-FORMAT = 1
+# The newest format that this release reads. A file is written in the lowest that holds it.
+FORMAT = 2
 
 _STRINGS = re.compile(r'"(?:[^"\\]++|\\.)*+"?', re.DOTALL)
 _NOT_BRACKETS = bytes(set(range(256)) - set(b"[]{}"))
@@ -44,7 +45,7 @@ def require_known_format(document: dict[str, Any]) -> None:
     """Refuse a document of a later release. One that states no format is taken as the first."""
     version = document.get("format", 1)
     if isinstance(version, bool) or not isinstance(version, int | float) or version < 1 or version % 1:
-        raise InputError(f"format is {quote(version)}; it should be the number {FORMAT}")
+        raise InputError(f"format is {quote(version)}; it should be a whole number from 1 to {FORMAT}")
     if version > FORMAT:
         raise InputError(f"format {version} is newer than this release reads ({FORMAT}); upgrade routefront")
 

@@ -5,15 +5,19 @@ import json
 import re
 from typing import Any
 
+import numpy as np
+
 from routefront.errors import InputError, quote, raise_faults, suggest
 from routefront.instances.consistency_checks import TABLES
-from routefront.instances.features import FORMAT_1_FEATURES, Support
+from routefront.instances.features import SINGLE_TRIP_FEATURES, Support
+from routefront.instances.formats.format_versions import format_of, written_fields
 from routefront.instances.formats.json_documents import FORMAT, require_known_format
 from routefront.instances.input_limits import MAX_ROWS
+from routefront.instances.network import Floats
 from routefront.instances.problem import PARTS, Problem
 from routefront.instances.tables import MATRICES
 
-SUPPORT = Support(FORMAT_1_FEATURES)
+SUPPORT = Support(SINGLE_TRIP_FEATURES)
 
 
 def problem_from_document(document: dict[str, Any], name: str = "problem") -> Problem:
@@ -52,15 +56,22 @@ def problem_document(problem: Problem) -> dict[str, Any]:
     """A problem as plain JSON data."""
     if lost := SUPPORT.lacks(problem.features):
         raise InputError(f"format {FORMAT} cannot hold {', '.join(lost)}")
-    document: dict[str, Any] = {"format": FORMAT, "name": problem.name}
+    document: dict[str, Any] = {"format": format_of(problem), "name": problem.name}
     if problem.notes:
         document["notes"] = list(problem.notes)
     if problem.clock_times:
         document["clock_times"] = True
     document["settings"] = problem.settings.to_dict()
     for table in TABLES:
-        document[table] = [row.to_dict() for row in getattr(problem, table)]
+        document[table] = [written_fields(row) for row in getattr(problem, table)]
     for key in MATRICES:
         if (matrix := getattr(problem, key)) is not None:
-            document[key] = matrix.tolist()
+            document[key] = _with_nulls(matrix)
     return document
+
+
+def _with_nulls(matrix: Floats) -> list[list[float | None]]:
+    rows: list[list[float | None]] = matrix.tolist()
+    for origin, target in np.argwhere(matrix == np.inf).tolist():
+        rows[origin][target] = None
+    return rows

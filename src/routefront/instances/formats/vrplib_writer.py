@@ -12,6 +12,7 @@ from routefront.instances.features import Support
 from routefront.instances.formats.vrplib_costs import COMMENT, COST_FIELDS, cost_exponent, shifted
 from routefront.instances.formats.vrplib_reader import VEHICLE_FIELDS
 from routefront.instances.input_limits import MAX_NUMBER, MAX_ROWS
+from routefront.instances.load_kinds import amount_of
 from routefront.instances.problem import Problem
 from routefront.instances.tables import VehicleType
 
@@ -82,7 +83,7 @@ def _node_sections(problem: Problem) -> Iterator[str]:
     nothing = [(0,)] * len(depots)
     if all(place.x is not None for place in places):
         yield from _section("NODE_COORD", [(place.x or 0, place.y or 0) for place in places])
-    yield from _section("DEMAND", nothing + [(row.demand,) for row in customers])
+    yield from _section("DEMAND", nothing + [(amount_of(row.demand),) for row in customers])
     if any(row.service for row in customers):
         yield from _section("SERVICE_TIME", nothing + [(row.service,) for row in customers])
     if _has_windows(problem):

@@ -10,7 +10,7 @@ from routefront.errors import InputError, quote
 from routefront.instances.consistency_checks import PLACES
 from routefront.instances.features import FORMAT_1_FEATURES, Support
 from routefront.instances.file_io import PathLike
-from routefront.instances.formats.json_documents import FORMAT
+from routefront.instances.formats.format_versions import format_of
 from routefront.instances.input_limits import MAX_WORKBOOK_PLACES
 from routefront.instances.problem import Problem
 from routefront.instances.sheets.column_help import MEANINGS
@@ -94,7 +94,11 @@ def _settings(problem: Problem, every_field: bool) -> Iterator[list[Any]]:
     if problem.clock_times and not every_field:
         own["clock_times"] = True
     yield ["setting", "value", "meaning"]
-    for name, value in (*own.items(), *(("note", note) for note in problem.notes), ("format", FORMAT)):
+    for name, value in (
+        *own.items(),
+        *(("note", note) for note in problem.notes),
+        ("format", format_of(problem)),
+    ):
         yield [name, _cell(value), MEANINGS["settings"][name]]
 
 

@@ -54,7 +54,7 @@ def limit_fleet(builder: ModelBuilder) -> None:
 
 def require_enough_vehicles(builder: ModelBuilder) -> None:
     """Σ drives from the depot ≥ ⌈total load / largest capacity⌉: a valid inequality, in no paper."""
-    largest = max(vehicle.capacity for vehicle in builder.graph.problem.vehicles) + TOLERANCE
+    largest = builder.graph.problem.loads.capacities.max() + TOLERANCE
     needed = max(1, math.ceil(builder.graph.load.sum() * builder.graph.load_unit / largest - 1e-9))
     builder.constrain("enough_vehicles", [builder.total(builder.graph.leaving[DEPOT_NODE]) >= needed])
 
@@ -75,7 +75,8 @@ def limit_loads(builder: ModelBuilder) -> bool:
     load, unit = builder.graph.load, builder.graph.load_unit
     whole = float(load.sum())
     capacities = [
-        min(whole, (vehicle.capacity + TOLERANCE) / unit) for vehicle in builder.graph.problem.vehicles
+        min(whole, (capacity + TOLERANCE) / unit)
+        for capacity in builder.graph.problem.loads.capacities[:, 0].tolist()
     ]
     if min(capacities) == whole:
         return False

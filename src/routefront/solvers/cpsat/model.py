@@ -154,13 +154,14 @@ class CircuitModel:
     def _add_loads(self) -> None:
         problem, model, depot_node = self._problem, self.model, self._size
         loads = np.array([problem.settings.load_of(row) for row in problem.customers])
-        if all(vehicle.capacity >= loads.sum() for vehicle in problem.vehicles):
+        capacities = problem.loads.capacities[:, 0].tolist()
+        if min(capacities) >= loads.sum():
             return
         unit, _ = decimal_scale([loads], 1e9 / loads.sum())
         whole = np.floor(loads * unit * (1 + 1e-13)).astype(np.int64).tolist()
         rooms = [
-            math.floor((min(row.capacity, loads.sum()) + TOLERANCE) * unit * (1 + 1e-12))
-            for row in problem.vehicles
+            math.floor((min(capacity, loads.sum()) + TOLERANCE) * unit * (1 + 1e-12))
+            for capacity in capacities
         ]
         served = [model.new_int_var(load, max(load, *rooms), "") for load in whole]
         for (origin, target), literal in self._links.items():

@@ -8,6 +8,7 @@ import numpy as np
 
 from routefront.instances.features import FORMAT_1_FEATURES, Support
 from routefront.instances.input_limits import TOLERANCE
+from routefront.instances.load_kinds import amount_of
 from routefront.instances.network import Floats
 from routefront.instances.problem import Problem
 from routefront.instances.tables import Customer, VehicleType
@@ -95,7 +96,11 @@ class SingleVisitBounds:
         duration = end - depot.open - (start - arrival) * (settings.departure == "flexible")
         latest = math.inf if settings.allow_late else self._latest
         limits = np.broadcast_arrays(
-            vehicle.capacity, latest, depot.close if vehicle.returns else math.inf, vehicle.max_duration, end
+            amount_of(vehicle.capacity),
+            latest,
+            depot.close if vehicle.returns else math.inf,
+            vehicle.max_duration,
+            end,
         )
         return RouteBounds(np.array([self.loads, arrival, end, duration]), np.array(limits[:-1]))
 
@@ -150,7 +155,10 @@ def _too_much_load(problem: Problem, loads: Floats) -> Iterator[Cause]:
     if any(row.count is None for row in problem.vehicles):
         return
     counts = {row: row.count or 0 for row in problem.vehicles if row.count}
-    room, vehicles = sum(count * row.capacity for row, count in counts.items()), sum(counts.values())
+    room, vehicles = (
+        sum(count * amount_of(row.capacity) for row, count in counts.items()),
+        sum(counts.values()),
+    )
     if loads.sum() > room * (1 + 1e-12) + MARGIN * vehicles:
         fleet = counted(vehicles, "vehicle")
         yield Cause(

@@ -10,8 +10,8 @@ from typing import Any
 
 from routefront.errors import InputError
 from routefront.instances.file_io import PathLike, naming, read_text, write_text
+from routefront.instances.formats.format_versions import format_of_content
 from routefront.instances.formats.json_documents import (
-    FORMAT,
     dump_document,
     parse_document,
     require_known_format,
@@ -83,7 +83,7 @@ class Campaign:
         if self._folder is None or job.compared_method.setup is None:
             return
         document = {
-            "format": FORMAT,
+            "format": format_of_content(job.asked.to_dict()),
             "kind": "run",
             **dict(zip(("problem", "method", "seed"), job.key, strict=True)),
             "problem_hash": job.digest,

@@ -15,7 +15,7 @@ from routefront.errors import InputError, MethodError, UnsupportedError, quote
 from routefront.instances.file_io import naming
 from routefront.instances.formats.csv_markdown_latex import Rows
 from routefront.instances.problem import Problem
-from routefront.instances.tables import OBJECTIVES
+from routefront.instances.tables import FORMAT_1_OBJECTIVES, OBJECTIVES
 from routefront.multiobjective.goals.goal_solver import GoalSolver
 from routefront.runtime.options import Listener, Progress
 from routefront.solvers.result import Result
@@ -237,7 +237,7 @@ def _rows(setting: Mapping[str, Any], result: Result) -> list[dict[str, Any]]:
         known |= {
             f"{end}.{goal['objective']}": goal[end] for goal in result.goals or () for end in ("low", "high")
         }
-    order = dict.fromkeys((*result.objectives, *OBJECTIVES))
+    order = dict.fromkeys((*result.objectives, *FORMAT_1_OBJECTIVES, *OBJECTIVES))
     plans = [
         {name: plan.objectives[name] for name in order} | {"routes": plan.to_dict(brief=True)["routes"]}
         for plan in result.plans

@@ -1,0 +1,54 @@
+"""The lowest file format that holds a problem, so that older releases open what they can."""
+
+from collections.abc import Iterable, Mapping
+from typing import Any
+
+from routefront.instances.features import FORMAT_1_FEATURES
+from routefront.instances.problem import Problem
+from routefront.instances.tables import FORMAT_1_OBJECTIVES, OBJECTIVES
+from routefront.instances.validated_record import Record
+
+FORMAT_2_FIELDS = frozenset(
+    (
+        *("pickup", "skip_cost", "needs", "allowed_vehicles", "details"),
+        *("skills", "shift_start", "shift_end", "end_depot", "max_distance", "max_stops"),
+        *("time_cost", "overtime_after", "overtime_cost", "first_stops"),
+    )
+)
+
+
+def format_of(problem: Problem) -> int:
+    rows = (*problem.vehicles, *problem.customers)
+    if not FORMAT_1_FEATURES.issuperset(problem.features) or any(
+        not _is_default(row, field) for row in rows for field in FORMAT_2_FIELDS & row.model_fields_set
+    ):
+        return 2
+    return format_of_objectives(problem.settings.objectives)
+
+
+def format_of_objectives(names: Iterable[str]) -> int:
+    return 1 if set(names) <= set(FORMAT_1_OBJECTIVES) else 2
+
+
+def format_of_content(content: object) -> int:
+    """Of a study's document, by the objectives that it is about and the documents inside it."""
+    if isinstance(content, list | tuple):
+        return max(map(format_of_content, content), default=1)
+    if not isinstance(content, Mapping):
+        return 1
+    named = content.get("objectives")
+    names = [content.get("objective"), *(named if isinstance(named, list | tuple) else ())]
+    own = format_of_objectives(name for name in names if name in OBJECTIVES)
+    return max(own, 2 if content.get("format") == 2 else 1, *map(format_of_content, content.values()))
+
+
+def written_fields(row: Record) -> dict[str, Any]:
+    """Those given, but none of format 2 that is at its default, which an older release would refuse."""
+    fields = row.to_dict().items()
+    return {
+        name: value for name, value in fields if name not in FORMAT_2_FIELDS or not _is_default(row, name)
+    }
+
+
+def _is_default(row: Record, field: str) -> bool:
+    return bool(getattr(row, field) == type(row).model_fields[field].default)

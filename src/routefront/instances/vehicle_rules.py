@@ -1,0 +1,77 @@
+"""What follows for a vehicle type from its own row and the other tables: its hours, and whom it may serve."""
+
+import math
+from itertools import pairwise
+
+import numpy as np
+from numpy.typing import NDArray
+
+from routefront.instances.problem import Problem
+from routefront.instances.tables import Customer, Depot, VehicleType
+
+
+def end_depot_of(problem: Problem, vehicle: VehicleType) -> Depot:
+    """Where it returns to, if it returns."""
+    return problem.depots[problem.network.depot_index[vehicle.end_depot or vehicle.depot]]
+
+
+def earliest_departure(problem: Problem, vehicle: VehicleType) -> float:
+    return max(problem.depots[problem.network.depot_index[vehicle.depot]].open, vehicle.shift_start)
+
+
+def latest_end(problem: Problem, vehicle: VehicleType) -> float:
+    return min(end_depot_of(problem, vehicle).close if vehicle.returns else math.inf, vehicle.shift_end)
+
+
+def is_allowed(customer: Customer, vehicle: VehicleType) -> bool:
+    """By the customer's `allowed_vehicles`."""
+    return customer.allowed_vehicles is None or vehicle.id in customer.allowed_vehicles
+
+
+def missing_skills(customer: Customer, vehicle: VehicleType) -> list[str]:
+    return [skill for skill in customer.needs if skill not in vehicle.skills]
+
+
+def pinned_types(problem: Problem) -> dict[str, str]:
+    """The vehicle type of each customer who is among some type's `first_stops`."""
+    return {customer: row.id for row in problem.vehicles for customer in row.first_stops}
+
+
+def required_customers(problem: Problem) -> NDArray[np.bool_]:
+    """Who must be served. A first stop must, whatever its `skip_cost`."""
+    pinned = pinned_types(problem)
+    return np.array([row.skip_cost is None or row.id in pinned for row in problem.customers])
+
+
+def servable_customers(problem: Problem, vehicle: VehicleType) -> NDArray[np.bool_]:
+    """Whom a type may serve, by skills, allowed vehicles and first stops. Nobody if its hub is barred."""
+    network, pinned = problem.network, pinned_types(problem)
+    if vehicle.hub and network.is_barred(network.depot_index[vehicle.depot], network.hub_index[vehicle.hub]):
+        return np.zeros(len(problem.customers), bool)
+    return np.array(
+        [
+            pinned.get(row.id, vehicle.id) == vehicle.id
+            and is_allowed(row, vehicle)
+            and not (row.needs and missing_skills(row, vehicle))
+            for row in problem.customers
+        ]
+    )
+
+
+def forbidden_legs(problem: Problem) -> NDArray[np.bool_] | None:
+    """Between all places: the barred legs, and those that would break up first stops. None if there are none.
+
+    A plan keeps `first_stops` if it drives none of these, and serves each of them by its own type.
+    """
+    network = problem.network
+    if not any(row.first_stops for row in problem.vehicles):
+        return network.barred
+    forbidden = np.zeros((network.size,) * 2, bool) if network.barred is None else network.barred.copy()
+    for vehicle in problem.vehicles:
+        stops = [network.customer_index[id_] for id_ in vehicle.first_stops]
+        forbidden[network.first_customer :, stops[:1]] = True
+        for before, after in pairwise(stops):
+            was_barred = forbidden[before, after]
+            forbidden[before] = forbidden[:, after] = True
+            forbidden[before, after] = was_barred
+    return forbidden
