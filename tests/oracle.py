@@ -7,8 +7,9 @@ from itertools import permutations
 import numpy as np
 
 import routefront as rf
-from routefront.instances.tables import ROUTE_SUM_OBJECTIVES
+from routefront.instances.tables import PROVABLE_OBJECTIVES, ROUTE_SUM_OBJECTIVES
 from routefront.models.evaluation import evaluate
+from tests.random_rules import with_random_rules
 
 
 @cache
@@ -92,6 +93,16 @@ def _customer(draw, maybe, features):
 
 
 @cache
+def tiny_day(seed, most=5):
+    """A tiny problem under a random mixture of the planner's rules."""
+    return with_random_rules(tiny_problem(seed, most), seed)
+
+
+def is_about_the_route(violation):
+    return violation.route is not None
+
+
+@cache
 def feasible_routes(problem):
     """Every route that keeps its own rules, with what it adds to each route-sum objective."""
     ids = [customer.id for customer in problem.customers]
@@ -100,11 +111,24 @@ def feasible_routes(problem):
         for size in range(1, len(ids) + 1):
             for order in permutations(ids, size):
                 plan = evaluate(problem, rf.Plan([(vehicle.id, order)]))
-                if all(violation.rule == "coverage" for violation in plan.violations):
+                if not any(map(is_about_the_route, plan.violations)):
                     values = plan.objectives
+                    values["cost"], values["unserved"] = _cost_of_routes(problem, plan), 0
                     values["dissatisfaction"] -= 1 - size / len(ids)
                     routes[rf.Route(vehicle.id, order)] = [values[name] for name in ROUTE_SUM_OBJECTIVES]
     return routes
+
+
+def _cost_of_routes(problem, plan):
+    if all(row.skip_cost is None for row in problem.customers):
+        return plan.objectives["cost"]
+    required = _without_skip_costs(problem)
+    return evaluate(required, plan).objectives["cost"]
+
+
+@cache
+def _without_skip_costs(problem):
+    return problem.replace(customers=[row.replace(skip_cost=None) for row in problem.customers])
 
 
 @cache
@@ -118,6 +142,8 @@ def feasible_plans(problem):
         if not unserved:
             yield ()
             return
+        if min(unserved) in optional:
+            yield from completions(unserved - {min(unserved)}, spare)
         for route in by_least_id.get(min(unserved), ()):
             if spare[route.vehicle] and unserved.issuperset(route.customers):
                 fewer = {**spare, route.vehicle: spare[route.vehicle] - 1}
@@ -126,31 +152,44 @@ def feasible_plans(problem):
                 )
 
     fleet = {row.id: math.inf if row.count is None else row.count for row in problem.vehicles}
-    return list(completions({customer.id for customer in problem.customers}, fleet))
+    optional = {row.id for row in problem.customers if row.skip_cost is not None}
+    must_drive = {row.id for row in problem.vehicles if row.first_stops}
+    plans = completions({customer.id for customer in problem.customers}, fleet)
+    return [plan for plan in plans if must_drive <= {route.vehicle for route in plan}]
 
 
 @cache
 def all_values(problem):
-    """A row of route-sum objective values for each feasible plan."""
-    routes = feasible_routes(problem)
-    rows = [
-        [sum(column) for column in zip(*map(routes.get, plan), strict=True)]
-        for plan in feasible_plans(problem)
-    ]
-    return np.array(rows).reshape(-1, len(ROUTE_SUM_OBJECTIVES))
+    """A row for each feasible plan, with its value of each provable objective."""
+    routes, duration = feasible_routes(problem), ROUTE_SUM_OBJECTIVES.index("duration")
+    skipping = {
+        row.id: _values_of_skipping(problem, row) for row in problem.customers if row.skip_cost is not None
+    }
+
+    def values_of(plan):
+        served = {id_ for route in plan for id_ in route.customers}
+        parts = [*map(routes.get, plan), *(values for id_, values in skipping.items() if id_ not in served)]
+        return [*map(sum, zip(*parts, strict=True)), max(part[duration] for part in parts)]
+
+    return np.array(list(map(values_of, feasible_plans(problem)))).reshape(-1, len(PROVABLE_OBJECTIVES))
+
+
+def _values_of_skipping(problem, customer):
+    values = {"cost": customer.skip_cost, "unserved": 1, "dissatisfaction": 1 / len(problem.customers)}
+    return [values.get(name, 0) for name in ROUTE_SUM_OBJECTIVES]
 
 
 def optimum(problem, objective):
     """The least value of an objective, or None if there is no feasible plan."""
-    if objective in ROUTE_SUM_OBJECTIVES:
-        return min(all_values(problem)[:, ROUTE_SUM_OBJECTIVES.index(objective)].tolist(), default=None)
+    if objective in PROVABLE_OBJECTIVES:
+        return min(all_values(problem)[:, PROVABLE_OBJECTIVES.index(objective)].tolist(), default=None)
     values = (evaluate(problem, rf.Plan(plan)).objectives[objective] for plan in feasible_plans(problem))
     return min(values, default=None)
 
 
 def efficient_points(problem, objectives):
     """The Pareto front's points, in order of the first objective."""
-    values = all_values(problem)[:, [ROUTE_SUM_OBJECTIVES.index(name) for name in objectives]]
+    values = all_values(problem)[:, [PROVABLE_OBJECTIVES.index(name) for name in objectives]]
     front = np.zeros((0, len(objectives)))
     for point in np.unique(values.round(9), axis=0):
         if not (front <= point).all(axis=1).any():
@@ -160,5 +199,5 @@ def efficient_points(problem, objectives):
 
 def forget():
     """Free what is kept of the problems met so far."""
-    for cached in (tiny_problem, feasible_routes, feasible_plans, all_values):
+    for cached in (tiny_problem, tiny_day, _without_skip_costs, feasible_routes, feasible_plans, all_values):
         cached.cache_clear()

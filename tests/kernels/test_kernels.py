@@ -23,10 +23,10 @@ from routefront.kernels.compilation.array_bundles import Bundle
 from routefront.kernels.compilation.decorators import inlined, kernel
 from routefront.kernels.cost_rates import weights_for
 from routefront.kernels.nearest_neighbours import nearest_customers
-from routefront.kernels.problem_arrays import build_arrays, tours_of
+from routefront.kernels.problem_arrays import build_arrays, whole_tours_of
 from routefront.kernels.random_numbers import random_stream
 from routefront.kernels.record_arrays import record
-from tests.oracle import feasible_plans, feasible_routes, tiny_problem
+from tests.oracle import feasible_plans, feasible_routes, tiny_day, tiny_problem
 
 
 @numba.njit
@@ -46,9 +46,10 @@ def values_of(data, route_totals):
     ]
 
 
+@pytest.mark.parametrize("draw", [tiny_problem, tiny_day])
 @pytest.mark.parametrize("seed", range(60))
-def test_measure_agrees_with_the_evaluator(seed):
-    problem = tiny_problem(seed, 4)
+def test_measure_agrees_with_the_evaluator(seed, draw):
+    problem = draw(seed, 4)
     problem = problem.replace(vehicles=[row.replace(count=row.count or None) for row in problem.vehicles])
     data, random = build_arrays(problem), np.random.default_rng(seed)
     for _ in range(20):
@@ -56,13 +57,18 @@ def test_measure_agrees_with_the_evaluator(seed):
         visits = random.permutation(len(problem.customers))[: random.integers(1, 5)]
         route = rf.Route(problem.vehicles[kind].id, [str(visit) for visit in visits])
         excess = measured(data, kind, visits)[[route_evaluation.OVERLOAD, route_evaluation.TIME_WARP]].max()
-        assert (excess <= route_evaluation.SLACK) == (route in feasible_routes(problem))
+        # The kernels hold first stops in a way that agrees with the evaluator only on whole plans.
+        if "first_stops" not in problem.features:
+            assert (excess <= route_evaluation.SLACK) == (route in feasible_routes(problem))
     for routes in feasible_plans(problem)[::17]:
         plan = rf.check(problem, routes).plan
         totals = np.array(
-            [measured(data, kind, np.array(visits)) for kind, visits in tours_of(problem, plan)]
+            [measured(data, kind, np.array(visits)) for kind, visits in whole_tours_of(problem, plan)]
         )
-        assert values_of(data, totals) == pytest.approx(list(plan.objectives.values()), abs=1e-9)
+        assert values_of(data, totals) == pytest.approx(
+            [plan.objectives[name] for name in OBJECTIVES], abs=1e-9
+        )
+        assert totals[:, route_evaluation.OVERLOAD].max() <= route_evaluation.SLACK
 
 
 @numba.njit
@@ -83,10 +89,14 @@ def quoted_and_charged(data, state, customer, after):
     )
 
 
+@pytest.mark.parametrize("draw", [tiny_problem, tiny_day])
 @pytest.mark.parametrize("seed", range(40))
-def test_an_insertion_costs_what_was_quoted(seed):
-    problem = tiny_problem(seed, 9)
-    problem = problem.replace(vehicles=[row.replace(count=2) for row in problem.vehicles])
+def test_an_insertion_costs_what_was_quoted(seed, draw):
+    problem = draw(seed, 9)
+    problem = problem.replace(
+        vehicles=[row if row.first_stops else row.replace(count=2) for row in problem.vehicles],
+        customers=[row.replace(skip_cost=None) for row in problem.customers],
+    )
     data, random = build_arrays(problem), np.random.default_rng(seed)
     for objective in ROUTE_SUM_OBJECTIVES if len(problem.customers) > 1 else ():
         weights = weights_for(**{"distance": 1e-3, objective: 1})

@@ -359,8 +359,15 @@ class Problem:
 def unchecked_copy(problem: Problem, **parts: Any) -> Problem:
     """A copy for the solvers' own use, which shares the network unless it is given another."""
     copy = object.__new__(Problem)
-    vars(copy).update({part: getattr(problem, part) for part in (*PARTS, *MANNERS, "network")} | parts)
+    kept = {part: getattr(problem, part) for part in (*PARTS, *MANNERS, "network")}
+    vars(copy).update(kept | {"uncounted": uncounted(problem)} | parts)
     return copy
+
+
+def uncounted(problem: Problem) -> frozenset[str]:
+    """The ids that the objective `unserved` leaves out. Only an unchecked copy can have any."""
+    ids: frozenset[str] = vars(problem).get("uncounted", frozenset())
+    return ids
 
 
 def _row(kind: type[Row], row: object, where: str, faults: list[str]) -> Row | None:

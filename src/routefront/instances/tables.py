@@ -40,6 +40,7 @@ FORMAT_1_OBJECTIVES = FORMAT_1_SUMS + RATIO_OBJECTIVES
 PROVABLE_OBJECTIVES = (*ROUTE_SUM_OBJECTIVES, "longest_route")
 # In the order that the kernels number them.
 OBJECTIVES = (*ROUTE_SUM_OBJECTIVES, *RATIO_OBJECTIVES, "longest_route")
+COUNTS = ("vehicles", "unserved")
 LOAD_FIELDS = ("demand_low", "demand", "demand_high", "pickup")
 
 Rounding = Literal["none", "nearest", "truncate1"]

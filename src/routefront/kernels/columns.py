@@ -12,10 +12,19 @@ from routefront.instances.input_limits import TOLERANCE
 from routefront.instances.network import Floats, Ints
 from routefront.kernels.compilation.decorators import entry
 from routefront.kernels.problem_arrays import TIME_SLACK, ProblemArrays, Tour
-from routefront.kernels.route_evaluation import LOAD_LOSS, OVERLOAD, TIME_WARP, TOTALS, measure_route
+from routefront.kernels.route_evaluation import (
+    DURATION,
+    LOAD_LOSS,
+    LOOSE_SLACK,
+    OVERLOAD,
+    TIME_WARP,
+    TOTALS,
+    measure_route,
+)
 
-# After a route's nine objectives come flags of the rules that it breaks. Pricing may relax the first two.
-REPEATS, OVERLOADED, OVERDUE, FIGURES = range(LOAD_LOSS, LOAD_LOSS + 4)
+# After a route's sums come the overtime that its cost pays for, and flags of the rules that it breaks.
+# Pricing may relax the first two flags. A route is overloaded by any of its restrictions too.
+OVERTIME, REPEATS, OVERLOADED, OVERDUE, FIGURES = range(LOAD_LOSS, LOAD_LOSS + 5)
 
 
 @dataclass(frozen=True)
@@ -109,7 +118,8 @@ def _measure(
         measure_route(data, data.kinds[kinds[route]], path, len(path), totals)
         for objective in range(LOAD_LOSS):
             figures[route, objective] = totals[objective]
-        figures[route, OVERLOADED] = totals[OVERLOAD] > 1.001 * TOLERANCE
+        figures[route, OVERTIME] = max(0.0, totals[DURATION] - data.kinds[kinds[route]].overtime_after)
+        figures[route, OVERLOADED] = totals[OVERLOAD] > LOOSE_SLACK
         # Time warp adds up over the stops, each of which has its own tolerance.
         figures[route, OVERDUE] = totals[TIME_WARP] > (len(path) + 2) * 1.1 * (TOLERANCE - TIME_SLACK)
         for customer in path:

@@ -7,18 +7,28 @@ import numpy as np
 from routefront.instances.network import Floats
 from routefront.instances.tables import OBJECTIVES
 from routefront.kernels.compilation.decorators import inlined
-from routefront.kernels.problem_arrays import CustomerData, ProblemArrays, Rules
+from routefront.kernels.problem_arrays import CustomerData, ProblemArrays, Rules, VehicleData
 from routefront.kernels.record_arrays import Table, record, table
-from routefront.kernels.route_evaluation import COST, DISTANCE, VEHICLES, delay_grade, dissatisfaction_at
+from routefront.kernels.route_evaluation import (
+    COST,
+    DISSATISFACTION,
+    DISTANCE,
+    UNSERVED_COUNT,
+    VEHICLES,
+    delay_grade,
+    dissatisfaction_at,
+)
 from routefront.kernels.timetable import service_start
 
 
 class CostRates:
-    """What a vehicle type's driving costs: once per route, and per unit loaded and empty."""
+    """What a vehicle type costs: once per route, per unit loaded and empty, and per unit of time."""
 
     fixed: float
     loaded: float
     empty: float
+    time: float
+    overtime: float
 
 
 class VisitCostRates:
@@ -43,7 +53,7 @@ def with_tie_break(data: ProblemArrays, weights: Floats) -> Floats:
     if weights[DISTANCE] or (weights[COST] and data.kinds.distance_cost.any()):
         return weights
     longest_plan = 3 * len(data.sites) * (float(data.distance.max()) or 1.0)
-    worth = 0.5 * weights[VEHICLES] if np.count_nonzero(weights) == 1 else 0.0
+    worth = 0.5 * (weights[VEHICLES] + weights[UNSERVED_COUNT]) if np.count_nonzero(weights) == 1 else 0.0
     return weights + weights_for(distance=(worth or 1e-8 * weights.max()) / longest_plan)
 
 
@@ -57,11 +67,26 @@ def vehicle_cost_rates(data: ProblemArrays, weights: Floats) -> Table[CostRates]
         fixed=weight["cost"] * kinds.fixed_cost + weight["vehicles"] + empty * kinds.lead_distance,
         loaded=weight["cost"] * kinds.distance_cost + weight["distance"],
         empty=empty,
+        time=weight["cost"] * kinds.time_cost + weight["duration"],
+        overtime=weight["cost"] * kinds.overtime_cost,
     )
 
 
-def visit_cost_rates(data: ProblemArrays, weights: Floats) -> VisitCostRates:
-    """The prices, with 0 for each that cannot apply to this problem."""
+def skip_prices(data: ProblemArrays, weights: Floats) -> Floats:
+    """What not serving each customer costs under these weights. Infinite where it must be served."""
+    sites, is_optional = data.sites, np.isfinite(data.sites.skip_cost)
+    prices = weights[COST] * np.where(is_optional, sites.skip_cost, 0.0)
+    prices += weights[UNSERVED_COUNT] * sites.unserved_count + weights[DISSATISFACTION] / len(sites)
+    return np.where(is_optional, prices, math.inf)
+
+
+@inlined
+def duration_cost(kind: VehicleData, rates: CostRates, duration: float) -> float:
+    return rates.time * duration + rates.overtime * max(0.0, duration - kind.overtime_after)
+
+
+def visit_cost_rates(data: ProblemArrays, weights: Floats, time_rate: float = 0.0) -> VisitCostRates:
+    """The prices, with 0 for each that cannot apply to this problem. Waiting pays a `time_rate` too."""
     weight, sites = dict(zip(OBJECTIVES, weights, strict=True)), data.sites
     can_be_early = bool(sites.earliest.any())
     can_be_late = data.rules.allow_late and sites.latest.min() < math.inf
@@ -69,7 +94,8 @@ def visit_cost_rates(data: ProblemArrays, weights: Floats) -> VisitCostRates:
     return record(
         VisitCostRates,
         cost=weight["cost"] * has_own_costs,
-        waiting=(weight["cost"] * data.rules.waiting_cost + weight["waiting"]) * sites.opens.any(),
+        waiting=(weight["cost"] * data.rules.waiting_cost + weight["waiting"] + time_rate)
+        * sites.opens.any(),
         lateness=weight["lateness"] * can_be_late,
         priority_gap=weight["priority_gap"],
         dissatisfaction=weight["dissatisfaction"] / len(sites),

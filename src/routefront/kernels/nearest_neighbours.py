@@ -20,7 +20,7 @@ def nearest_customers(data: ProblemArrays, count: int, checkpoint: Callable[[], 
     """For each customer, the `count` others that could best come just before or after it, nearest first."""
     size = len(data.sites)
     nearest = np.zeros((size, min(count, size - 1)), np.int64)
-    pace = float(data.kinds.pace.mean())
+    pace = float(data.fleet.pace.mean())
     sample = slice(0, size, max(1, size // 100))
     time = pace * ordinary_mean(data.duration[sample], data.rules.big_duration)
     length_per_time = ordinary_mean(data.distance[sample], data.rules.big_distance) / max(1e-12, time)

@@ -2,22 +2,35 @@
 
 Places are numbered customers first, then depots and hubs. The last is a dummy depot at no distance from
 anywhere, at which open routes end.
+
+Where some customers are optional, a notional vehicle type follows the real ones. A route of that type has
+one customer, and stands for not serving it. So every plan still has each customer in exactly one route.
 """
 
 import math
 from collections.abc import Callable, Iterable, Sequence
-from dataclasses import dataclass
-from typing import get_type_hints
+from dataclasses import dataclass, replace
+from typing import Any, NamedTuple, cast, get_type_hints
 
 import numpy as np
+from numpy.typing import NDArray
 
 from routefront.instances.input_limits import TOLERANCE
 from routefront.instances.network import Floats, Ints
 from routefront.instances.plan import Plan, Route
-from routefront.instances.problem import Problem
+from routefront.instances.problem import Problem, uncounted
 from routefront.instances.tables import VehicleType
+from routefront.instances.vehicle_rules import (
+    earliest_departure,
+    end_depot_of,
+    forbidden_legs,
+    latest_end,
+    required_customers,
+    servable_customers,
+)
 from routefront.kernels.compilation.array_bundles import Bundle
 from routefront.kernels.record_arrays import Table, record, table
+from routefront.models.further_loads import further_loads, tightest_kind
 from routefront.models.objectives import fleet_size
 
 # A route as the kernels number it: its vehicle type, and its customers.
@@ -27,6 +40,15 @@ METRIC_SAMPLE, METRIC_TOLERANCE = 100, 0.005
 # Time limits are relaxed by a little under the plain evaluator's tolerance, so that any arrival which it
 # accepts gets the same schedule and cost here.
 TIME_SLACK = 0.98 * TOLERANCE
+# To a search, a typical load too much is as bad as this share of a typical distance, or half an offence.
+SHORT_LEG, OFFENCE_IN_LOADS = 0.3, 2.0
+
+
+class LoadLimit(NamedTuple):
+    """The `loads` of a route's customers add up to no more than its real type's entry in `capacities`."""
+
+    loads: Floats
+    capacities: Floats
 
 
 class CustomerData:
@@ -35,6 +57,8 @@ class CustomerData:
     load: float
     opens: float
     closes: float
+    skip_cost: float  # Infinite if it must be served.
+    unserved_count: float
     service: float
     earliest: float
     latest: float
@@ -47,8 +71,13 @@ class CustomerData:
 
 
 class VehicleData:
-    """A vehicle type. `origin` is its hub, or else its depot. The lead is the way from depot to origin."""
+    """A vehicle type. `origin` is its hub, or else its depot. The lead is the way from depot to origin.
 
+    `open` and `close` are the hours that its depots and its shift leave.
+    """
+
+    index: int
+    skips: bool
     origin: int
     home: int
     count: int
@@ -63,12 +92,17 @@ class VehicleData:
     fixed_cost: float
     distance_cost: float
     empty_distance_cost: float
+    max_distance: float
+    time_cost: float
+    overtime_after: float
+    overtime_cost: float
 
 
 class Rules:
     """The settings. `timed` is false if no time limit can bind.
 
     `metric` says that the triangle inequality roughly holds. Only heuristic pruning relies on it.
+    `restricted` says that some rule of `route_restrictions` applies.
     """
 
     flexible: bool
@@ -82,11 +116,21 @@ class Rules:
     big_distance: float
     big_duration: float
     fleet_size: float
+    vehicle_types: int  # The real ones.
+    restricted: bool
+    forbids_legs: bool
+    further_kinds: int
+    load_per_distance: float
+    load_per_offence: float
 
 
 @dataclass(frozen=True)
 class ProblemArrays(Bundle):
-    """`distance_to[b, a]` is `distance[a, b]`, so that both legs of a detour come from one row."""
+    """`distance_to[b, a]` is `distance[a, b]`, so that both legs of a detour come from one row.
+
+    `deliveries`, `pickups` and `capacities` have a column for each further load, and `load_weights` restate
+    those as the plain load. `servable` is by type and customer. `forbidden` is by place, if any leg is.
+    """
 
     distance: Floats
     distance_to: Floats
@@ -95,6 +139,22 @@ class ProblemArrays(Bundle):
     sites: Table[CustomerData]
     kinds: Table[VehicleData]
     rules: Rules
+    deliveries: Floats
+    pickups: Floats
+    capacities: Floats
+    load_weights: Floats
+    servable: NDArray[np.bool_]
+    forbidden: NDArray[np.bool_]
+
+    @property
+    def fleet(self) -> Table[VehicleData]:
+        """The real vehicle types."""
+        return cast(Table[VehicleData], self.kinds[: self.rules.vehicle_types])
+
+    @property
+    def skip_kind(self) -> int | None:
+        """The notional type, if any customer is optional."""
+        return int(self.rules.vehicle_types) if len(self.kinds) > self.rules.vehicle_types else None
 
 
 def build_arrays(problem: Problem, checkpoint: Callable[[], None] = lambda: None) -> ProblemArrays:
@@ -105,17 +165,34 @@ def build_arrays(problem: Problem, checkpoint: Callable[[], None] = lambda: None
     for rows, block in network.blocks(order):
         checkpoint()
         distance[rows, :-1] = block
+    _lengthen_barred(distance, problem.distances, order, network.big_distance)
     distance_to = distance if problem.distances is None else _transposed(distance)
     duration, duration_to = distance, distance_to
     if problem.durations is not None:
-        duration = _padded(problem.durations, order)
+        duration = _padded(network.leg_time(order[:, None], order[None, :]))
+        _lengthen_barred(duration, problem.durations, order, network.big_duration)
         duration_to = _transposed(duration)
     sites = _sites(problem)
-    kinds = table(VehicleData, len(problem.vehicles))
-    for index, vehicle in enumerate(problem.vehicles):
-        kinds[index] = _kind(problem, vehicle)
+    kinds, further, forbidden = _kinds(problem, sites), further_loads(problem), forbidden_legs(problem)
+    servable = np.array([servable_customers(problem, row) for row in problem.vehicles])
+    given = ((problem.distances, distance), (problem.durations, duration))
+    rules = _rules(problem, sites, kinds)
+    rules.metric = all(_is_metric(legs[:-1, :-1], order) for matrix, legs in given if matrix is not None)
+    rules.further_kinds, rules.forbids_legs = further.kinds, forbidden is not None
+    has_limits = further.capacities.size > 0 or kinds.max_distance.min() < math.inf
+    rules.restricted = has_limits or rules.forbids_legs or not servable.all()
+    typical_amounts = np.maximum(further.deliveries, further.pickups).mean(axis=0)
     return ProblemArrays(
-        distance, distance_to, duration, duration_to, sites, kinds, _rules(problem, sites, kinds)
+        *(distance, distance_to, duration, duration_to),
+        sites=sites,
+        kinds=kinds,
+        rules=rules,
+        deliveries=further.deliveries,
+        pickups=further.pickups,
+        capacities=further.capacities,
+        load_weights=typical_load(sites) / np.where(typical_amounts > 0, typical_amounts, 1.0),
+        servable=servable,
+        forbidden=np.zeros((0, 1), bool) if forbidden is None else _padded(forbidden[np.ix_(order, order)]),
     )
 
 
@@ -131,14 +208,26 @@ def part_of(data: ProblemArrays, customers: Ints, counts: Ints) -> ProblemArrays
     kinds, fewer = data.kinds.copy(), size - len(customers)
     kinds["origin"], kinds["home"] = kinds.origin - fewer, kinds.home - fewer
     kinds["count"] = np.minimum(counts, len(customers))
+    sites = data.sites.take(customers)
+    kinds.count[kinds.skips] = np.isfinite(sites.skip_cost).sum()
     distance, distance_to, duration, duration_to = (parts[id(each)] for each in matrices)
-    return ProblemArrays(
-        distance, distance_to, duration, duration_to, data.sites.take(customers), kinds, data.rules
+    return replace(
+        data,
+        distance=distance,
+        distance_to=distance_to,
+        duration=duration,
+        duration_to=duration_to,
+        sites=sites,
+        kinds=kinds,
+        deliveries=data.deliveries[customers],
+        pickups=data.pickups[customers],
+        servable=data.servable.take(customers, axis=1),
+        forbidden=data.forbidden[np.ix_(places, places)] if data.rules.forbids_legs else data.forbidden,
     )
 
 
 def tours_of(problem: Problem, plan: Plan) -> list[Tour]:
-    """A plan in the kernels' numbers."""
+    """A plan's routes in the kernels' numbers."""
     kinds = {vehicle.id: index for index, vehicle in enumerate(problem.vehicles)}
     index, first = problem.network.customer_index, problem.network.first_customer
     return [
@@ -146,6 +235,19 @@ def tours_of(problem: Problem, plan: Plan) -> list[Tour]:
         for route in plan.routes
         if route.customers
     ]
+
+
+def whole_tours_of(problem: Problem, plan: Plan) -> list[Tour]:
+    """With a route of the notional type for each optional customer that the plan leaves out."""
+    tours, is_skipped = tours_of(problem, plan), ~required_customers(problem)
+    is_skipped[[customer for _, visits in tours for customer in visits]] = False
+    return tours + [(len(problem.vehicles), (customer,)) for customer in np.flatnonzero(is_skipped).tolist()]
+
+
+def skip_tours(data: ProblemArrays) -> list[Tour]:
+    """Every route of the notional type."""
+    optional = np.flatnonzero(np.isfinite(data.sites.skip_cost)).tolist()
+    return [(int(data.rules.vehicle_types), (customer,)) for customer in optional]
 
 
 def tours_in(giant_tour: Ints, size: int) -> list[Tour]:
@@ -159,13 +261,33 @@ def plan_of(problem: Problem, tours: Iterable[tuple[int, Sequence[int]]]) -> Pla
     return Plan(
         Route(problem.vehicles[kind].id, tuple(problem.customers[index].id for index in visits))
         for kind, visits in sorted(tours)
+        if kind < len(problem.vehicles)
     )
 
 
 def fewest_routes(data: ProblemArrays) -> int:
-    """How many of the largest vehicles hold all the load. One more than the fleet if none do."""
-    capacities = np.sort(np.repeat(data.kinds.capacity, data.kinds.count))[::-1] + 2 * TOLERANCE
-    return 1 + int((np.cumsum(capacities) < data.sites.load.sum() * (1 - 1e-12)).sum())
+    """How many of the largest vehicles hold the required loads. One more than the fleet if none do."""
+    is_required = np.isinf(data.sites.skip_cost)
+
+    def needed(limit: LoadLimit) -> int:
+        capacities = np.sort(np.repeat(limit.capacities, data.fleet.count))[::-1] + 2 * TOLERANCE
+        return 1 + int((np.cumsum(capacities) < limit.loads[is_required].sum() * (1 - 1e-12)).sum())
+
+    return max(map(needed, load_limits(data))) if is_required.any() else 0
+
+
+def load_limits(data: ProblemArrays) -> list[LoadLimit]:
+    """The plain load first, and then the deliveries and the pickups of each further load."""
+    limits = [LoadLimit(data.sites.load, data.fleet.capacity)]
+    for capacities, *amounts in zip(data.capacities.T, data.deliveries.T, data.pickups.T, strict=True):
+        for limit in (LoadLimit(loads, capacities) for loads in amounts if loads.any()):
+            if not all(map(np.array_equal, limit, limits[0])):
+                limits.append(limit)
+    return limits
+
+
+def typical_load(sites: Table[CustomerData]) -> float:
+    return float(sites.load.mean()) or 1.0
 
 
 def ordinary_mean(legs: Floats, big_m: float) -> float:
@@ -174,34 +296,58 @@ def ordinary_mean(legs: Floats, big_m: float) -> float:
     return float(ordinary.mean()) if ordinary.size else 0.0
 
 
-def _padded(matrix: Floats, order: Ints) -> Floats:
-    return np.pad(matrix[np.ix_(order, order)], (0, 1))
+def _padded(matrix: NDArray[Any]) -> NDArray[Any]:
+    return np.pad(matrix, (0, 1))
+
+
+def _lengthen_barred(legs: Floats, given: Floats | None, order: Ints, big_m: float) -> None:
+    """No plan drives a barred leg, so any length will do. 0 would draw the search and weaken bounds."""
+    if given is not None and given.max() == math.inf:
+        legs[:-1, :-1][np.isinf(given)[np.ix_(order, order)]] = legs.max(where=legs < big_m, initial=0.0)
 
 
 def _transposed(matrix: Floats) -> Floats:
     return matrix if np.array_equal(matrix, matrix.T) else np.ascontiguousarray(matrix.T)
 
 
-def _is_metric(matrix: Floats) -> bool:
+def _is_metric(matrix: Floats, order: Ints) -> bool:
     """Test the triangle inequality on a sample of places, allowing for rounded road distances."""
-    step = math.ceil(len(matrix) / METRIC_SAMPLE)
-    direct = matrix[::step, ::step] * ~np.eye(math.ceil(len(matrix) / step), dtype=bool)
+    sample = np.argsort(order)[:: math.ceil(len(matrix) / METRIC_SAMPLE)]
+    direct = matrix[np.ix_(sample, sample)] * ~np.eye(len(sample), dtype=bool)
     by_way_of_another = (direct[:, :, None] + direct[None]).min(axis=1)
     return bool((direct - by_way_of_another).max() <= METRIC_TOLERANCE * np.median(direct))
 
 
 def _sites(problem: Problem) -> Table[CustomerData]:
     customers, settings = problem.customers, problem.settings
-    copied = list(get_type_hints(CustomerData))[3:]
+    copied = list(get_type_hints(CustomerData))[5:]
     columns = {field: [getattr(row, field) for row in customers] for field in copied}
     return table(
         CustomerData,
         len(customers),
-        load=[settings.load_of(row) for row in customers],
+        load=problem.loads.deliveries[:, tightest_kind(problem)],
+        skip_cost=np.where(
+            required_customers(problem), math.inf, [row.skip_cost or 0.0 for row in customers]
+        ),
+        unserved_count=[row.id not in uncounted(problem) for row in customers],
         opens=columns["earliest"] if settings.wait_if_early else 0.0,
         closes=math.inf if settings.allow_late else np.add(columns["latest"], TIME_SLACK),
         **columns,
     )
+
+
+def _kinds(problem: Problem, sites: Table[CustomerData]) -> Table[VehicleData]:
+    rows = [_kind(problem, vehicle) for vehicle in problem.vehicles]
+    if optional := int(np.isfinite(sites.skip_cost).sum()):
+        limits = dict.fromkeys(("close", "max_duration", "max_distance", "overtime_after"), math.inf)
+        nowhere = problem.network.size
+        rows.append(record(VehicleData, skips=True, origin=nowhere, home=nowhere, count=optional, **limits))
+    kinds = table(VehicleData, len(rows))
+    for index, row in enumerate(rows):
+        kinds[index] = row
+    kinds["index"] = np.arange(len(rows))
+    kinds.capacity[: len(problem.vehicles)] = problem.loads.capacities[:, tightest_kind(problem)]
+    return kinds
 
 
 def _kind(problem: Problem, vehicle: VehicleType) -> VehicleData:
@@ -212,12 +358,13 @@ def _kind(problem: Problem, vehicle: VehicleType) -> VehicleData:
     return record(
         VehicleData,
         origin=size + origin,
-        home=size + depot if vehicle.returns else network.size,
+        home=size + network.depot_index[end_depot_of(problem, vehicle).id]
+        if vehicle.returns
+        else network.size,
         count=problem.usable(vehicle),
         extra_legs=vehicle.returns + (vehicle.hub is not None),
-        capacity=vehicle.capacity,
-        open=problem.depots[depot].open,
-        close=problem.depots[depot].close + TIME_SLACK if vehicle.returns else math.inf,
+        open=earliest_departure(problem, vehicle),
+        close=latest_end(problem, vehicle) + TIME_SLACK,
         max_duration=vehicle.max_duration + TIME_SLACK,
         lead_time=network.travel_time(vehicle, depot, origin) + loading,
         lead_distance=network.distance(depot, origin),
@@ -225,6 +372,10 @@ def _kind(problem: Problem, vehicle: VehicleType) -> VehicleData:
         fixed_cost=vehicle.fixed_cost,
         distance_cost=vehicle.distance_cost,
         empty_distance_cost=vehicle.empty_distance_cost,
+        max_distance=vehicle.max_distance,
+        time_cost=vehicle.time_cost,
+        overtime_after=vehicle.overtime_after,
+        overtime_cost=vehicle.overtime_cost if vehicle.overtime_after < math.inf else 0.0,
     )
 
 
@@ -237,11 +388,13 @@ def _rules(problem: Problem, sites: Table[CustomerData], kinds: Table[VehicleDat
         allow_late=settings.allow_late,
         linear=settings.satisfaction == "linear",
         timed=min(sites.closes.min(), kinds.close.min(), kinds.max_duration.min()) < math.inf,
-        metric=all(matrix is None or _is_metric(matrix) for matrix in (problem.distances, problem.durations)),
         decay=settings.satisfaction_decay,
         waiting_cost=settings.waiting_cost,
         max_customer_distance=problem.network.widest_customer_gap,
         big_distance=problem.network.big_distance,
         big_duration=problem.network.big_duration,
         fleet_size=max(1, fleet_size(problem)),
+        vehicle_types=len(problem.vehicles),
+        load_per_distance=typical_load(sites) / (SHORT_LEG * problem.network.typical_distance),
+        load_per_offence=OFFENCE_IN_LOADS * typical_load(sites),
     )

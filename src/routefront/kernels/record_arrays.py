@@ -2,7 +2,7 @@
 
 from collections.abc import Hashable
 from functools import cache
-from typing import Any, NewType, Protocol, TypeVar, cast, get_type_hints
+from typing import Annotated, Any, NewType, Protocol, TypeVar, cast, get_type_hints
 
 import numpy as np
 
@@ -12,7 +12,15 @@ Row_co = TypeVar("Row_co", covariant=True)
 # A field that holds a set of up to 256 members, a bit each.
 Bits = NewType("Bits", np.ndarray[Any, Any])
 BIT_WORDS = 4
-FIELD_TYPES: dict[Any, Any] = {int: np.int64, float: np.float64, bool: np.bool_, Bits: (np.int64, BIT_WORDS)}
+# A whole number that takes half the room.
+Small = Annotated[int, np.int32]
+FIELD_TYPES: dict[Any, Any] = {
+    int: np.int64,
+    Small: np.int32,
+    float: np.float64,
+    bool: np.bool_,
+    Bits: (np.int64, BIT_WORDS),
+}
 
 
 class Table(Protocol[Row_co]):
@@ -26,7 +34,7 @@ class Table(Protocol[Row_co]):
 
 @cache
 def _layout(kind: Any) -> np.dtype[Any]:
-    fields = [(name, FIELD_TYPES[hint]) for name, hint in get_type_hints(kind).items()]
+    fields = [(name, FIELD_TYPES[hint]) for name, hint in get_type_hints(kind, include_extras=True).items()]
     return np.dtype((np.record, np.dtype(fields, align=True)))
 
 

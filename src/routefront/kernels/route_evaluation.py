@@ -10,19 +10,25 @@ from routefront.instances.network import Floats, Ints
 from routefront.instances.tables import OBJECTIVES, ROUTE_SUM_OBJECTIVES
 from routefront.kernels.compilation.decorators import inlined, kernel
 from routefront.kernels.problem_arrays import TIME_SLACK, CustomerData, ProblemArrays, Rules, VehicleData
+from routefront.kernels.route_restrictions import as_load, excess_beside_loads, offences_of, peak_load
 from routefront.kernels.timetable import arrive, service_end, service_start, start_in_window, total_time_warp
 
-COST, DISTANCE, VEHICLES, WAITING, LATENESS, PRIORITY_GAP, DISSATISFACTION, EARLY_DELAY, LATE_DELAY = range(
-    len(ROUTE_SUM_OBJECTIVES)
+COST, DISTANCE, VEHICLES, WAITING, LATENESS, PRIORITY_GAP = range(6)
+DISSATISFACTION, EARLY_DELAY, LATE_DELAY, DURATION, UNSERVED_COUNT = range(6, len(ROUTE_SUM_OBJECTIVES))
+LOAD_LOSS, RELATIVE_DISTANCE, RELATIVE_WAITING, LONGEST_ROUTE = range(
+    len(ROUTE_SUM_OBJECTIVES), len(OBJECTIVES)
 )
-LOAD_LOSS, RELATIVE_DISTANCE, RELATIVE_WAITING = range(len(ROUTE_SUM_OBJECTIVES), len(OBJECTIVES))
 # In a route's totals, the indices of the three ratio objectives hold the sums that they are computed from.
-FILL, MEAN_LEG, MEAN_WAIT, OVERLOAD, TIME_WARP, LONGEST_WAIT, TOTALS = range(LOAD_LOSS, LOAD_LOSS + 7)
+FILL, MEAN_LEG, MEAN_WAIT, OVERLOAD, TIME_WARP = range(LOAD_LOSS, LOAD_LOSS + 5)
+# The last two are not summed over a plan's routes: the largest counts.
+LONGEST_WAIT, LONGEST_DURATION, TOTALS = range(TIME_WARP + 1, TIME_WARP + 4)
 
 # A little under the evaluator's tolerance, so that rounding never makes the two disagree.
 SLACK = 0.99 * TOLERANCE
 # Time limits already include TIME_SLACK, so only the rest of the tolerance applies to time warp.
 WARP_SLACK = SLACK - TIME_SLACK
+# A little over it, where no feasible route may be lost.
+LOOSE_SLACK = 1.001 * TOLERANCE
 
 
 @inlined
@@ -88,6 +94,9 @@ def measure_route(data: ProblemArrays, kind: VehicleData, visits: Ints, size: in
         totals[index] = 0.0
     if size == 0:
         return
+    if kind.skips:
+        _measure_skipping(data, data.sites[visits[0]], size, totals)
+        return
     departure = kind.open + (departure_delay(data, kind, visits, size) if data.rules.flexible else 0.0)
     clock, place = departure + kind.lead_time, kind.origin
     loaded = load = warp = waits = 0.0
@@ -113,6 +122,32 @@ def measure_route(data: ProblemArrays, kind: VehicleData, visits: Ints, size: in
     totals[MEAN_WAIT] /= max(1.0, waits)
     totals[OVERLOAD] = max(0.0, load - kind.capacity)
     totals[TIME_WARP] = total_time_warp(kind, departure, end, warp)
+    totals[DURATION] = totals[LONGEST_DURATION] = duration = end + warp - departure
+    totals[COST] += kind.time_cost * duration + kind.overtime_cost * max(0.0, duration - kind.overtime_after)
+    if data.rules.restricted:
+        _measure_restrictions(data, kind, visits, size, totals)
+
+
+@inlined
+def _measure_skipping(data: ProblemArrays, site: CustomerData, size: int, totals: Floats) -> None:
+    if size == 1 and site.skip_cost < math.inf:
+        totals[COST], totals[UNSERVED_COUNT] = site.skip_cost, site.unserved_count
+        totals[DISSATISFACTION] = 1.0 / len(data.sites)
+    else:
+        totals[OVERLOAD] = 1.0
+
+
+@kernel
+def _measure_restrictions(
+    data: ProblemArrays, kind: VehicleData, visits: Ints, size: int, totals: Floats
+) -> None:
+    offences = offences_of(data, kind, visits, size)
+    totals[OVERLOAD] += excess_beside_loads(data, kind, totals[DISTANCE], offences, LOOSE_SLACK)
+    for column in range(data.capacities.shape[1]):
+        peak, capacity = peak_load(data, column, visits, size), data.capacities[kind.index, column]
+        totals[OVERLOAD] += as_load(peak - capacity, data.load_weights[column], LOOSE_SLACK)
+        if column < data.rules.further_kinds and capacity > 0.0:
+            totals[FILL] = max(totals[FILL], min(1.0, peak / capacity))
 
 
 @inlined
@@ -121,6 +156,7 @@ def add_totals(plan: Floats, route: Floats) -> None:
     for index in range(LONGEST_WAIT):
         plan[index] += route[index]
     plan[LONGEST_WAIT] = max(plan[LONGEST_WAIT], route[LONGEST_WAIT])
+    plan[LONGEST_DURATION] = max(plan[LONGEST_DURATION], route[LONGEST_DURATION])
 
 
 @inlined
@@ -128,6 +164,8 @@ def objective_value(rules: Rules, plan: Floats, objective: int) -> float:
     """One objective of the plan with these totals."""
     if objective < LOAD_LOSS:
         return float(plan[objective])
+    if objective == LONGEST_ROUTE:
+        return float(plan[LONGEST_DURATION])
     mean = float(plan[objective] / max(1.0, plan[VEHICLES]))
     if objective == LOAD_LOSS:
         return 0.5 * (1.0 + float(plan[VEHICLES]) / rules.fleet_size - mean)

@@ -142,7 +142,7 @@ def evaluate(problem: Problem, plan: Plan) -> EvaluatedPlan:
         routes = tuple(later_by(route, origin) for route in routes)
         fleet = {vehicle.id: vehicle for vehicle in problem.vehicles}
     violations = tuple(broken_rules(problem, fleet, routes))
-    unserved = tuple(row.id for row in unserved_customers(problem, routes)) if values["unserved"] else ()
+    unserved = tuple(row.id for row in unserved_customers(problem, routes))
     return EvaluatedPlan(routes, tuple(values.items()), violations, unserved)
 
 

@@ -24,7 +24,7 @@ from statistics import fmean
 from routefront.instances.input_limits import TOLERANCE
 from routefront.instances.load_kinds import amount_of
 from routefront.instances.plan import Route
-from routefront.instances.problem import Problem
+from routefront.instances.problem import Problem, uncounted
 from routefront.instances.tables import Customer, VehicleType
 from routefront.models.fuzzy_windows import delay_grade, satisfaction
 from routefront.models.schedule import ScheduledRoute, customers_of
@@ -58,7 +58,7 @@ def objective_values(
         "relative_distance": _relative_distance(problem, routes),
         "relative_waiting": _relative_waiting(routes),
         "duration": sum(route.duration for route in routes),
-        "unserved": len(unserved_customers(problem, routes)),
+        "unserved": len({row.id for row in unserved_customers(problem, routes)} - uncounted(problem)),
         "longest_route": max((route.duration for route in routes), default=0.0),
     }
     return {name: float(value) for name, value in values.items()}

@@ -9,6 +9,7 @@ from typing import Any
 from routefront.errors import MethodError
 from routefront.instances.plan import Plan
 from routefront.instances.problem import Problem
+from routefront.instances.tables import COUNTS
 from routefront.models.evaluation import EvaluatedPlan, evaluate
 from routefront.models.objective_units import objective_units
 from routefront.models.scalarisation import Scalarisation
@@ -49,9 +50,9 @@ def recheck(
     return evaluated
 
 
-def _with_whole_vehicles(caps: Mapping[str, float]) -> dict[str, float]:
+def _with_whole_counts(caps: Mapping[str, float]) -> dict[str, float]:
     """A relaxation would make use of the fraction."""
-    return {name: cap // 1 if name == "vehicles" and cap < math.inf else cap for name, cap in caps.items()}
+    return {name: cap // 1 if name in COUNTS and cap < math.inf else cap for name, cap in caps.items()}
 
 
 class Incumbent:
@@ -73,7 +74,7 @@ class Incumbent:
         self.problem = problem
         self.scalarisation = replace(
             scalarisation,
-            caps=_with_whole_vehicles(scalarisation.caps),
+            caps=_with_whole_counts(scalarisation.caps),
             units=scalarisation.units or objective_units(problem),
         )
         self.plan: EvaluatedPlan | None = None

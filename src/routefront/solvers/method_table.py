@@ -7,9 +7,9 @@ from pkgutil import resolve_name
 from typing import Any
 
 from routefront.errors import InputError, UnsupportedError, require_choice
-from routefront.instances.features import FORMAT_1_FEATURES, Support
+from routefront.instances.features import FORMAT_1_FEATURES, SINGLE_TRIP_FEATURES, Support
 from routefront.instances.problem import Problem
-from routefront.instances.tables import FORMAT_1_SUMS, LINEAR_OBJECTIVES
+from routefront.instances.tables import FORMAT_1_SUMS, LINEAR_OBJECTIVES, OBJECTIVES
 from routefront.instances.validated_record import Record
 from routefront.runtime.options import COMPILING, Listener, Options, Progress, default_threads
 from routefront.runtime.warm_up import warm_up
@@ -25,7 +25,7 @@ SEARCH_AND_ROUTES = (
 # What a refusal suggests. Both are for one objective, for fronts and for goals.
 FALLBACKS = ("routes", "lns")
 
-LNS_SUPPORT = Support(FORMAT_1_FEATURES)
+LNS_SUPPORT = Support(SINGLE_TRIP_FEATURES, OBJECTIVES)
 PUBLISHED_SUPPORT = Support(FORMAT_1_FEATURES)
 ROUTES_SUPPORT = Support(FORMAT_1_FEATURES, FORMAT_1_SUMS)
 COMPACT_SUPPORT = Support(FORMAT_1_FEATURES, LINEAR_OBJECTIVES)

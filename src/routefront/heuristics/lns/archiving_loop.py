@@ -85,6 +85,8 @@ def _evaluate_candidate(data: ProblemArrays, state: State, archive: SearchArchiv
         plan[index] = 0.0
     for slot in range(state.run.slots_in_use):
         if state.slots[slot].size > 0:
+            # The totals are lenient about restrictions.
+            offers &= state.slots[slot].overload <= SLACK
             add_totals(
                 plan,
                 archive.candidate_totals[slot] if state.slots[slot].touched else archive.current_totals[slot],

@@ -19,7 +19,7 @@ from routefront.heuristics.lns.search import Search
 from routefront.instances.network import Ints
 from routefront.kernels.nearest_neighbours import nearest_customers
 from routefront.kernels.problem_arrays import ProblemArrays, Tour, part_of
-from routefront.kernels.route_evaluation import DISSATISFACTION, LOAD_LOSS
+from routefront.kernels.route_evaluation import DISSATISFACTION, EARLY_DELAY, LATE_DELAY
 
 # A subproblem is sized for USUAL_ROUTES routes, and gets FEWEST_ROUTES however long they are.
 USUAL_ROUTES, FEWEST_ROUTES = 8, 3
@@ -96,7 +96,7 @@ class SubproblemSearch(Search):
         )
         data, weights = part_of(whole.data, self._original_ids, subproblem.counts), whole.state.weights.copy()
         # These objectives are means over all customers.
-        weights[DISSATISFACTION:LOAD_LOSS] *= len(self._original_ids) / len(whole.data.sites)
+        weights[[DISSATISFACTION, EARLY_DELAY, LATE_DELAY]] *= len(self._original_ids) / len(whole.data.sites)
         nearest = nearest_customers(data, parameters.nearest)
         super().__init__(data, nearest, weights, parameters, whole.state.random, whole.pool)
         self.state.original_ids[:] = self._original_ids

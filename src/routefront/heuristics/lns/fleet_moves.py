@@ -10,7 +10,7 @@ from routefront.kernels.random_numbers import below
 @kernel
 def open_random_route(data: ProblemArrays, state: State) -> None:
     """Give a removed customer a route of its own, whatever that costs at first."""
-    kind, run = below(state.random, len(data.kinds)), state.run
+    kind, run = below(state.random, data.rules.vehicle_types), state.run
     if state.in_use[kind] < data.kinds[kind].count:
         index = below(state.random, run.removed_count)
         open_route(data, state, kind, state.removed[index])
@@ -22,8 +22,8 @@ def open_random_route(data: ProblemArrays, state: State) -> None:
 def change_random_type(data: ProblemArrays, state: State) -> None:
     """Give a ruined route another vehicle type. If none of that type is free, swap with a route of it."""
     slot = state.touched[below(state.random, state.run.touched_count)]
-    old, new = state.slots[slot].kind, below(state.random, len(data.kinds))
-    if state.slots[slot].size == 0 or new == old or data.kinds[new].count == 0:
+    old, new = state.slots[slot].kind, below(state.random, data.rules.vehicle_types)
+    if state.slots[slot].size == 0 or state.slots[slot].skips or new == old or data.kinds[new].count == 0:
         return
     if state.in_use[new] == data.kinds[new].count:
         other = below(state.random, state.run.slots_in_use)
@@ -41,7 +41,7 @@ def choose_best_types(data: ProblemArrays, state: State) -> None:
         slot = state.touched[index]
         route = state.slots[slot]
         best_kind, best = route.kind, _penalised(state, slot)
-        for kind in range(len(data.kinds) if route.size > 0 else 0):
+        for kind in range(data.rules.vehicle_types if route.size > 0 and not route.skips else 0):
             if kind != route.kind and state.in_use[kind] < data.kinds[kind].count:
                 refresh(data, state, slot, kind)
                 if _penalised(state, slot) < best:

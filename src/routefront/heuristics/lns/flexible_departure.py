@@ -4,7 +4,7 @@ import math
 
 from routefront.heuristics.lns.state import State
 from routefront.kernels.compilation.decorators import kernel
-from routefront.kernels.cost_rates import visit_cost
+from routefront.kernels.cost_rates import duration_cost, visit_cost
 from routefront.kernels.problem_arrays import ProblemArrays, VehicleData
 from routefront.kernels.route_evaluation import departure_delay
 from routefront.kernels.timetable import arrive, service_end, total_time_warp
@@ -14,7 +14,7 @@ from routefront.kernels.timetable import arrive, service_end, total_time_warp
 def timing_and_time_warp(
     data: ProblemArrays, state: State, kind: VehicleData, size: int, most: float
 ) -> tuple[float, float]:
-    """The visit costs and time warp of the route in `state.visits`. Costs from `most` up are infinite."""
+    """The time costs and time warp of the route in `state.visits`. Costs from `most` up may be infinite."""
     departure = kind.open + departure_delay(data, kind, state.visits, size)
     clock, place = departure + kind.lead_time, kind.origin
     timing = warp = 0.0
@@ -29,4 +29,5 @@ def timing_and_time_warp(
             return math.inf, 0.0
         clock, place = service_end(site, arrival), visit
     end = clock + kind.pace * data.duration[place, kind.home]
+    timing += duration_cost(kind, state.cost_rates[kind.index], end + warp - departure)
     return timing, total_time_warp(kind, departure, end, warp)

@@ -7,6 +7,7 @@ from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
 from functools import cache, partial
+from itertools import chain
 from typing import Any, NamedTuple
 
 import moocore
@@ -26,8 +27,16 @@ from routefront.instances.tables import OBJECTIVES, ROUTE_SUM_OBJECTIVES
 from routefront.kernels.columns import Columns
 from routefront.kernels.cost_rates import weights_for
 from routefront.kernels.nearest_neighbours import nearest_customers
-from routefront.kernels.problem_arrays import ProblemArrays, Tour, build_arrays, plan_of, tours_of
+from routefront.kernels.problem_arrays import (
+    ProblemArrays,
+    Tour,
+    build_arrays,
+    plan_of,
+    skip_tours,
+    whole_tours_of,
+)
 from routefront.kernels.random_numbers import random_stream
+from routefront.models.evaluation import evaluate
 from routefront.models.scalarisation import Scalarisation
 from routefront.runtime.clock import Clock, OutOfTimeError
 from routefront.runtime.front_state import FrontState
@@ -58,6 +67,7 @@ class Direction(NamedTuple):
 def front_by_search(front_state: FrontState, share: float = 1.0) -> "FrontSearch | None":
     """Find the ends of the front, then fill it in. It may be given only a share of the time."""
     if all(row.count == 0 for row in front_state.problem.vehicles):
+        front_state.archive.offer(evaluate(front_state.problem, Plan([])))
         return None
     clock = front_state.search_clock(share)
     front_search = FrontSearch(front_state, clock)
@@ -125,7 +135,7 @@ class FrontSearch:
             front_state.cut_short |= not clock.remaining
         self._merge(
             front_state.archive.points,
-            [tours_of(front_state.problem, plan) for plan in front_state.archive.plans],
+            [whole_tours_of(front_state.problem, plan) for plan in front_state.archive.plans],
         )
 
     def go_on(self, clock: Clock, threads: int) -> None:
@@ -245,7 +255,7 @@ class FrontSearch:
     def _recombine(self, data: ProblemArrays, clock: Clock) -> None:
         """On each thread, the best plan in one direction from the archive's routes and those last met."""
         tours = list(
-            dict.fromkeys(tour for plan in self.plans for tour in plan) | self._front_state.solve_cache.tours
+            dict.fromkeys(chain(*self.plans, skip_tours(data))) | self._front_state.solve_cache.tours
         )
         routes, column = Columns.of_tours(data, tours), {tour: at for at, tour in enumerate(tours)}
         figures = routes.figures[:, [OBJECTIVES.index(name) for name in self._names]]

@@ -5,7 +5,7 @@ Each removed customer goes to its cheapest position, but any position is skipped
 
 import math
 
-from routefront.heuristics.lns.insertion_cost import insertion_cost, new_route_cost, sum_plan
+from routefront.heuristics.lns.insertion_cost import insertion_cost, new_route_cost, skipping_cost, sum_plan
 from routefront.heuristics.lns.route_updates import insert, open_route, start_node
 from routefront.heuristics.lns.state import BY_PLAN, BY_REPLAY, UNSERVED, State
 from routefront.heuristics.lns.vectorised_insertion import LEAST_KEY, cheapest_key, key_of, node_before
@@ -53,6 +53,10 @@ def place_customer(data: ProblemArrays, state: State, customer: int, allowance: 
         else:
             price, after = _cheapest_near_neighbours(data, state, customer, blink)
         price, kind = _cheapest_new_route(data, state, customer, price, blink)
+        if data.sites[customer].skip_cost < math.inf:
+            skipping = skipping_cost(data, state, customer)
+            if skipping * state.run.skip_markup < price:
+                price, kind = skipping, data.rules.vehicle_types
         if allowance < price < math.inf:
             return price
         if kind >= 0:
@@ -107,12 +111,13 @@ def _list_positions(state: State, customer: int) -> int:
     count = 0
     for rank in range(state.operators.neighbours):
         neighbour = state.nearest[customer, rank]
-        if state.nodes[neighbour].route != UNSERVED:
+        slot = state.nodes[neighbour].route
+        if slot != UNSERVED and not state.slots[slot].skips:
             count = _list_position(state, count, neighbour)
             count = _list_position(state, count, state.nodes[neighbour].previous)
     slot, routes = below(state.random, run.slots_in_use), 0
     for _ in range(run.slots_in_use):
-        if state.slots[slot].size > 0:
+        if state.slots[slot].size > 0 and not state.slots[slot].skips:
             count = _list_position(state, count, start_node(state, slot))
             count = _list_position(state, count, state.nodes[start_node(state, slot) + 1].previous)
             routes += 1
@@ -136,7 +141,7 @@ def _cheapest_new_route(
     data: ProblemArrays, state: State, customer: int, best: float, blink: float
 ) -> tuple[float, int]:
     best_kind = -1
-    for kind in range(len(data.kinds)):
+    for kind in range(data.rules.vehicle_types):
         if state.in_use[kind] < data.kinds[kind].count:
             price = new_route_cost(data, state, customer, kind, best)
             if price < best and uniform(state.random) >= blink:
@@ -150,7 +155,7 @@ def _order_removed(data: ProblemArrays, state: State) -> None:
     count, removed, keys = state.run.removed_count, state.removed, state.sort_keys
     shuffle(state.random, removed, count)
     rule = below(state.random, 16 if data.rules.timed or state.run.pricing > 0 else 11)
-    origin = data.kinds[below(state.random, len(data.kinds))].origin
+    origin = data.kinds[below(state.random, data.rules.vehicle_types)].origin
     for index in range(count):
         customer = removed[index]
         key, place = _sort_key(data, rule, origin, customer), index

@@ -4,10 +4,11 @@ import math
 
 from routefront.heuristics.lns.flexible_departure import timing_and_time_warp
 from routefront.heuristics.lns.node_segments import prefix, suffix
+from routefront.heuristics.lns.restrictions import excess_with
 from routefront.heuristics.lns.route_updates import is_customer, start_node
 from routefront.heuristics.lns.state import BY_PLAN, BY_REPLAY, BY_ROUTE, State
 from routefront.kernels.compilation.decorators import inlined, kernel
-from routefront.kernels.cost_rates import visit_cost
+from routefront.kernels.cost_rates import duration_cost, visit_cost
 from routefront.kernels.problem_arrays import ProblemArrays
 from routefront.kernels.route_evaluation import (
     LONGEST_WAIT,
@@ -33,9 +34,15 @@ def insertion_cost(data: ProblemArrays, state: State, customer: int, after: int,
     price = route.loaded_rate * data.distance_to[customer, node.place]
     price += node.leg_rate * data.distance[customer, node.next_place] - node.leg_price
     price += run.load_penalty * (max(0.0, data.sites[customer].load - route.room) - route.overload)
-    relief = route.max_saving + (0.0 if data.rules.metric else run.time_penalty * route.time_warp)
+    relief = route.max_saving
+    if not data.rules.metric:
+        relief += run.time_penalty * route.time_warp + route.working_time
     if price - relief >= to_beat and run.pricing != BY_PLAN:
         return math.inf
+    if data.rules.restricted:
+        price += run.load_penalty * excess_with(data, state, customer, after)
+        if price - relief >= to_beat and run.pricing != BY_PLAN:
+            return math.inf
     return _with_timing(data, state, customer, after, price, to_beat)
 
 
@@ -54,6 +61,8 @@ def _with_timing(
             concatenate(prefix(node), there, visit_segment(site)), onward, suffix(state.nodes[node.next])
         )
         price += run.time_penalty * (time_warp(kind, segment) - route.time_warp)
+        if run.prices_durations:
+            price += duration_cost(kind, state.cost_rates[route.kind], segment[0]) - route.working_time
         if state.prices.waiting > 0.0:
             detour = there + site.service + onward - kind.pace * data.duration[node.place, node.next_place]
             waiting_change = (
@@ -123,8 +132,9 @@ def _measured_change(data: ProblemArrays, state: State, kind: int, size: int, re
     if state.run.pricing == BY_PLAN:
         for index in range(LONGEST_WAIT):
             plan[index] = state.totals[WHOLE_PLAN, index] - old[index]
-        # The longest wait may have been the old route's. That is close enough to choose a position by.
-        plan[LONGEST_WAIT] = state.totals[WHOLE_PLAN, LONGEST_WAIT]
+        # The longest wait or duration may have been the old route's. That is close enough to choose by.
+        for index in range(LONGEST_WAIT, TOTALS):
+            plan[index] = state.totals[WHOLE_PLAN, index]
         add_totals(plan, new)
         new, old = plan, state.totals[WHOLE_PLAN]
     change = weighted_value(data.rules, state.weights, new) - weighted_value(data.rules, state.weights, old)
@@ -145,12 +155,19 @@ def new_route_cost(
     price = rates.fixed + rates.loaded * float(data.distance_to[customer, kind.origin])
     price += rates.empty * float(data.distance[customer, kind.home])
     price += run.load_penalty * max(0.0, site.load - kind.capacity)
-    if run.pricing < BY_REPLAY and not run.uses_segments:
+    if run.pricing < BY_REPLAY and not run.uses_segments and not data.rules.restricted:
         return price
     if price >= to_beat and run.pricing != BY_PLAN:
         return math.inf
     state.visits[0] = customer
     return _measured_change(data, state, kind_index, 1, NO_ROUTE)
+
+
+@inlined
+def skipping_cost(data: ProblemArrays, state: State, customer: int) -> float:
+    """The price of not serving an optional customer."""
+    state.visits[0] = customer
+    return _measured_change(data, state, data.rules.vehicle_types, 1, NO_ROUTE)
 
 
 @kernel

@@ -32,7 +32,9 @@ def tabulate_route(data: ProblemArrays, state: State, slot: int) -> None:
     size, route, figures = len(data.sites), state.slots[slot], state.position_table
     kind, position, node = data.kinds[route.kind], np.uint64(size + slot), state.nodes[size + 2 * slot]
     room = min(max(0.0, route.room) * (1 + ROUNDING_MARGIN), 1e18)
-    while route.size > 0:
+    if route.skips and route.size > 0:
+        close_position(state, node.next)
+    while route.size > 0 and not route.skips:
         following = state.nodes[np.uint64(node.next)]
         state.position_ends[position] = node.next_place
         figures[BASE, position], figures[ROOM, position] = -node.leg_price - route.timing, room

@@ -2,6 +2,7 @@
 
 from routefront.heuristics.lns.insertion_cost import sum_plan
 from routefront.heuristics.lns.insertion_position_data import tabulate_route
+from routefront.heuristics.lns.restrictions import update_restrictions
 from routefront.heuristics.lns.route_updates import refresh, start_node
 from routefront.heuristics.lns.state import BY_PLAN, Node, State
 from routefront.kernels.compilation.decorators import inlined, kernel
@@ -71,6 +72,8 @@ def undo(data: ProblemArrays, state: State) -> None:
             refresh(data, state, slot, old.kind)
         elif run.vectorised:
             tabulate_route(data, state, slot)
+        elif data.capacities.shape[1] > 0 and old.size > 0 and not old.skips:
+            update_restrictions(data, state, slot)
     run.touched_count = run.removed_count = 0
 
 

@@ -15,10 +15,12 @@ from routefront.heuristics.lns.route_pool import RoutePool
 from routefront.heuristics.lns.search import Search
 from routefront.heuristics.lns.search_archive import tours_on
 from routefront.heuristics.lns.set_partitioning import promising_tours, recombine
-from routefront.instances.tables import OBJECTIVES, ROUTE_SUM_OBJECTIVES
+from routefront.instances.plan import Plan
+from routefront.instances.tables import COUNTS, OBJECTIVES, ROUTE_SUM_OBJECTIVES
 from routefront.kernels.cost_rates import weights_for, with_tie_break
-from routefront.kernels.problem_arrays import ProblemArrays, plan_of, tours_of
+from routefront.kernels.problem_arrays import ProblemArrays, plan_of, tours_of, whole_tours_of
 from routefront.kernels.random_numbers import random_stream
+from routefront.models.evaluation import evaluate
 from routefront.models.scalarisation import Scalarisation
 from routefront.runtime.clock import Clock
 from routefront.runtime.incumbent import recheck
@@ -44,6 +46,7 @@ def run_lns(task: Task) -> None:
 def search(task: Task, *, afresh: bool = False) -> list[RoutePool]:
     """The same, returning the routes that it met. `afresh` ignores the plans known so far."""
     if all(row.count == 0 for row in task.problem.vehicles):
+        task.incumbent.offer(evaluate(task.problem, Plan([])))
         return []
     with ThreadPoolExecutor(task.options.threads) as threads:
         matheuristic = Matheuristic(task, threads)
@@ -83,8 +86,12 @@ class Matheuristic:
 
     def run(self, afresh: bool) -> None:
         start = None if afresh else self.task.incumbent.plan or self.task.start
-        tours = [] if start is None else tours_of(self.task.problem, start)
         has_good_start = start is not None and start is self.task.incumbent.plan
+        tours = (
+            []
+            if start is None
+            else (whole_tours_of if has_good_start else tours_of)(self.task.problem, start)
+        )
         try:
             self._searches_in_parallel.each(lambda search: search.start_from(tours, self.clock.checkpoint))
             self._search(
@@ -251,6 +258,6 @@ class Matheuristic:
                     )
 
     def _report(self, value: float) -> None:
-        # The tie-break is no part of a count of vehicles.
-        is_a_count = self.task.incumbent.scalarisation == Scalarisation.of("vehicles") and value < math.inf
+        # The tie-break is no part of a count.
+        is_a_count = self.task.incumbent.scalarisation in map(Scalarisation.of, COUNTS) and value < math.inf
         self.task.incumbent.report("searching", float(int(value) if is_a_count else value))

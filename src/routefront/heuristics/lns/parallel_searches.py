@@ -110,7 +110,8 @@ class ParallelSearches:
         self.each(lambda search: anneal(search, search.anneal, hot, cold, clock, iterations))
 
     def _subproblem_size(self) -> int:
-        return subproblem_size(self._size, int(self.leader.state.in_use.sum()), self._parameters)
+        routes = int(self.leader.state.in_use[: len(self.leader.data.fleet)].sum())
+        return subproblem_size(self._size, max(1, routes), self._parameters)
 
     def seek_a_feasible_plan(self, hot: float, clock: Clock, iterations: int | None) -> int | None:
         """Hold a temperature until some search has one, and return the iterations left."""

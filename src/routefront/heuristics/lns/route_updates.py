@@ -5,9 +5,10 @@ import math
 from routefront.heuristics.lns.flexible_departure import timing_and_time_warp
 from routefront.heuristics.lns.insertion_position_data import close_position, tabulate_route
 from routefront.heuristics.lns.node_segments import prefix, set_prefix, set_suffix, suffix
+from routefront.heuristics.lns.restrictions import update_restrictions
 from routefront.heuristics.lns.state import BY_PLAN, BY_REPLAY, BY_ROUTE, UNSERVED, Node, State
 from routefront.kernels.compilation.decorators import inlined, kernel
-from routefront.kernels.cost_rates import visit_cost
+from routefront.kernels.cost_rates import duration_cost, visit_cost
 from routefront.kernels.problem_arrays import CustomerData, ProblemArrays, VehicleData
 from routefront.kernels.route_evaluation import TIME_WARP, measure_route, weighted_value
 from routefront.kernels.route_segments import concatenate, time_warp, visit_segment
@@ -22,6 +23,11 @@ def start_node(state: State, slot: int) -> int:
 @inlined
 def is_customer(state: State, node: int) -> bool:
     return node < len(state.removed)
+
+
+@inlined
+def is_skipped(state: State, customer: int) -> bool:
+    return state.nodes[customer].route != UNSERVED and state.slots[state.nodes[customer].route].skips
 
 
 @inlined
@@ -106,7 +112,7 @@ def refresh(data: ProblemArrays, state: State, slot: int, kind_index: int) -> No
         )
         customer = node.next
     route.kind, route.size, route.driving, route.room = kind_index, size, driving, kind.capacity - load
-    route.loaded_rate = state.cost_rates[kind_index].loaded
+    route.loaded_rate, route.skips = state.cost_rates[kind_index].loaded, kind.skips
     route.busy_time = kind.lead_time + kind.pace * travel + service
     state.in_use[kind_index] += size > 0
     _reschedule(data, state, slot, first, first + 1)
@@ -147,22 +153,27 @@ def insert(data: ProblemArrays, state: State, customer: int, after: int) -> None
 def _reschedule(data: ProblemArrays, state: State, slot: int, valid_prefix: int, valid_suffix: int) -> None:
     """Update a route's times and value. The given prefix and suffix are unchanged."""
     route, run = state.slots[slot], state.run
-    route.overload = max(0.0, -route.room)
-    route.timing = route.time_warp = route.max_saving = 0.0
-    if route.size == 0:
+    route.overload = route.timing = route.working_time = route.time_warp = route.max_saving = 0.0
+    if route.size == 0 or route.skips:
         route.driving = 0.0
-    elif run.uses_segments:
-        _update_segments(data, state, slot, valid_prefix, valid_suffix)
-    if run.pricing == BY_REPLAY:
-        _replay(data, state, slot, valid_prefix)
-    elif run.pricing == BY_PLAN:
+    else:
+        route.overload = max(0.0, -route.room)
+        if data.rules.restricted:
+            route.overload += update_restrictions(data, state, slot)
+        if run.uses_segments:
+            _update_segments(data, state, slot, valid_prefix, valid_suffix)
+    if run.pricing == BY_PLAN or route.skips:
         _measure(data, state, slot)
+    elif run.pricing == BY_REPLAY:
+        _replay(data, state, slot, valid_prefix)
     elif run.pricing == BY_ROUTE and route.size > 0:
         kind, size = data.kinds[route.kind], copy_visits(state, slot)
         route.timing, route.time_warp = timing_and_time_warp(data, state, kind, size, math.inf)
-    if run.pricing != BY_REPLAY:
-        route.max_saving = route.timing
-    route.value = route.driving + route.timing
+    if run.pricing != BY_REPLAY and not route.skips:
+        # Under the triangle inequality, an insertion never saves any driving or service.
+        is_kept = run.pricing == BY_ROUTE and data.rules.metric and route.size > 0
+        route.max_saving = route.timing - is_kept * state.cost_rates[route.kind].time * route.busy_time
+    route.value = route.driving + route.timing + route.working_time
     if run.vectorised:
         tabulate_route(data, state, slot)
 
@@ -185,6 +196,8 @@ def _update_segments(
     )
     route.time_warp = time_warp(kind, segment)
     route.timing = state.prices.waiting * max(0.0, segment[0] - route.busy_time)
+    if state.run.prices_durations:
+        route.working_time = duration_cost(kind, state.cost_rates[route.kind], segment[0])
 
     node = state.nodes[valid_suffix]
     segment = suffix(node)

@@ -15,8 +15,8 @@ from routefront.heuristics.lns.state import (
 )
 from routefront.heuristics.lns.state_setup import allocate, modes
 from routefront.instances.network import Floats, Ints
-from routefront.kernels.cost_rates import vehicle_cost_rates, visit_cost_rates
-from routefront.kernels.problem_arrays import ProblemArrays, Tour, ordinary_mean
+from routefront.kernels.cost_rates import skip_prices, vehicle_cost_rates, visit_cost_rates
+from routefront.kernels.problem_arrays import ProblemArrays, Tour, ordinary_mean, typical_load
 from routefront.kernels.random_numbers import Random
 from routefront.kernels.record_arrays import overwrite
 
@@ -42,7 +42,7 @@ class Search:
         self.pool = pool or empty_pool(len(data.sites), len(data.kinds))
         self.run = self.state.run
         self._typical_leg = _typical(data.distance, nearest, data.rules.big_distance)
-        pace = float(data.kinds.pace.mean())
+        pace = float(data.fleet.pace.mean())
         self._typical_time = _typical(data.duration, nearest, data.rules.big_duration) * pace
         self.run.usual_delay = float(data.sites.service.mean()) + self._typical_time
         self.scale = 1.0
@@ -52,7 +52,10 @@ class Search:
         missing = self._link(tours)
         refresh_all(self.data, self.state)
         if len(missing):
-            self._set_penalties(STRICTNESS * (self._price_of_driving() + self.state.weights.max()))
+            # Whoever fits is served at first.
+            self.run.skip_markup = math.sqrt(STRICTNESS)
+            prices = self._price_of_driving() + self.state.weights.max() + self._dearest_skip()
+            self._set_penalties(STRICTNESS * prices)
             order = np.random.default_rng(self.state.random).permutation(missing)
             for first in range(0, len(order), INSERTIONS_PER_CALL):
                 checkpoint()
@@ -68,7 +71,9 @@ class Search:
         return self.run.best_value
 
     def reset_penalties(self) -> None:
-        self._set_penalties(10 * max(self.scale, float(self.state.cost_rates.fixed.max())))
+        self._set_penalties(
+            10 * max(self.scale, float(self.state.cost_rates.fixed.max()), self._dearest_skip())
+        )
 
     def reweigh(self, weights: Floats) -> None:
         """Go on from the current plan under other weights. The best plan so far is forgotten."""
@@ -85,11 +90,13 @@ class Search:
         keep_plan(self.data, state)
 
     def rescale(self) -> None:
-        """Set the unit of temperature: what a customer adds to the current plan, fixed costs aside."""
+        """Set the unit of temperature: what a served customer adds to the plan, fixed costs aside."""
         state, size = self.state, len(self.data.sites)
         variable = self.run.value
         if self.run.pricing != BY_PLAN:
-            variable -= float(state.in_use @ state.cost_rates.fixed)
+            is_skipped = state.slots.skips & (np.asarray(state.slots)["size"] > 0)
+            variable -= float(state.in_use @ state.cost_rates.fixed + state.slots.value[is_skipped].sum())
+            size = max(1, size - int(is_skipped.sum()))
             if min(self.data.rules.big_distance, self.data.rules.big_duration) < math.inf:
                 variable = min(variable, size * self._value_per_ordinary_visit())
         self.scale = max(variable / size, 1e-3 * self._price_of_driving(), 1e-300)
@@ -104,7 +111,7 @@ class Search:
         is_big = (data.distance[legs] >= data.rules.big_distance) | (
             data.duration[legs] >= data.rules.big_duration
         )
-        ordinary = np.setdiff1d(np.flatnonzero(sizes), nodes.route[tails[is_big]])
+        ordinary = np.setdiff1d(np.flatnonzero(sizes * ~slots.skips), nodes.route[tails[is_big]])
         if not len(ordinary):
             return self._price_of_driving() or self._typical_time * float(state.weights.max())
         variable = slots.value[ordinary] - state.cost_rates.fixed[slots.kind[ordinary]]
@@ -132,13 +139,18 @@ class Search:
         return tours
 
     def _price_of_driving(self) -> float:
-        return self._typical_leg * float(self.state.cost_rates.loaded.max())
+        rates = self.state.cost_rates
+        return self._typical_leg * float(rates.loaded.max()) + self._typical_time * float(rates.time.max())
+
+    def _dearest_skip(self) -> float:
+        prices = skip_prices(self.data, self.state.weights)
+        return float(prices.max(where=prices < math.inf, initial=0.0))
 
     def _set_penalties(self, price: float) -> None:
         """Charge `price` for an excess load of one typical customer, or a time warp of one typical leg."""
         run = self.run
         run.usual_price = price
-        run.load_penalty = run.usual_load_penalty = price / (float(self.data.sites.load.mean()) or 1.0)
+        run.load_penalty = run.usual_load_penalty = price / typical_load(self.data.sites)
         run.time_penalty = run.usual_time_penalty = price / self._typical_time
 
     def _link(self, tours: Sequence[Tour]) -> Ints:

@@ -15,7 +15,7 @@ from routefront.instances.network import Ints
 from routefront.instances.tables import ROUTE_SUM_OBJECTIVES
 from routefront.kernels.columns import Columns
 from routefront.kernels.cost_rates import weights_for
-from routefront.kernels.problem_arrays import ProblemArrays, Tour, fewest_routes
+from routefront.kernels.problem_arrays import ProblemArrays, Tour, fewest_routes, skip_tours
 from routefront.kernels.route_evaluation import LOAD_LOSS
 from routefront.models.scalarisation import Scalarisation
 from routefront.runtime.clock import Clock
@@ -35,7 +35,7 @@ def recombine(
     clock: Clock,
 ) -> list[Tour]:
     """A plan of these tours that is at least as good as `best` under a monotone scalarisation."""
-    listed = list(dict.fromkeys([*best, *tours]))
+    listed = list(dict.fromkeys([*best, *tours, *skip_tours(data)]))
     picked = best_partition(
         data, Columns.of_tours(data, listed), scalarisation, np.arange(len(best)), most, clock
     )
@@ -87,7 +87,12 @@ def _partition_milp(data: ProblemArrays, routes: Columns, scalarisation: Scalari
     serves = sparse.csc_array((np.ones(len(routes.visits)), routes.visits, routes.starts), (size, count))
     driven_by = sparse.csc_array((np.ones(count), routes.kinds, np.arange(count + 1)), (kinds, count))
     on_routes = sparse.vstack(
-        [serves, driven_by, np.ones((1, count)), goals.factors @ routes.figures[:, :LOAD_LOSS].T]
+        [
+            serves,
+            driven_by,
+            1.0 - data.kinds.skips[None, routes.kinds],
+            goals.factors @ routes.figures[:, :LOAD_LOSS].T,
+        ]
     )
     width = count + goals.penalties.shape[1]
     return Milp(

@@ -60,19 +60,26 @@ class Node:
 
 
 class RouteSlot:
-    """A route. Its `value` is the cost of its `driving` and of its visits' `timing`, without penalties."""
+    """A route. Its `value` is the cost of its `driving`, its visits' `timing` and its `working_time`.
+
+    The last is kept apart only where segments give it. `overload` includes the excess over any restrictions.
+    """
 
     kind: int
+    skips: bool
     size: int
     room: float
     loaded_rate: float
     driving: float
     timing: float
+    working_time: float
     value: float
     busy_time: float
     overload: float
     time_warp: float
     max_saving: float
+    distance: float
+    offences: int
     ruined_in: int
     touched: bool
 
@@ -95,6 +102,7 @@ class RunState:
 
     pricing: int
     uses_segments: bool
+    prices_durations: bool
     detours_only_add: bool  # Then a candidate is abandoned as soon as it costs too much.
     # Whether all insertion positions are priced in one vector loop, and what that loop must look at.
     vectorised: bool
@@ -102,6 +110,7 @@ class RunState:
     has_durations: bool
     has_origins: bool
     usual_delay: float  # By how much an insertion typically delays the next visit.
+    skip_markup: float  # How many times dearer than it is skipping looks to this iteration's insertions.
     temperature: float
     cooling: float
     iteration: int
@@ -145,6 +154,8 @@ class State(Bundle):
     stamps: Ints  # When each node was last listed among those.
     visits: Ints  # Scratch: one route's customers.
     totals: Floats  # A row per slot, then scratch rows. Updated only when pricing by plan.
+    peaks_before: Floats  # By node and further load.
+    peaks_after: Floats
     # For vectorised insertion, in single precision: the legs from each customer to each place, and to it
     # from the node before each position; then the insertion table, and the place after each position.
     lengths: Singles

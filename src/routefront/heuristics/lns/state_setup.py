@@ -63,6 +63,8 @@ def allocate(
         stamps=np.zeros(total, np.int64),
         visits=np.zeros(size + 1, np.int64),
         totals=np.zeros((slots + 4, TOTALS)),
+        peaks_before=np.zeros((total, data.capacities.shape[1])),
+        peaks_after=np.zeros((total, data.capacities.shape[1])),
         **_single_precision_arrays(data, slots),
         original_ids=np.arange(size),
         nearest=nearest,
@@ -85,10 +87,15 @@ def _operator_settings(data: ProblemArrays, nearest: Ints, parameters: LnsParame
         neighbours=min(parameters.neighbours, nearest.shape[1]),
         tail_swaps=parameters.tail_swaps,
         new_routes=parameters.new_routes,
-        type_changes=parameters.type_changes if len(data.kinds) > 1 else 0.0,
+        type_changes=parameters.type_changes if len(data.fleet) > 1 else 0.0,
         # A small plan has few moves that restore feasibility, so it is kept feasible more often.
         feasible_share=max(parameters.feasible_share, min(0.7, 15 / len(data.sites))),
     )
+
+
+def _prices_durations(data: ProblemArrays, weights: Floats) -> bool:
+    rates = vehicle_cost_rates(data, weights)
+    return bool(rates.time.any() or rates.overtime.any())
 
 
 def _pricing(data: ProblemArrays, weights: Floats, prices: VisitCostRates) -> int:
@@ -99,6 +106,7 @@ def _pricing(data: ProblemArrays, weights: Floats, prices: VisitCostRates) -> in
         return BY_ROUTE if data.rules.flexible else BY_REPLAY
     # Segments ignore soft windows, but those still limit the delay of a flexible departure.
     duration_matters = prices.waiting > 0 or data.kinds.max_duration.min() < math.inf
+    duration_matters |= _prices_durations(data, weights)
     return (
         BY_ROUTE if data.rules.flexible and data.rules.allow_late and duration_matters else IN_CONSTANT_TIME
     )
@@ -106,7 +114,7 @@ def _pricing(data: ProblemArrays, weights: Floats, prices: VisitCostRates) -> in
 
 def modes(data: ProblemArrays, weights: Floats, prices: VisitCostRates) -> dict[str, int]:
     """The fields of a `RunState` that follow from the weights."""
-    pricing = _pricing(data, weights, prices)
+    pricing, prices_durations = _pricing(data, weights, prices), _prices_durations(data, weights)
     priced_by_segments = pricing == IN_CONSTANT_TIME and prices.waiting > 0
     loaded_costs_more = (data.kinds.distance_cost >= data.kinds.empty_distance_cost).all()
     is_large = len(data.sites) > MOST_WITHOUT_SHORTCUTS
@@ -115,20 +123,28 @@ def modes(data: ProblemArrays, weights: Floats, prices: VisitCostRates) -> dict[
     saves_little = pricing != BY_PLAN if is_large else pricing == IN_CONSTANT_TIME and not priced_by_segments
     return {
         "pricing": pricing,
-        "uses_segments": data.rules.timed or priced_by_segments,
-        "detours_only_add": data.rules.metric and loaded_costs_more and saves_little,
-        "vectorised": (pricing == IN_CONSTANT_TIME or estimates) and _can_vectorise(data),
+        "uses_segments": data.rules.timed or priced_by_segments or prices_durations,
+        "prices_durations": prices_durations and pricing <= BY_REPLAY,
+        "detours_only_add": data.rules.metric
+        and loaded_costs_more
+        and saves_little
+        and not data.rules.forbids_legs,
+        "vectorised": (pricing == IN_CONSTANT_TIME or estimates)
+        and _can_vectorise(data)
+        and not prices_durations,
         "tracks_durations": priced_by_segments or data.kinds.max_duration.min() < math.inf,
-        "has_origins": len(set(data.kinds.origin.tolist())) > 1,
+        "has_origins": len(set(data.fleet.origin.tolist())) > 1,
         "has_durations": data.duration is not data.distance,
     }
 
 
 def _can_vectorise(data: ProblemArrays) -> bool:
-    """Times as large as timestamps would lose whole legs in single precision."""
+    """The loop knows no restrictions. In single precision, timestamps would lose whole legs."""
+    if data.rules.restricted:
+        return False
     size, latest = len(data.sites), max(data.sites.earliest.max(), data.kinds.open.max())
     is_precise = (
-        latest * ROUNDING_MARGIN <= MOST_TIME_ERROR * np.median(data.duration[0]) * data.kinds.pace.min()
+        latest * ROUNDING_MARGIN <= MOST_TIME_ERROR * np.median(data.duration[0]) * data.fleet.pace.min()
     )
     return bool(is_precise) and size + min(size, int(data.kinds.count.sum())) <= MOST_POSITIONS
 

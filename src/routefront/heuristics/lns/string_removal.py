@@ -3,6 +3,7 @@
 Strings of consecutive customers are removed from the routes that pass close to a random seed customer.
 """
 
+from routefront.heuristics.lns.optional_customers import perhaps_remove_route, reconsider_skipped
 from routefront.heuristics.lns.route_updates import is_customer, refresh, remove
 from routefront.heuristics.lns.state import UNSERVED, State
 from routefront.heuristics.lns.two_opt_star import two_opt_star
@@ -21,15 +22,19 @@ def ruin(data: ProblemArrays, state: State) -> None:
     seed = below(state.random, len(data.sites))
     if uniform(state.random) < operators.tail_swaps:
         two_opt_star(data, state, seed)
-    routes = 0
-    for kind in range(len(data.kinds)):
+    routes, served = 0, len(data.sites)
+    for kind in range(data.rules.vehicle_types):
         routes += state.in_use[kind]
-    longest = min(operators.string_length, len(data.sites) / routes)
+    if len(data.kinds) > data.rules.vehicle_types:
+        served -= state.in_use[data.rules.vehicle_types]
+        reconsider_skipped(data, state, seed)
+        perhaps_remove_route(state, seed)
+    longest = min(operators.string_length, served / max(1, routes))
     strings = 1 + int(uniform(state.random) * max(1.0, 4.0 * operators.removals / (1.0 + longest) - 1.0))
     for rank in range(-1, state.nearest.shape[1]):
         customer = seed if rank < 0 else state.nearest[seed, rank]
         slot = state.nodes[customer].route
-        if slot != UNSERVED and state.slots[slot].ruined_in != run.iteration:
+        if slot != UNSERVED and not state.slots[slot].skips and state.slots[slot].ruined_in != run.iteration:
             state.slots[slot].ruined_in = run.iteration
             _remove_string(state, customer, longest)
             strings -= 1

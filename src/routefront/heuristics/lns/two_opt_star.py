@@ -56,7 +56,7 @@ def _swap_tails(data: ProblemArrays, state: State, customer: int, neighbour: int
 def _exchange_cost(data: ProblemArrays, state: State, customer: int, neighbour: int) -> float:
     """The estimated cost of the exchange in which `neighbour` follows `customer`. Loads are ignored."""
     one, other = state.nodes[customer], state.nodes[neighbour]
-    if one.route == other.route:
+    if one.route == other.route or state.slots[one.route].skips or state.slots[other.route].skips:
         return math.inf
     cut, loose = state.nodes[other.previous], state.nodes[one.next]
     rate, pace = state.slots[one.route].loaded_rate, data.kinds[state.slots[one.route].kind].pace

@@ -1,0 +1,60 @@
+"""`lns` under the planner's rules."""
+
+import pytest
+
+import routefront as rf
+from routefront.instances.tables import OBJECTIVES
+from tests.oracle import optimum, tiny_day
+from tests.support import PLANNING_NAMES, line_problem, planning_plans, planning_problem
+
+SEARCH = {"method": "lns", "iterations": 4000, "threads": 1}
+
+
+@pytest.mark.parametrize("name", PLANNING_NAMES)
+def test_the_optima_of_the_worked_cases_are_reached(name):
+    problem, front = planning_problem(name), planning_plans(name, "front")
+    for objective in problem.settings.objectives:
+        best = min(plan["objectives"][objective] for plan in front)
+        assert rf.solve(problem, objective, **SEARCH).value == pytest.approx(best, abs=1e-6)
+
+
+@pytest.mark.parametrize("seed", range(30))
+def test_exhaustive_optima_are_reached_for_every_objective(seed):
+    problem = tiny_day(seed, 4)
+    for objective in OBJECTIVES:
+        result = rf.solve(problem, objective, diagnose=False, **SEARCH)
+        assert result.value == pytest.approx(optimum(problem, objective), abs=1e-7)
+
+
+def test_a_cluster_is_served_though_none_of_it_pays_for_the_vehicle_alone():
+    rows = [{"id": str(at), "x": 100, "y": at / 10, "skip_cost": 9} for at in range(40)]
+    problem = line_problem(van={"fixed_cost": 100}).replace(customers=rows)
+    assert rf.solve(problem, start=[], **SEARCH).plan.unserved == ()
+
+
+def test_a_route_is_given_up_though_each_of_its_customers_pays_for_its_own_detour():
+    rows = [{"id": str(at), "x": 100, "y": at / 10, "skip_cost": 7} for at in range(40)]
+    problem = line_problem(van={"fixed_cost": 100}).replace(customers=rows)
+    assert rf.solve(problem, **SEARCH).plan.routes == ()
+
+
+def test_with_no_vehicles_every_optional_customer_is_skipped():
+    problem = line_problem(van={"count": 0}, **{name: {"skip_cost": 2} for name in "abc"})
+    assert rf.solve(problem, **SEARCH).value == 6
+
+
+def test_a_plan_that_is_searched_in_parts_keeps_every_rule():
+    problem = rf.generate("satisfaction", 150)
+    rules = {"skip_cost": 25, "pickup": 9}, {"needs": "cold"}, {}
+    problem = problem.replace(
+        customers=[row.replace(**rules[at % 3]) for at, row in enumerate(problem.customers)],
+        vehicles=[
+            row.replace(max_stops=9, time_cost=0.1, skills=["cold"] * (at % 2 == 0))
+            for at, row in enumerate(problem.vehicles)
+        ],
+    )
+    first, searched = (
+        rf.solve(problem, **SEARCH | {"iterations": count}, params={"district": 20}) for count in (0, 20_000)
+    )
+    assert searched.plan.unserved
+    assert searched.value < 0.9 * first.value
