@@ -5,9 +5,19 @@ import numpy as np
 import routefront as rf
 
 UNIX_TIME = 1.8e9
-MOMENTS = ("open", "close", "earliest", "latest", "preferred_from", "preferred_to")
-SPANS = ("service", "max_duration", "delay_margin")
-RATES_PER_TIME = ("early_cost", "late_cost", "waiting_cost")
+MOMENTS = (
+    "open",
+    "close",
+    "earliest",
+    "latest",
+    "preferred_from",
+    "preferred_to",
+    "shift_start",
+    "shift_end",
+)
+SPANS = ("service", "max_duration", "delay_margin", "overtime_after")
+RATES_PER_TIME = ("early_cost", "late_cost", "waiting_cost", "time_cost", "overtime_cost")
+LOADS = ("demand", "demand_low", "demand_high", "pickup", "capacity")
 RATES_PER_DISTANCE = ("distance_cost", "empty_distance_cost")
 
 
@@ -17,6 +27,10 @@ def _changed(problem, change, **parts):
     def row_of(row):
         fields = {name: value for name, value in vars(row).items() if value is not None}
         is_finite = {name for name, value in fields.items() if isinstance(value, float) and value < np.inf}
+        by_kind = {name: value for name, value in fields.items() if isinstance(value, dict)}
+        fields |= {
+            name: {kind: change(name, each) for kind, each in load.items()} for name, load in by_kind.items()
+        }
         return fields | {name: change(name, fields[name]) for name in is_finite}
 
     tables = {
@@ -32,7 +46,7 @@ def _scaled(problem, factors, **parts):
 
 def shifted(problem, time=UNIX_TIME, *, zeros_too=True):
     """Without `zeros_too`, a window that opens at 0 still does, as when a user leaves `earliest` out."""
-    moved = MOMENTS if zeros_too else ("open",)
+    moved = set(MOMENTS) - {"shift_start"} if zeros_too else ("open",)
     return _changed(
         problem, lambda name, value: value + time * (name in MOMENTS and (name in moved or value > 0))
     )
@@ -47,19 +61,23 @@ def with_time_times(problem, factor):
 
 def with_distance_times(problem, factor):
     """1000 turns kilometres into metres. Costs and times stay as they are."""
-    factors = dict.fromkeys(RATES_PER_DISTANCE, 1 / factor) | {"speed": factor}
+    factors = dict.fromkeys(RATES_PER_DISTANCE, 1 / factor) | {"speed": factor, "max_distance": factor}
     return _scaled(problem, factors, distances=distances_of(problem) * factor)
 
 
 def with_cost_times(problem, factor):
-    return _scaled(problem, dict.fromkeys((*RATES_PER_TIME, *RATES_PER_DISTANCE, "fixed_cost"), factor))
+    return _scaled(
+        problem, dict.fromkeys((*RATES_PER_TIME, *RATES_PER_DISTANCE, "fixed_cost", "skip_cost"), factor)
+    )
 
 
 def with_load_times(problem, factor):
-    return _scaled(problem, dict.fromkeys(("demand", "demand_low", "demand_high", "capacity"), factor))
+    return _scaled(problem, dict.fromkeys(LOADS, factor))
 
 
 def distances_of(problem):
+    if problem.distances is not None:
+        return problem.distances
     places = np.arange(len(problem.places))
     return problem.network.distance(places[:, None], places[None, :])
 
@@ -80,6 +98,7 @@ def with_never_as(problem, number):
 
     def row_of(row, names):
         never = {name: number for name in names if getattr(row, name) == np.inf}
+        never.pop("capacity" if problem.loads.kinds else None, None)
         return row.replace(
             **never, **({"preferred_to": min(row.preferred_to, number)} if "latest" in never else {})
         )
@@ -110,4 +129,8 @@ def in_random_units(problem: rf.Problem, seed):
 
 def _has_room(problem):
     """Whether rates in millions stay within the largest number that a problem may hold."""
-    return max(row.distance_cost + row.empty_distance_cost for row in problem.vehicles) < 1e4
+    rates = (
+        row.distance_cost + row.empty_distance_cost + row.time_cost + row.overtime_cost
+        for row in problem.vehicles
+    )
+    return max(rates) < 1e4

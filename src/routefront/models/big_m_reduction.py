@@ -16,10 +16,10 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from routefront.instances.features import FORMAT_1_FEATURES, Support
+from routefront.instances.features import SINGLE_TRIP_FEATURES, Support
 from routefront.instances.network import Floats, Network
 from routefront.instances.problem import Problem, unchecked_copy
-from routefront.instances.tables import FORMAT_1_SUMS
+from routefront.instances.tables import PROVABLE_OBJECTIVES
 from routefront.instances.validated_record import Record
 
 # A step is at least this many times the largest ordinary part, which may have either sign.
@@ -27,8 +27,9 @@ STEP_RATIO = 2.5
 # In typical legs: the longest that a reduced leg may be.
 LONGEST_LEG = 1e6
 LARGEST_DENOMINATOR = 10_000
+VEHICLE_TIME_LIMITS = ("max_duration", "shift_end", "overtime_after")
 # Not relative_distance, which is measured against the longest leg.
-SUPPORT = Support(FORMAT_1_FEATURES, (*FORMAT_1_SUMS, "load_loss", "relative_waiting"))
+SUPPORT = Support(SINGLE_TRIP_FEATURES, (*PROVABLE_OBJECTIVES, "load_loss", "relative_waiting"))
 
 
 class Step(NamedTuple):
@@ -69,6 +70,9 @@ def _keeping_order(problem: Problem, objectives: Collection[str]) -> Reduction |
     if not time_step > 0:
         return None
     longest = [float(np.abs(_remainder(*each)).max()) for each in _legs(problem)]
+    # Half a step must be more than what is left of a limit on distance, too.
+    distance_limits = _remainder([row.max_distance for row in problem.vehicles], network.big_distance)
+    longest[0] += float(np.abs(distance_limits).max()) / len(problem.customers)
     span = _horizon(problem, longest[1]) + _time_to_settle(problem, objectives, time_step)
     parts = _dependences(problem, objectives, longest[0], time_step, span)
     steps = {name: _common_step(part.by_distance + part.by_time) for name, part in parts.items()}
@@ -81,18 +85,21 @@ def _keeping_order(problem: Problem, objectives: Collection[str]) -> Reduction |
     if any(matrix.max() > most for matrix, most in zip(matrices, _longest_legs(network), strict=True)):
         return None
 
+    def reduced_limit(row: Record, name: str) -> float:
+        step, factor = (
+            (network.big_distance, factors[0]) if name == "max_distance" else (time_step, factors[1])
+        )
+        return float(_reduced(getattr(row, name), step, factor))
+
     def with_reduced_limits(rows: Iterable[Record], *fields: str) -> tuple[Record, ...]:
         return tuple(
-            row.model_copy(
-                update={name: float(_reduced(getattr(row, name), time_step, factors[1])) for name in fields}
-            )
-            for row in rows
+            row.model_copy(update={name: reduced_limit(row, name) for name in fields}) for row in rows
         )
 
     reduced = unchecked_copy(
         _with_legs(problem, matrices, [network.big_distance * factors[0], network.big_duration * factors[1]]),
         depots=with_reduced_limits(problem.depots, "close"),
-        vehicles=with_reduced_limits(problem.vehicles, "max_duration"),
+        vehicles=with_reduced_limits(problem.vehicles, *VEHICLE_TIME_LIMITS, "max_distance"),
         customers=with_reduced_limits(problem.customers, "preferred_to", "latest"),
     )
     return Reduction(
@@ -133,7 +140,7 @@ def _legs(problem: Problem) -> list[tuple[Floats, float]]:
     """The matrices of distances and of durations, each with its big M."""
     network, places = problem.network, np.arange(problem.network.size)
     distances = network.distance(places[:, None], places[None, :])
-    durations = distances if problem.durations is None else problem.durations
+    durations = distances if problem.durations is None else network.leg_time(places[:, None], places[None, :])
     return [(distances, network.big_distance), (durations, network.big_duration)]
 
 
@@ -142,8 +149,10 @@ def _longest_legs(network: Network) -> list[float]:
 
 
 def _with_legs(problem: Problem, matrices: list[Floats], big_ms: list[float]) -> Problem:
-    distances = None if problem.distances is None else matrices[0]
-    durations = None if problem.durations is None else matrices[1]
+    distances, durations = (
+        None if given is None else np.where(given == math.inf, math.inf, matrix)
+        for given, matrix in zip((problem.distances, problem.durations), matrices, strict=True)
+    )
     network = Network(problem.depots, problem.hubs, problem.customers, problem.settings, distances, durations)
     # They no longer stand out enough to be recognised. A remainder can take up to half of one away.
     network.big_distance, network.big_duration = (big_m / 2 for big_m in big_ms)
@@ -170,12 +179,14 @@ def _horizon(problem: Problem, longest_duration: float) -> float:
     """No route that drives only ordinary legs ends later, and nobody can be reached too early after it."""
     pace = max(map(problem.network.pace, problem.vehicles))
     opening = max(*(row.open for row in problem.depots), *(row.preferred_from for row in problem.customers))
+    opening = max(opening, *(row.shift_start for row in problem.vehicles))
     return opening + total_service(problem) + (len(problem.customers) + 2) * pace * longest_duration
 
 
 def _limits(problem: Problem) -> list[float]:
     limits = [time for row in problem.customers for time in (row.preferred_to, row.latest)]
-    return limits + [row.close for row in problem.depots] + [row.max_duration for row in problem.vehicles]
+    limits += [getattr(row, name) for row in problem.vehicles for name in VEHICLE_TIME_LIMITS]
+    return limits + [row.close for row in problem.depots]
 
 
 def _time_to_settle(problem: Problem, objectives: Collection[str], time_step: float) -> float:
@@ -202,15 +213,22 @@ def _dependences(
     distance = 3 * size * longest
     driving = [rate for row in fleet for rate in (row.distance_cost, row.empty_distance_cost)]
     time_rates = sum(settings.waiting_cost + row.early_cost + row.late_cost for row in rows)
+    wages = [
+        rate for row in fleet for rate in (row.time_cost, row.overtime_cost * (row.overtime_after < math.inf))
+    ]
+    time_rates += 2 * size * max(wages)
+    fixed_costs = size * max(row.fixed_cost for row in fleet) + sum(row.skip_cost or 0.0 for row in rows)
     priorities = [row.priority for row in rows]
     table = {
         "cost": (
             driving,
-            [row.late_cost * late for row in rows],
-            size * max(row.fixed_cost for row in fleet) + max(driving) * distance + time_rates * span,
+            [row.late_cost * late for row in rows] + wages,
+            fixed_costs + max(driving) * distance + time_rates * span,
         ),
         "distance": ([1.0], [], distance),
         "lateness": ([], [1.0 * late], size * span),
+        "duration": ([], [1.0], size * span),
+        "longest_route": ([], [1.0], span),
         "priority_gap": (
             [],
             priorities,

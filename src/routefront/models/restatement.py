@@ -5,7 +5,7 @@ from collections.abc import Collection
 
 import numpy as np
 
-from routefront.instances.features import FORMAT_1_FEATURES, Support
+from routefront.instances.features import SINGLE_TRIP_FEATURES, Support
 from routefront.instances.problem import Problem, unchecked_copy
 from routefront.instances.tables import Customer
 from routefront.instances.time_origin import WINDOW_FIELDS, from_time_origin
@@ -13,7 +13,7 @@ from routefront.models.big_m_reduction import Reduction, reduce_big_m, total_ser
 
 # Depots open later if nothing is due for this many times as long as any route could take.
 IDLE_RATIO = 100
-SUPPORT = Support(FORMAT_1_FEATURES)
+SUPPORT = Support(SINGLE_TRIP_FEATURES)
 
 
 class Restatement:
@@ -72,7 +72,9 @@ def _without_negative_windows(problem: Problem, objectives: Collection[str]) -> 
     has_ramps = "dissatisfaction" in objectives and problem.settings.satisfaction == "linear"
 
     def is_moved(row: Customer) -> bool:
-        return row.earliest < 0 and not (has_ramps and row.preferred_from > 0)
+        # What an optional customer would save depends on the plan.
+        saves_perhaps = row.skip_cost is not None and "priority_gap" in objectives
+        return row.earliest < 0 and not (has_ramps and row.preferred_from > 0) and not saves_perhaps
 
     if not any(map(is_moved, problem.customers)):
         return problem, 0.0
@@ -89,10 +91,12 @@ def _without_negative_windows(problem: Problem, objectives: Collection[str]) -> 
 def _opened_later(problem: Problem, objectives: Collection[str]) -> Problem:
     """A depot whose `open` is 0 beside Unix times opens shortly before them, if that changes nothing."""
     openings = [row.open for row in problem.depots] + [row.earliest for row in problem.customers]
+    openings += [row.shift_start for row in problem.vehicles]
     if not any(openings) or all(row.open for row in problem.depots) or not SUPPORT.covers(problem.features):
         return problem
     times = [getattr(row, name) for row in problem.customers for name in WINDOW_FIELDS[:2]] + openings
     limits = [row.preferred_to for row in problem.customers] + [row.close for row in problem.depots]
+    limits += [row.shift_end for row in problem.vehicles]
     first, lead = min(*filter(None, times), *limits), _longest_drive(problem)
     if first <= IDLE_RATIO * lead or _depends_on_opening_time(problem, objectives):
         return problem
@@ -104,7 +108,11 @@ def _longest_drive(problem: Problem) -> float:
     """More than any route takes, waiting aside."""
     network, matrix = problem.network, problem.distances if problem.durations is None else problem.durations
     # No two places are further apart than twice the farthest from one of them, give or take rounding.
-    leg = 2 * network.distance(0, np.arange(network.size)).max() + 2 if matrix is None else matrix.max()
+    leg = (
+        2 * network.distance(0, np.arange(network.size)).max() + 2
+        if matrix is None
+        else matrix.max(where=matrix < math.inf, initial=0.0)
+    )
     driving = (len(problem.customers) + 2) * float(leg) * max(map(network.pace, problem.vehicles))
     return 1 + total_service(problem) + driving
 
@@ -115,9 +123,12 @@ def _depends_on_opening_time(problem: Problem, objectives: Collection[str]) -> b
     if settings.departure == "flexible" and settings.wait_if_early:
         return of_visits and not all(row.earliest for row in rows)
     prices_earliness = settings.waiting_cost or any(row.early_cost for row in rows)
+    prices_earliness = prices_earliness or any(row.time_cost or row.overtime_cost for row in problem.vehicles)
     return bool(
         of_visits
-        or not {"waiting", "early_delay", "relative_waiting"}.isdisjoint(objectives)
+        or not {"waiting", "early_delay", "relative_waiting", "duration", "longest_route"}.isdisjoint(
+            objectives
+        )
         or ("cost" in objectives and prices_earliness)
         or any(row.max_duration < math.inf for row in problem.vehicles)
     )
