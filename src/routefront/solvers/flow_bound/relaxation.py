@@ -2,8 +2,8 @@
 
 The fleet is relaxed to one type that has the best of every type's figures, and time only bars some arcs.
 An arc from i to j carries between j's load and the capacity less i's load. Once flow conservation and
-"leave each customer once" have multipliers, each customer simply takes its cheapest entering arc. That is a
-bound for any multipliers, and needs no triangle inequality.
+"leave each customer once" have multipliers, each customer simply takes its cheapest entering arc, or is
+skipped if that is cheaper. That is a bound for any multipliers, and needs no triangle inequality.
 """
 
 import math
@@ -14,7 +14,7 @@ import numpy as np
 
 from routefront.instances.input_limits import TOLERANCE
 from routefront.instances.network import Floats
-from routefront.kernels.cost_rates import vehicle_cost_rates
+from routefront.kernels.cost_rates import skip_prices, vehicle_cost_rates
 from routefront.kernels.problem_arrays import ProblemArrays
 from routefront.kernels.record_arrays import record
 from routefront.runtime.clock import Clock
@@ -40,9 +40,10 @@ class FlowRelaxation:
     """For the driving part of a weighted sum of objectives. The fleet must have a vehicle."""
 
     def __init__(self, data: ProblemArrays, weights: Floats) -> None:
-        sites, size, in_fleet = data.sites, len(data.sites), np.flatnonzero(data.kinds.count)
+        sites, size, in_fleet = data.sites, len(data.sites), np.flatnonzero(data.fleet.count)
         kinds, rates = data.kinds.take(in_fleet), vehicle_cost_rates(data, weights).take(in_fleet)
         self._data, self._fixed = data, float(rates.fixed.min())
+        self._skip_prices = skip_prices(data, weights)
         self._first_legs = np.min(
             rates.fixed[:, None] + rates.loaded[:, None] * data.distance[kinds.origin, :size], axis=0
         )
@@ -98,7 +99,7 @@ class FlowRelaxation:
         entering = np.minimum(flow.reduced_costs[:, 0], self._from_depot()[0])
         terms = np.array([flow.shares * flow.potentials, flow.leaving, entering])
         lost = ROUNDING * (np.abs(terms).max() + np.abs(flow.potentials).max())
-        duals = terms.sum(axis=0) - lost
+        duals = np.minimum(terms.sum(axis=0), self._skip_prices) - lost
         return FlowBound(math.fsum(duals.tolist()), duals)
 
     def _from_depot(self) -> tuple[Floats, Floats]:
@@ -116,9 +117,14 @@ class FlowRelaxation:
         first_costs, first_loads = self._from_depot()
         follows, origins = reduced_costs[cheapest] <= first_costs, flow.origins[cheapest]
         entering = np.where(follows, loads[cheapest], first_loads)
+        duals = (
+            flow.shares * flow.potentials + flow.leaving + np.minimum(reduced_costs[cheapest], first_costs)
+        )
+        is_served = duals <= self._skip_prices
+        follows &= is_served
         return np.array(
             [
-                flow.shares - entering + np.bincount(origins, entering * follows, size),
-                1 - np.bincount(origins, follows, size),
+                (flow.shares - entering) * is_served + np.bincount(origins, entering * follows, size),
+                is_served - np.bincount(origins, follows, size),
             ]
         )
