@@ -11,12 +11,13 @@ from unittest import mock
 import numpy as np
 
 import routefront as rf
-from routefront.instances.tables import LINEAR_OBJECTIVES, ROUTE_SUM_OBJECTIVES
+from routefront.instances.tables import FORMAT_1_SUMS, LINEAR_OBJECTIVES, PROVABLE_OBJECTIVES
 from routefront.models.objective_units import objective_units
 from routefront.runtime.clock import OutOfTimeError
 from routefront.solvers import auto, initial_solution
+from routefront.solvers.method_table import ALL_METHODS, COMPACT_SUPPORT
 from tests.goal_oracle import APPROACHES, achievement, draw_goals
-from tests.oracle import all_values, tiny_problem
+from tests.oracle import all_values, tiny_day, tiny_problem
 from tests.units import in_random_units
 
 GENERATED = {"enumerate_all": False, "enumerate_by_gap": False, "milp_routes": 0}
@@ -50,16 +51,25 @@ def heuristic_off():
         yield
 
 
-def problem_of(seed):
-    return in_random_units(tiny_problem(seed), seed)
+def problem_of(seed, *, with_rules=False):
+    return in_random_units((tiny_day if with_rules else tiny_problem)(seed), seed)
 
 
-def findings_on(seed, *, front_every=4, goals_every=8, only=None):
-    """Every method solves one objective. On some seeds one of them also finds a front, or meets goals."""
-    problem, random = problem_of(seed), np.random.default_rng([seed, 1])
-    linear, any_sum = (
-        random.permutation(names).tolist() for names in (LINEAR_OBJECTIVES, ROUTE_SUM_OBJECTIVES)
+def objectives_in_order(random, *, with_rules):
+    """For a model of arcs, and for one of routes. Under the planner's rules the cost has most to test."""
+    if not with_rules:
+        return [random.permutation(names).tolist() for names in (LINEAR_OBJECTIVES, FORMAT_1_SUMS)]
+    names = random.permutation(PROVABLE_OBJECTIVES).tolist()
+    names.sort(
+        key=lambda name: random.random() > {"cost": 0.6, "duration": 0.2, "longest_route": 0.2}.get(name, 0)
     )
+    return [[name for name in names if name in COMPACT_SUPPORT.objectives], names]
+
+
+def findings_on(seed, *, with_rules=False, front_every=4, goals_every=8, only=None):
+    """Every method that can solves one objective. On some seeds one also finds a front, or meets goals."""
+    problem = problem_of(seed, with_rules=with_rules)
+    linear, any_sum = objectives_in_order(np.random.default_rng([seed, 1]), with_rules=with_rules)
     questions = [("solve", method, judge_solve) for method in (*METHODS, "formulate")]
     others = ("auto", "routes, generated", "compact")
     if seed % front_every == 0:
@@ -69,12 +79,13 @@ def findings_on(seed, *, front_every=4, goals_every=8, only=None):
     with heuristic_off():
         for question, method, judge in questions:
             names = linear if method in ("compact", "cpsat", "formulate") else any_sum
-            if only in (None, method):
+            support = ALL_METHODS[METHODS.get(method, METHODS["compact"])["method"]].support
+            if only in (None, method) and support.covers(problem.features, names[:1]):
                 yield Finding(question, method, judge(problem, names, method, seed))
 
 
 def values_of(problem, names):
-    return all_values(problem)[:, [ROUTE_SUM_OBJECTIVES.index(name) for name in names]]
+    return all_values(problem)[:, [PROVABLE_OBJECTIVES.index(name) for name in names]]
 
 
 def error_in(problem, name, value):

@@ -11,7 +11,7 @@ import numpy as np
 from routefront.instances.input_limits import TOLERANCE
 from routefront.instances.network import Floats, Ints
 from routefront.kernels.compilation.decorators import entry
-from routefront.kernels.problem_arrays import TIME_SLACK, ProblemArrays, Tour
+from routefront.kernels.problem_arrays import TIME_SLACK, ProblemArrays, Tour, skip_tours
 from routefront.kernels.route_evaluation import (
     DURATION,
     LOAD_LOSS,
@@ -48,6 +48,11 @@ class Columns:
     def of_tours(cls, data: ProblemArrays, tours: Sequence[Tour]) -> Columns:
         visits = [customer for _, customers in tours for customer in customers]
         return cls.measured(data, [kind for kind, _ in tours], [len(each) for _, each in tours], visits)
+
+    @classmethod
+    def of_skips(cls, data: ProblemArrays) -> Columns:
+        """The routes that stand for not serving an optional customer."""
+        return cls.of_tours(data, skip_tours(data))
 
     @classmethod
     def joined(cls, parts: Sequence[Columns]) -> Columns:

@@ -9,21 +9,32 @@ import numpy as np
 from numpy.typing import NDArray
 
 from routefront.instances.input_limits import TOLERANCE
-from routefront.instances.load_kinds import amount_of
-from routefront.instances.network import Floats
+from routefront.instances.network import Floats, Ints
 from routefront.instances.problem import Problem
 from routefront.instances.tables import VehicleType
 from routefront.instances.timetable import opening_times, service_starts
+from routefront.instances.vehicle_rules import (
+    earliest_departure,
+    end_depot_of,
+    forbidden_legs,
+    latest_end,
+    servable_customers,
+)
+from routefront.models.further_loads import further_loads, tightest_kind
 
 DEPOT_NODE = -1
 
 
 class CustomerColumns:
-    """The customers' columns. `opens` and `closes` are the windows as they bind, tolerance included."""
+    """The customers' columns. `opens` and `closes` are the windows as they bind, tolerance included.
+
+    `load` is of the tightest kind. `forbidden` has the legs between all places that no plan drives, if any.
+    """
 
     def __init__(self, problem: Problem) -> None:
         customers, settings = problem.customers, problem.settings
-        self.load = np.array([settings.load_of(row) for row in customers])
+        self.load = problem.loads.deliveries[:, tightest_kind(problem)]
+        self.further_loads, self.forbidden = further_loads(problem), forbidden_legs(problem)
         self.service = np.array([row.service for row in customers])
         self.opens = opening_times(problem)
         self.closes = np.array(
@@ -41,20 +52,16 @@ class Reachability:
 
     def __init__(self, problem: Problem, needs: CustomerColumns, vehicle: VehicleType) -> None:
         self._needs = needs
-        depot = problem.depots[problem.network.depot_index[vehicle.depot]]
-        self.opening = depot.open
+        self.opening = earliest_departure(problem, vehicle)
         self.time, self.loaded_distance, self.empty_distance = legs_of(problem, vehicle)
         fixed_departure = problem.settings.departure == "opening" or not needs.opens.any()
         self.end = TOLERANCE + min(
-            depot.close if vehicle.returns else math.inf,
-            depot.open + vehicle.max_duration if fixed_departure else math.inf,
+            latest_end(problem, vehicle),
+            self.opening + vehicle.max_duration if fixed_departure else math.inf,
         )
-        room = amount_of(vehicle.capacity) + TOLERANCE
-        self.most_stops = max(1, int((np.cumsum(np.sort(needs.load)) <= room).sum()))
-        together = needs.load[:, None] + needs.load[None, :] <= room
-        np.fill_diagonal(together, False)
-        hops = np.where(together, self.time[:-1, :-1], math.inf)
-        direct = np.where(needs.load <= room, self.opening + self.time[DEPOT_NODE, :-1], math.inf)
+        possible = self._arcs_within_loads(problem, vehicle) & self._permitted_arcs(problem, vehicle)
+        hops = np.where(possible[:-1, :-1], self.time[:-1, :-1], math.inf)
+        direct = np.where(possible[DEPOT_NODE, :-1], self.opening + self.time[DEPOT_NODE, :-1], math.inf)
 
         self.soonest = self._soonest_arrivals(direct, hops)
         self.latest = np.minimum(self._latest_starts(hops), self._horizon())
@@ -67,6 +74,31 @@ class Reachability:
         )
         self.allowed[DEPOT_NODE, :-1] = self.usable & (direct <= self.latest)
         self.allowed[:-1, DEPOT_NODE] = self.usable & (self.free + self.time[:-1, DEPOT_NODE] <= self.end)
+        self.allowed &= possible
+
+    def _arcs_within_loads(self, problem: Problem, vehicle: VehicleType) -> NDArray[np.bool_]:
+        """Those whose ends fit the vehicle together. It also finds `most_stops`."""
+        needs, kind = self._needs, problem.vehicles.index(vehicle)
+        further, capacity = needs.further_loads, problem.loads.capacities[kind, tightest_kind(problem)]
+        limits = zip(further.deliveries.T, further.pickups.T, further.capacities[kind], strict=True)
+        fits, stops = ~np.eye(len(self.time), dtype=bool), []
+        for deliveries, pickups, room in [(needs.load, 0 * needs.load, capacity), *limits]:
+            stops.append(int((np.cumsum(np.sort(deliveries)) <= room + TOLERANCE).sum()))
+            given, taken = np.append(deliveries, 0.0), np.append(pickups, 0.0)
+            for first, second in [(given, given), (taken, given), (taken, taken)][: 3 if taken.any() else 1]:
+                fits &= first[:, None] + second <= room + TOLERANCE
+        self.most_stops = max(1, min(stops))
+        return fits
+
+    def _permitted_arcs(self, problem: Problem, vehicle: VehicleType) -> NDArray[np.bool_]:
+        servable = np.append(servable_customers(problem, vehicle), True)
+        permitted = np.outer(servable, servable)
+        permitted &= self.loaded_distance + self.empty_distance <= vehicle.max_distance + TOLERANCE
+        if self._needs.forbidden is not None:
+            forbidden = self._needs.forbidden[_ends_of_legs(problem, vehicle)]
+            forbidden[:, DEPOT_NODE] &= vehicle.returns
+            permitted &= ~forbidden
+        return permitted
 
     def _horizon(self) -> float:
         """No service starts later: after its last wait, a vehicle makes at most a full load of stops."""
@@ -95,13 +127,20 @@ class Reachability:
         return start
 
 
+def _ends_of_legs(problem: Problem, vehicle: VehicleType) -> tuple[Ints, Ints]:
+    """The places that a type's legs leave, as a column, and those that they enter, as a row."""
+    network = problem.network
+    origin = network.depot_index[vehicle.depot] if vehicle.hub is None else network.hub_index[vehicle.hub]
+    home = network.depot_index[end_depot_of(problem, vehicle).id]
+    customers = np.arange(network.first_customer, network.size)
+    return np.append(customers, origin)[:, None], np.append(customers, home)[None, :]
+
+
 def legs_of(problem: Problem, vehicle: VehicleType) -> tuple[Floats, Floats, Floats]:
     """Each leg's time, and the distance driven on it loaded and empty."""
     network = problem.network
-    depot = network.depot_index[vehicle.depot]
-    origin = depot if vehicle.hub is None else network.hub_index[vehicle.hub]
-    customers = np.arange(network.first_customer, network.size)
-    origins, targets = np.append(customers, origin)[:, None], np.append(customers, depot)[None, :]
+    origins, targets = _ends_of_legs(problem, vehicle)
+    depot, origin = network.depot_index[vehicle.depot], int(origins[DEPOT_NODE, 0])
     time, loaded = network.travel_time(vehicle, origins, targets), network.distance(origins, targets)
     empty = np.zeros_like(loaded)
     time[:, DEPOT_NODE] *= vehicle.returns

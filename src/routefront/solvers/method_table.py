@@ -9,7 +9,7 @@ from typing import Any
 from routefront.errors import InputError, UnsupportedError, require_choice
 from routefront.instances.features import FORMAT_1_FEATURES, SINGLE_TRIP_FEATURES, Support
 from routefront.instances.problem import Problem
-from routefront.instances.tables import FORMAT_1_SUMS, LINEAR_OBJECTIVES, OBJECTIVES
+from routefront.instances.tables import LINEAR_OBJECTIVES, OBJECTIVES, PROVABLE_OBJECTIVES
 from routefront.instances.validated_record import Record
 from routefront.runtime.options import COMPILING, Listener, Options, Progress, default_threads
 from routefront.runtime.warm_up import warm_up
@@ -27,7 +27,7 @@ FALLBACKS = ("routes", "lns")
 
 LNS_SUPPORT = Support(SINGLE_TRIP_FEATURES, OBJECTIVES)
 PUBLISHED_SUPPORT = Support(FORMAT_1_FEATURES)
-ROUTES_SUPPORT = Support(FORMAT_1_FEATURES, FORMAT_1_SUMS)
+ROUTES_SUPPORT = Support(SINGLE_TRIP_FEATURES, PROVABLE_OBJECTIVES)
 COMPACT_SUPPORT = Support(FORMAT_1_FEATURES, LINEAR_OBJECTIVES)
 CPSAT_SUPPORT = Support(FORMAT_1_FEATURES, LINEAR_OBJECTIVES)
 ORTOOLS_SUPPORT = Support(FORMAT_1_FEATURES, ("cost", "distance", "vehicles"))

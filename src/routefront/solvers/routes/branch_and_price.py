@@ -5,7 +5,7 @@ from concurrent.futures import ThreadPoolExecutor
 from functools import partial
 
 from routefront.kernels.columns import Columns
-from routefront.kernels.problem_arrays import Tour, fewest_routes, tours_of
+from routefront.kernels.problem_arrays import Tour, fewest_routes, skip_tours, tours_of
 from routefront.runtime.clock import Clock
 from routefront.solvers.initial_solution import PrimalHeuristic
 from routefront.solvers.routes.column_sources import PricedArcs
@@ -42,9 +42,9 @@ def branch_and_price(
 def _add_roots(tree: Tree, source: Source, tours: Sequence[Tour]) -> None:
     incumbent = tree.incumbent
     known = [] if incumbent.plan is None else tours_of(incumbent.problem, incumbent.plan)
-    columns = Columns.of_tours(tree.data, [*tours, *known])
-    enough_vehicles = FleetRow.of(len(tree.data.sites), lower=fewest_routes(tree.data), is_cut=True)
-    rows = [enough_vehicles, *(source.load_rows() if isinstance(source, PricedGrids) else ())]
+    columns = Columns.of_tours(tree.data, [*tours, *known, *skip_tours(tree.data)])
+    enough_vehicles = FleetRow.of(tree.data, lower=fewest_routes(tree.data), is_cut=True)
+    rows = [enough_vehicles, *(source.surrogate_rows() if isinstance(source, PricedGrids) else ())]
     for scalarisation in incumbent.scalarisation.convex_parts():
         at_zero = scalarisation.uncapped_value(dict.fromkeys(scalarisation.objectives, 0.0))
         tree.node_queue.add(Node(max(incumbent.bound or 0.0, at_zero), scalarisation, source, columns, rows))

@@ -1,4 +1,4 @@
-"""Strong branching on the number of vehicles, on the vehicle type that serves a customer, or on an edge.
+"""Strong branching on the number of vehicles, on whether and by whom a customer is served, or on an edge.
 
 The candidates follow Sadykov, Uchoa and Pessoa (2021, section 5). Each is scored on the restricted master
 alone, without pricing.
@@ -18,7 +18,7 @@ Branch = ArcRow | VehicleTypeRow
 Candidate = tuple[Branch, float]
 
 FRACTIONAL = 1e-5
-EDGES_TRIED, ASSIGNMENTS_TRIED = 12, 3
+EDGES_TRIED, ASSIGNMENTS_TRIED, SKIPS_TRIED = 12, 3, 6
 
 
 def choose_branch(
@@ -48,8 +48,9 @@ def _split(candidate: Candidate) -> tuple[Branch, Branch]:
 
 def _fleet_candidates(master: RestrictedMaster, kinds: int) -> list[Candidate]:
     size, (columns, shares) = master.size, master.support()
-    fleet, by_kind = shares.sum(keepdims=True), np.bincount(columns.kinds, shares, kinds).astype(np.float64)
-    found: list[Candidate] = [(FleetRow.of(size), fleet[0]) for _ in _most_fractional(fleet, 1)]
+    by_kind = np.bincount(columns.kinds, shares, kinds)[:kinds].astype(np.float64)
+    fleet = shares[~master.data.kinds.skips[columns.kinds]].sum(keepdims=True)
+    found: list[Candidate] = [(FleetRow.of(master.data), fleet[0]) for _ in _most_fractional(fleet, 1)]
     if kinds > 1:
         found += [(VehicleTypeRow(kind, size), by_kind[kind]) for (kind,) in _most_fractional(by_kind, 3)]
     return found
@@ -62,12 +63,10 @@ def _candidates(master: RestrictedMaster, kinds: int) -> list[Candidate]:
     routes, _, targets = columns.legs(size)
     entries = np.zeros((kinds, nodes))
     np.add.at(entries, (columns.kinds[routes], targets), shares[routes])
-    found = _fleet_candidates(master, kinds)
-    if kinds > 1:
-        found += [
-            (VehicleTypeRow(at[0], at[1]), entries[at[0], at[1]])
-            for at in _most_fractional(entries[:, :size], ASSIGNMENTS_TRIED)
-        ]
+    found, real = _fleet_candidates(master, kinds), len(master.data.fleet)
+    assignments = _most_fractional(entries[:real, :size], ASSIGNMENTS_TRIED) if real > 1 else []
+    assignments += [[real, at[1]] for at in _most_fractional(entries[real:, :size], SKIPS_TRIED)]
+    found += [(VehicleTypeRow(kind, customer), entries[kind, customer]) for kind, customer in assignments]
     edges = np.triu(flows + flows.T)
     for one, other in _most_fractional(edges, EDGES_TRIED):
         found.append((ArcRow(np.array([one * nodes + other, other * nodes + one])), edges[one, other]))

@@ -69,7 +69,7 @@ class ColumnGeneration:
     ) -> None:
         self._master, self._source, self._counts, self._clock = master, source, counts, clock
         self._cutoff, self._is_enough = cutoff, is_enough
-        self._keys = master.row_keys()
+        self._keys, self._skips = master.row_keys(), Columns.of_skips(master.data)
         self._centre = master.feasible_duals(np.array([centre.get(key, 0.0) for key in self._keys]))
         # The bound at the centre, if the heuristic pricing that was done there missed nothing.
         self._estimate = -math.inf
@@ -153,7 +153,12 @@ class ColumnGeneration:
     def _price(self, prices: Floats, duals: Duals) -> tuple[Columns, float]:
         """Routes of negative reduced cost, and the least such cost. Better duals become the centre."""
         columns, least = self._source.price(duals, self._level, self._clock)
-        bound = lagrangian_bound(duals, least, self._counts, self._master.size)
+        if len(self._skips):
+            # Each of these is priced on its own, which gives a better bound than their least reduced cost.
+            least[self._skips.kinds[0]] = 0.0
+            skips = self._skips[duals.reduced_costs(self._skips) < 0]
+            columns = Columns.joined([columns[columns.kinds != self._skips.kinds[0]], skips])
+        bound = self._bound(duals, least)
         if (shifted := self._with_cheaper_vehicles(prices, least)) is not None and shifted[0].bound > bound:
             (bound, duals), prices = shifted
         if bound > self._estimate:
@@ -162,6 +167,10 @@ class ColumnGeneration:
             self.best = LagrangianBound(bound, duals)
             self._is_done = self._is_enough(bound)
         return columns, float(least.min())
+
+    def _bound(self, duals: Duals, least: Floats) -> float:
+        by_skipping = np.minimum(0.0, duals.reduced_costs(self._skips)).sum() if len(self._skips) else 0.0
+        return lagrangian_bound(duals, least, self._counts, self._master.size) + float(by_skipping)
 
     def _with_cheaper_vehicles(self, prices: Floats, least: Floats) -> tuple[LagrangianBound, Floats] | None:
         """Lowering the dual of a row on the fleet raises every reduced cost alike.
@@ -174,7 +183,7 @@ class ColumnGeneration:
             if isinstance(row, FleetRow) and shift > 0:
                 lowered = prices - shift * (np.arange(len(prices)) == at)
                 duals = master.duals(lowered)
-                bound = lagrangian_bound(duals, np.minimum(0.0, least + shift), self._counts, master.size)
+                bound = self._bound(duals, np.minimum(0.0, least + shift))
                 return LagrangianBound(bound, duals), lowered
         return None
 

@@ -119,7 +119,7 @@ class PricedArcs:
         self, duals: Duals, gap: float, branches: Sequence[Row], most_labels: int, clock: Clock
     ) -> "PricedArcs | EnumeratedRoutes":
         """Fix arcs by reduced cost, and enumerate the routes below the gap if they are few enough."""
-        graphs, allowed, parts = [], [], [Columns.of_tours(self.pricer.data, [])]
+        graphs, allowed, parts = [], [], [Columns.of_skips(self.pricer.data)]
         marks = branch_marks(branches, len(duals.by_arc))
         listing = most_labels > 0 and len(branches) <= MOST_BRANCHES_MARKED
         for graph, arcs in zip(self.graphs, self.allowed, strict=True):

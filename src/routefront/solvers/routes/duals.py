@@ -8,7 +8,7 @@ import numpy as np
 from routefront.instances.network import Floats, Ints
 from routefront.kernels.columns import Columns
 from routefront.kernels.problem_arrays import ProblemArrays
-from routefront.solvers.routes.master_rows import cut_bits
+from routefront.solvers.routes.master_rows import OvertimeRow, cut_bits
 from routefront.solvers.routes.reduced_cost_kernels import add_cut_penalties, add_leg_prices
 
 
@@ -17,7 +17,8 @@ class Duals:
     """Any plan's value is at least `constant` plus the sum of its routes' reduced costs.
 
     A route's reduced cost is its objectives under `weights`, plus its type's `arc_prices` along it, plus
-    the `penalties` of the subset-row cuts in which it has a coefficient.
+    the `penalties` of the subset-row cuts in which it has a coefficient, less its coefficient in each of the
+    `overtime_rows` times that row's dual.
     """
 
     constant: float
@@ -28,6 +29,7 @@ class Duals:
     cut_memory: Ints
     penalties: Floats
     by_kind_and_arc: Mapping[int, Floats] = field(default_factory=dict)
+    overtime_rows: Mapping[OvertimeRow, float] = field(default_factory=dict)
 
     @classmethod
     def of_weights(cls, data: ProblemArrays, weights: Floats) -> "Duals":
@@ -40,8 +42,14 @@ class Duals:
         prices: Floats = self.by_arc + self.by_kind[kind] + self.by_kind_and_arc.get(kind, 0.0)
         return prices
 
+    def overtime_price(self, kind: int) -> float:
+        """Of a unit of duration that a route of this type does not pay overtime for."""
+        return -sum(dual / row.most for row, dual in self.overtime_rows.items() if row.kind == kind)
+
     def reduced_costs(self, columns: Columns) -> Floats:
         costs = columns.values(self.weights)
+        for row, dual in self.overtime_rows.items():
+            costs -= dual * row.coefficients(columns)
         add_leg_prices(columns.kinds, columns.starts, columns.visits, self.by_arc, self.by_kind, costs)
         for kind, prices in self.by_kind_and_arc.items():
             extra = np.zeros(len(costs))

@@ -20,7 +20,7 @@ from routefront.kernels.compilation.array_bundles import Bundle
 from routefront.kernels.compilation.decorators import entry, inlined, kernel
 from routefront.kernels.problem_arrays import ProblemArrays, build_arrays, plan_of
 from routefront.kernels.record_arrays import Table, record
-from routefront.kernels.route_evaluation import LOAD_LOSS
+from routefront.kernels.route_evaluation import DURATION, LONGEST_ROUTE
 from routefront.kernels.scalarisation import PenaltyPiece, least_score, penalty_pieces
 from routefront.models.scalarisation import Scalarisation
 from routefront.runtime.incumbent import recheck
@@ -49,7 +49,8 @@ class PlanSearch(Bundle):
 
     first: Ints
     kinds: Ints
-    figures: Floats
+    figures: Floats  # A column for each of the scalarisation's objectives.
+    is_maximum: Ints  # By column: whether a plan has the largest of its routes' figures, and not their sum.
     least: Floats  # By set: the least that routes which cover it add up to, fleet aside.
     most: Floats
     pieces: Table[PenaltyPiece]
@@ -74,7 +75,9 @@ def minimise_over_all_routes(task: Task) -> None:
     if routes is None:
         return
     incumbent.report("proving")
-    if is_small and len(routes) > task.parameters.milp_routes:
+    if "longest_route" in task.objectives:
+        complete = is_small and (not len(routes) or _search_plans(task, data, routes))
+    elif is_small and len(routes) > task.parameters.milp_routes:
         complete = _search_plans(task, data, routes)
     else:
         plain = RestrictedMaster(data, Scalarisation(), 1.0, 1.0)
@@ -94,7 +97,7 @@ def ready_full_enumeration() -> None:
 def _every_route(task: Task, data: ProblemArrays, most: int) -> Columns | None:
     time_dependence = TimeDependence(data, task.objectives)
     pricer = Pricer(data, time_dependence, task.objectives, task.parameters.max_labels, 1)
-    parts = [Columns.of_tours(data, [])]
+    parts = [Columns.of_skips(data)]
     for graph in build_graphs(task.problem, data, time_dependence, task.clock.checkpoint):
         routes = pricer.all_routes(graph, 2 * most, task.clock, keep_dominated=True)
         if routes is None or sum(map(len, parts)) + len(routes) > most:
@@ -120,7 +123,12 @@ def _plan_search(
     data: ProblemArrays, routes: Columns, scalarisation: Scalarisation
 ) -> tuple[PlanSearch, Ints]:
     """The search, and the route behind each of its rows. Routes with equal objectives share one row."""
-    size, columns = len(data.sites), [OBJECTIVES.index(name) for name in scalarisation.objectives]
+    size, objectives = len(data.sites), [OBJECTIVES.index(name) for name in scalarisation.objectives]
+    columns, pieces = (
+        [DURATION if each == LONGEST_ROUTE else each for each in objectives],
+        penalty_pieces(scalarisation),
+    )
+    pieces.column[:] = list(map(objectives.index, pieces.column))
     units = [scalarisation.units.get(name, 1.0) for name in scalarisation.objectives]
     sets = np.add.reduceat(1 << routes.visits, routes.starts[:-1])
     keys = np.column_stack([sets, routes.kinds, (routes.figures[:, columns] / units).round(10)])
@@ -129,16 +137,17 @@ def _plan_search(
     search = PlanSearch(
         first=np.searchsorted(sets[order], np.arange(2**size + 1)),
         kinds=routes.kinds[order],
-        figures=np.ascontiguousarray(routes.figures[order, :LOAD_LOSS]),
-        least=np.full((2**size, LOAD_LOSS), math.inf),
-        most=np.full((2**size, LOAD_LOSS), -math.inf),
-        pieces=penalty_pieces(scalarisation),
+        figures=np.ascontiguousarray(routes.figures[order][:, columns]),
+        is_maximum=np.equal(objectives, LONGEST_ROUTE).astype(np.int64),
+        least=np.full((2**size, len(columns)), math.inf),
+        most=np.full((2**size, len(columns)), -math.inf),
+        pieces=pieces,
         spare=np.array(data.kinds.count),
         best_plan=record(BestPlan),
         halt=np.zeros(1, np.int64),
         **{name: np.zeros(size + 1, np.int64) for name in ("best", "left", "served", "route")},
-        sums=np.zeros((size + 1, LOAD_LOSS)),
-        box=np.zeros((2, LOAD_LOSS)),
+        sums=np.zeros((size + 1, len(columns))),
+        box=np.zeros((2, len(columns))),
     )
     return search, order
 
@@ -172,24 +181,27 @@ def _search(search: PlanSearch) -> None:
 @kernel
 def _tabulate(search: PlanSearch) -> None:
     least, most = search.least, search.most
-    for column in range(LOAD_LOSS):
+    for column in range(least.shape[1]):
         least[0, column] = most[0, column] = 0.0
     for customers in range(1, len(least)):
         for route in range(search.first[customers], search.first[customers + 1]):
-            for column in range(LOAD_LOSS):
+            for column in range(least.shape[1]):
                 least[customers, column] = min(least[customers, column], search.figures[route, column])
                 most[customers, column] = max(most[customers, column], search.figures[route, column])
         part = _next_subset(customers, customers)
         while part:
-            for column in range(LOAD_LOSS):
-                rest = customers ^ part
-                least[customers, column] = min(
-                    least[customers, column], least[part, column] + least[rest, column]
-                )
-                most[customers, column] = max(
-                    most[customers, column], most[part, column] + most[rest, column]
-                )
+            rest = customers ^ part
+            for column in range(least.shape[1] if max(least[part, 0], least[rest, 0]) < math.inf else 0):
+                low = _together(search, column, least[part, column], least[rest, column])
+                high = _together(search, column, most[part, column], most[rest, column])
+                least[customers, column] = min(least[customers, column], low)
+                most[customers, column] = max(most[customers, column], high)
             part = _next_subset(customers, part)
+
+
+@inlined
+def _together(search: PlanSearch, column: int, one: float, other: float) -> float:
+    return max(one, other) if search.is_maximum[column] else one + other
 
 
 @inlined
@@ -221,10 +233,11 @@ def _advance(search: PlanSearch, depth: int) -> bool:
 @inlined
 def _bound(search: PlanSearch, depth: int, rest: int) -> float:
     """A lower bound on the plans that contain the routes chosen so far."""
-    for column in range(LOAD_LOSS):
-        total = search.sums[depth + 1, column] = (
-            search.sums[depth, column] + search.figures[search.route[depth], column]
+    for column in range(search.sums.shape[1]):
+        total = _together(
+            search, column, search.sums[depth, column], search.figures[search.route[depth], column]
         )
-        search.box[0, column] = total + search.least[rest, column]
-        search.box[1, column] = total + search.most[rest, column]
+        search.sums[depth + 1, column] = total
+        search.box[0, column] = _together(search, column, total, search.least[rest, column])
+        search.box[1, column] = _together(search, column, total, search.most[rest, column])
     return least_score(search.pieces, search.box[0], search.box[1])

@@ -22,6 +22,7 @@ from routefront.solvers.routes.duals import Duals
 from routefront.solvers.routes.master_rows import (
     ArcRow,
     LoadRow,
+    OvertimeRow,
     Row,
     SubsetRowCut,
     VehicleTypeRow,
@@ -59,7 +60,7 @@ class RestrictedMaster:
         self, data: ProblemArrays, scalarisation: Scalarisation, scale: float, artificial_cost: float
     ) -> None:
         self.size, self._kinds = len(data.sites), len(data.kinds)
-        self.scale = scale
+        self.data, self.scale = data, scale
         self.weights = scale * weights_for(**scalarisation.weights)
         self.columns = Columns.of_tours(data, [])
         self.rows: list[Row] = []
@@ -234,6 +235,7 @@ class RestrictedMaster:
         by_arc[:, :-1], by_kind[:, -1] = -cover, -fleet
         by_kind_and_arc: dict[int, Floats] = defaultdict(lambda: np.zeros((nodes, nodes)))
         penalties: dict[SubsetRowCut, float] = {}
+        overtime_rows: dict[OvertimeRow, float] = {}
         for row, price in zip(self.rows, added.tolist(), strict=True):
             if not price:
                 continue
@@ -246,6 +248,8 @@ class RestrictedMaster:
                 by_kind[row.kind, row.node] -= price
             elif isinstance(row, LoadRow):
                 by_kind_and_arc[row.kind] -= price * row.shares
+            elif isinstance(row, OvertimeRow):
+                overtime_rows[row] = price
             else:
                 penalties[row] = -price
         constant = prices[prices > 0] @ lower[prices > 0] + prices[prices < 0] @ upper[prices < 0]
@@ -258,6 +262,7 @@ class RestrictedMaster:
             *cuts,
             np.array(list(penalties.values()), np.float64),
             by_kind_and_arc,
+            overtime_rows,
         )
 
     def row_keys(self) -> list[object]:

@@ -9,8 +9,10 @@ import numpy as np
 from scipy import sparse
 
 from routefront.instances.network import Floats, Ints
-from routefront.kernels.columns import Columns
+from routefront.kernels.columns import OVERTIME, Columns
+from routefront.kernels.problem_arrays import ProblemArrays
 from routefront.kernels.record_arrays import BIT_WORDS
+from routefront.kernels.route_evaluation import DURATION
 from routefront.solvers.routes.reduced_cost_kernels import count_cut_pairs
 
 
@@ -29,11 +31,12 @@ class ArcRow:
 
 
 class FleetRow(ArcRow):
-    """Bounds the number of routes."""
+    """Bounds the number of vehicles."""
 
     @classmethod
-    def of(cls, customers: int, **fields: Any) -> "FleetRow":
-        return cls(customers * (customers + 1) + np.arange(customers), **fields)
+    def of(cls, data: ProblemArrays, **fields: Any) -> "FleetRow":
+        size, factors = len(data.sites), None if data.skip_kind is None else 1.0 - data.kinds.skips
+        return cls(size * (size + 1) + np.arange(size), factors=factors, **fields)
 
 
 @dataclass(frozen=True, eq=False)
@@ -49,13 +52,33 @@ class VehicleTypeRow:
 
 @dataclass(frozen=True, eq=False)
 class LoadRow:
-    """A limit on one vehicle type's loads. `shares` has each arc's coefficient, in vehicles."""
+    """A limit on one type's loads, distance or time. `shares` has each arc's coefficient, in vehicles."""
 
     kind: int
     shares: Floats
     lower: float = -math.inf
     upper: float = 0.0
     is_cut: bool = False
+
+
+@dataclass(frozen=True, eq=False)
+class OvertimeRow:
+    """One type's routes together pay for as much overtime as their durations add up to.
+
+    A true route keeps this by itself. The time grid does not know when a route left, so each of its routes
+    pays for no overtime or for the `most` that there can be, and this row mixes the two.
+    """
+
+    kind: int
+    overtime_after: float
+    most: float
+    lower: float = -math.inf
+    upper: float = 0.0
+    is_cut: bool = False
+
+    def coefficients(self, columns: Columns) -> Floats:
+        unpaid = columns.figures[:, DURATION] - self.overtime_after - columns.figures[:, OVERTIME]
+        return np.where(columns.kinds == self.kind, unpaid / self.most, 0.0)
 
 
 @dataclass(frozen=True, eq=False)
@@ -73,7 +96,7 @@ class SubsetRowCut:
     is_cut: bool = True
 
 
-Row = ArcRow | VehicleTypeRow | LoadRow | SubsetRowCut
+Row = ArcRow | VehicleTypeRow | LoadRow | OvertimeRow | SubsetRowCut
 
 
 def arc_flows(columns: Columns, shares: Floats, size: int) -> Floats:
@@ -108,6 +131,8 @@ def coefficients(rows: Sequence[Row], columns: Columns, nodes: int) -> Floats:
         elif isinstance(row, VehicleTypeRow):
             entries = np.bincount(routes[targets == row.node], minlength=len(columns))
             matrix[at] = entries * (columns.kinds == row.kind)
+        elif isinstance(row, OvertimeRow):
+            matrix[at] = row.coefficients(columns)
         elif isinstance(row, LoadRow):
             matrix[at] = np.bincount(routes, row.shares[origins, targets], len(columns)) * (
                 columns.kinds == row.kind

@@ -2,9 +2,10 @@
 
 import contextlib
 from collections.abc import Sequence
+from dataclasses import replace
 
 from routefront.errors import UnsupportedError
-from routefront.instances.features import FORMAT_1_FEATURES, Support
+from routefront.instances.features import SINGLE_TRIP_FEATURES, Support
 from routefront.instances.problem import Problem, unchecked_copy
 from routefront.kernels.problem_arrays import Tour
 from routefront.models.evaluation import evaluate
@@ -16,6 +17,7 @@ from routefront.solvers.flow_bound.method import bound_by_flow
 from routefront.solvers.initial_solution import PeriodicRestarts, PrimalHeuristic, find_start, no_heuristic
 from routefront.solvers.method_table import METHODS
 from routefront.solvers.routes.full_enumeration import minimise_over_all_routes
+from routefront.solvers.routes.longest_route import LONGEST, minimise_by_duration_limits
 from routefront.solvers.routes.route_model import RouteModel
 from routefront.solvers.routes.type_aggregation import equivalent_types
 
@@ -27,7 +29,7 @@ QUICK_SIZE = 12
 # Below this size, column generation gives a better bound about as soon as the flow relaxation gives any.
 FLOW_BOUND_SIZE = 60
 # Where dropping the costs of time leaves a relaxation.
-UNTIMED_SUPPORT = Support(FORMAT_1_FEATURES)
+UNTIMED_SUPPORT = Support(SINGLE_TRIP_FEATURES)
 
 
 def require_routable(problem: Problem, objectives: Sequence[str]) -> None:
@@ -70,13 +72,19 @@ def prove(task: Task, tours: Sequence[Tour], heuristic: PrimalHeuristic = no_heu
             if target is not incumbent and incumbent.plan is not None:
                 target.offer(evaluate(target.problem, incumbent.plan))
 
-        _route_model_for(task, target.problem).minimise(target, part, tours, share_incumbent)
+        if LONGEST in task.objectives:
+            minimise_by_duration_limits(replace(task, incumbent=target, clock=part), _search_and_prove)
+        else:
+            _route_model_for(task, target.problem).minimise(target, part, tours, share_incumbent)
 
     if not incumbent.scalarisation.is_monotone:
         with contextlib.suppress(OutOfTimeError):
             work_on(RelaxedIncumbent(incumbent.problem, incumbent, clock), clock.part(0.6 * clock.remaining))
         if not incumbent.settled:
             minimise_over_all_routes(task)
+        return
+    if LONGEST in task.objectives:
+        work_on(incumbent)
         return
     is_listed = _model_with_all_routes(task, task.problem) is not None
     if not is_listed and (unlimited := _with_unlimited_equivalents(incumbent)) is not None:
@@ -87,6 +95,10 @@ def prove(task: Task, tours: Sequence[Tour], heuristic: PrimalHeuristic = no_heu
         incumbent.note("The proof reached its memory cap (parameter max_labels), so it gives a bound only.")
         if (untimed := _without_costs_of_time(incumbent)) is not None:
             work_on(RelaxedIncumbent(untimed, incumbent, clock))
+
+
+def _search_and_prove(task: Task) -> None:
+    prove(task, find_start(task) if len(task.problem.customers) > QUICK_SIZE else [])
 
 
 def _model_with_all_routes(task: Task, problem: Problem) -> RouteModel | None:

@@ -123,7 +123,7 @@ class NodeSolver:
         """Remove what no improving plan uses, and say whether so many labels enumerated the rest."""
         node, gap = self.node, self.gap
         assert not isinstance(node.source, EnumeratedRoutes)
-        branches = [row for row in node.rows if not row.is_cut]
+        branches = [row for row in node.rows if isinstance(row, ArcRow) and not row.is_cut]
         with contextlib.suppress(LabelCapError):
             node.source = node.source.within(self.lagrangian.duals, gap, branches, labels, self.clock)
         if labels and not isinstance(node.source, EnumeratedRoutes):
@@ -141,6 +141,7 @@ class NodeSolver:
     def fleet_split(self) -> tuple[Branch, Branch] | None:
         """A branch to take before any cut, since a fraction of a vehicle's fixed cost is most of the gap."""
         prices = vehicle_cost_rates(self.tree.data, self.lagrangian.duals.weights).fixed
+        prices = prices[: len(self.tree.data.fleet)]
         return fleet_branch(self.master, len(prices) if np.ptp(prices) else 1) if prices.any() else None
 
     def branch(self, split: tuple[Branch, Branch] | None = None) -> list[Node]:

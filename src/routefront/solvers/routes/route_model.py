@@ -4,10 +4,12 @@ import contextlib
 from collections.abc import Sequence
 from concurrent.futures import ThreadPoolExecutor
 
-from routefront.instances.features import FORMAT_1_FEATURES, Support
+from routefront.instances.features import SINGLE_TRIP_FEATURES, Support
+from routefront.instances.plan import Plan
 from routefront.instances.problem import Problem
 from routefront.kernels.columns import Columns
 from routefront.kernels.problem_arrays import Tour, build_arrays, fewest_routes
+from routefront.models.evaluation import evaluate
 from routefront.runtime.clock import Clock
 from routefront.runtime.incumbent import Incumbent
 from routefront.runtime.options import Options
@@ -25,9 +27,9 @@ from routefront.solvers.routes.time_grid.source import PricedGrids
 from routefront.solvers.routes.type_aggregation import drop_dominated_first_arcs
 
 # The features that enumeration's dominance between orders of the same customers is valid for.
-ENUMERATION_SUPPORT = Support(FORMAT_1_FEATURES)
+ENUMERATION_SUPPORT = Support(SINGLE_TRIP_FEATURES)
 # The features under which the time grid is a relaxation.
-GRID_SUPPORT = Support(FORMAT_1_FEATURES)
+GRID_SUPPORT = Support(SINGLE_TRIP_FEATURES)
 # Where the grid could take over, one round of labelling at the root may make this many labels.
 LABELLING_BUDGET = 30_000
 # In stops, and in the share of a plan's vehicles that its load needs.
@@ -57,7 +59,8 @@ class RouteModel:
         # With a set number of iterations the answer must be repeatable, so nodes are taken in one order.
         self._helper = ThreadPoolExecutor(1) if options.threads > 1 and options.iterations is None else None
         self._pool: EnumeratedRoutes | None = None
-        self._objectives = objectives
+        # The grid's overtime follows from its routes' durations.
+        self._objectives = list(dict.fromkeys([*objectives, *["duration"] * time_dependence.prices_overtime]))
         self._grids: PricedGrids | None = None
         self.can_use_grid = (
             GRID_SUPPORT.covers(problem.features)
@@ -80,7 +83,7 @@ class RouteModel:
         """Enumerate every undominated route, unless that takes more than `most_labels`."""
         if not self._parameters.enumerate_all or not self._graphs:
             return
-        parts: list[Columns] = []
+        parts = [Columns.of_skips(self._data)]
         for graph in self._graphs:
             routes = self._pricer.all_routes(graph, most_labels, clock)
             if routes is None or sum(map(len, parts)) > most_labels:
@@ -96,6 +99,11 @@ class RouteModel:
         heuristic: PrimalHeuristic = no_heuristic,
     ) -> None:
         """Solve until the incumbent is proved optimal. `tours` are the initial columns."""
+        if not self._graphs:
+            # No vehicle can serve anyone, so there is at most one plan.
+            incumbent.offer(evaluate(incumbent.problem, Plan([])))
+            incumbent.raise_bound(incumbent.value)
+            return
         incumbent.raise_bound(trivial_bounds.lower_bound(self._data, self._graphs, incumbent.scalarisation))
         if incumbent.settled:
             return

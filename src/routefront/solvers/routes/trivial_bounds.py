@@ -6,7 +6,13 @@ from collections.abc import Sequence
 import numpy as np
 
 from routefront.instances.network import Floats
-from routefront.kernels.cost_rates import prices_more_than_waiting, visit_cost_rates, weights_for
+from routefront.kernels.cost_rates import (
+    prices_more_than_waiting,
+    skip_prices,
+    vehicle_cost_rates,
+    visit_cost_rates,
+    weights_for,
+)
 from routefront.kernels.problem_arrays import ProblemArrays, fewest_routes
 from routefront.kernels.route_evaluation import COST, VEHICLES
 from routefront.models.scalarisation import Scalarisation
@@ -30,16 +36,16 @@ def lower_bound(data: ProblemArrays, graphs: Sequence[PricingGraph], scalarisati
 def upper_bound(data: ProblemArrays, graphs: Sequence[PricingGraph], scalarisation: Scalarisation) -> float:
     """More than any plan is worth, so a bound above it proves that there is none."""
     at_zero = scalarisation.uncapped_value(dict.fromkeys(scalarisation.objectives, 0.0))
-    return (
-        1.01 * at_zero
-        + _upper_bound_of_sum(data, graphs, weights_for(**scalarisation.steepest_slopes()))
-        + scalarisation.least_magnitude
-    )
+    most = 1.01 * at_zero + _upper_bound_of_sum(data, graphs, weights_for(**scalarisation.steepest_slopes()))
+    if scalarisation.caps.keys() >= set(scalarisation.objectives):
+        at_caps = scalarisation.uncapped_value(scalarisation.caps)
+        return min(most, at_caps * (1 + 1e-6)) + scalarisation.least_magnitude
+    return most + scalarisation.least_magnitude
 
 
 def _lower_bound_of_sum(data: ProblemArrays, graphs: Sequence[PricingGraph], weights: Floats) -> float:
-    """Each customer is entered, and enough vehicles for the load set out."""
-    entering, per_route = np.full(len(data.sites), math.inf), math.inf
+    """Each customer is entered or skipped, and enough vehicles for the load set out."""
+    entering, per_route = skip_prices(data, weights), math.inf
     for graph in graphs:
         prices = np.where(graph.reach.allowed, graph.driving_prices(data, weights), math.inf)
         fixed = weights[COST] * data.kinds[graph.kind].fixed_cost + weights[VEHICLES]
@@ -49,29 +55,32 @@ def _lower_bound_of_sum(data: ProblemArrays, graphs: Sequence[PricingGraph], wei
     routes = fewest_routes(data)
     return (
         math.inf
-        if routes > data.kinds.count.sum()
-        else float(entering.sum() + routes * per_route) * (1 - 1e-12)
+        if routes > data.fleet.count.sum()
+        else float(entering.sum() + (routes and routes * per_route)) * (1 - 1e-12)
     )
 
 
 def _upper_bound_of_sum(data: ProblemArrays, graphs: Sequence[PricingGraph], weights: Floats) -> float:
-    sites, prices = data.sites, visit_cost_rates(data, weights)
+    sites, rates, skips = data.sites, vehicle_cost_rates(data, weights), skip_prices(data, weights)
+    prices = visit_cost_rates(data, weights, float(rates.time.max()))
     arc = max(float(graph.driving_prices(data, weights).max()) for graph in graphs)
     horizon = max(float(sites.earliest.max()), *(float(graph.closes.max()) for graph in graphs))
-    per_time = prices.waiting + prices.lateness + prices.priority_gap * sites.priority
+    per_time = prices.waiting + rates.overtime.max() + prices.lateness + prices.priority_gap * sites.priority
     per_time = per_time + prices.cost * (sites.early_cost + sites.late_cost)
     grades = prices.dissatisfaction + prices.early_delay + prices.late_delay
-    return 1.01 * float((2 * arc + grades + per_time * horizon).sum())
+    return 1.01 * float((2 * arc + grades + per_time * horizon).sum() + skips[skips < math.inf].sum())
 
 
 def granularity(data: ProblemArrays, graphs: Sequence[PricingGraph], scalarisation: Scalarisation) -> float:
     """A step that every plan's value is a multiple of, or 0. A better plan is better by a whole step."""
     weights = weights_for(**scalarisation.weights)
-    prices = visit_cost_rates(data, weights)
-    if scalarisation.terms or prices.waiting or prices_more_than_waiting(prices):
+    rates = vehicle_cost_rates(data, weights)
+    prices = visit_cost_rates(data, weights, float(rates.time.max()))
+    if scalarisation.terms or rates.overtime.any() or prices.waiting or prices_more_than_waiting(prices):
         return 0.0
-    arcs = np.concatenate([graph.driving_prices(data, weights)[graph.reach.allowed] for graph in graphs])
-    positive = arcs[arcs > 0]
+    arcs = [graph.driving_prices(data, weights)[graph.reach.allowed] for graph in graphs]
+    parts = np.concatenate([*arcs, skip_prices(data, weights)])
+    positive = parts[(parts > 0) & (parts < math.inf)]
     if not len(positive):
         return 0.0
     top = math.floor(math.log10(positive.min()) + 1e-9)

@@ -56,7 +56,9 @@ def drop_dominated_first_arcs(
     stops = max((graph.reach.most_stops for graph in graphs), default=1)
     rates = np.array(
         [
-            earliness_table(data, visit_cost_rates(data, weights_for(**{name: 1})), stops)[0][0]
+            earliness_table(
+                data, visit_cost_rates(data, weights_for(**{name: 1}), name == "duration"), stops
+            )[0][0]
             for name in objectives
         ]
     )

@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 from routefront.instances.input_limits import TOLERANCE
 from routefront.instances.network import Floats
 from routefront.kernels.columns import Columns
-from routefront.kernels.problem_arrays import ProblemArrays
+from routefront.kernels.problem_arrays import LoadLimit, ProblemArrays, load_limits
 from routefront.kernels.record_arrays import record
 from routefront.solvers.routes.cuts.capacity_search import CapacitySearch, CurrentSet, search_sets
 from routefront.solvers.routes.master_rows import ArcRow, Row, arc_flows
@@ -28,27 +28,36 @@ MOST_SMALLER_UNITS = 2
 def capacity_cuts(data: ProblemArrays, columns: Columns, shares: Floats) -> list[Row]:
     """A set of customers is entered at least ⌈its load / Q⌉ times, for a capacity Q.
 
-    A vehicle that is larger than Q counts ⌈its capacity / Q⌉ times.
+    A vehicle that is larger than Q counts ⌈its capacity / Q⌉ times. A skip counts as an entry.
     """
-    capacities = np.where(data.kinds.count > 0, data.kinds.capacity + 2 * TOLERANCE, 0.0)
+    return [cut for limit in load_limits(data) for cut in _cuts_of_load(data, limit, columns, shares)]
+
+
+def _cuts_of_load(data: ProblemArrays, limit: LoadLimit, columns: Columns, shares: Floats) -> list[Row]:
+    capacities = np.zeros(len(data.kinds))
+    capacities[: len(data.fleet)] = np.where(data.fleet.count > 0, limit.capacities + 2 * TOLERANCE, 0.0)
     largest = float(capacities.max())
-    cuts = _cuts_for(data, arc_flows(columns, shares, len(data.sites)), largest, None)
-    in_use = np.bincount(columns.kinds, shares, len(capacities))
+    cuts = _cuts_for(data, limit.loads, arc_flows(columns, shares, len(data.sites)), largest, None)
+    in_use = np.bincount(columns.kinds, shares, len(capacities)) * ~data.kinds.skips
     smaller = [
         unit for unit in capacities[np.argsort(-in_use)[: (in_use > 0).sum()]].tolist() if unit < largest
     ]
     for unit in list(dict.fromkeys(smaller))[:MOST_SMALLER_UNITS]:
-        if unit * len(data.sites) > largest and unit > data.sites.load.mean():
+        if unit * len(data.sites) > largest and unit > limit.loads.mean():
             factors = np.maximum(1.0, np.ceil(capacities / unit))
             flows = arc_flows(columns, shares * factors[columns.kinds], len(data.sites))
-            cuts += _cuts_for(data, flows, unit, factors)
+            cuts += _cuts_for(data, limit.loads, flows, unit, factors)
     return cuts
 
 
-def _cuts_for(data: ProblemArrays, flows: Floats, capacity: float, factors: Floats | None) -> list[Row]:
-    sets, entries = _candidate_sets(flows, data.sites.load / capacity)
+def _cuts_for(
+    data: ProblemArrays, loads: Floats, flows: Floats, capacity: float, factors: Floats | None
+) -> list[Row]:
+    # A skip counts once, so it may stand for no more than one vehicle's load.
+    loads = np.where(data.sites.skip_cost < math.inf, np.minimum(loads, capacity), loads)
+    sets, entries = _candidate_sets(flows, loads / capacity)
     # From the sets themselves, since the search's running sums drift.
-    needed = np.maximum(1, np.ceil(np.einsum("sc,c", sets, data.sites.load) / capacity - 1e-9))
+    needed = np.maximum(1, np.ceil(np.einsum("sc,c", sets, loads) / capacity - 1e-9))
     violations = needed - entries
     cuts: list[Row] = []
     taken: list[np.ndarray] = []

@@ -14,6 +14,7 @@ from routefront.solvers.routes.master_problem import RestrictedMaster
 from routefront.solvers.routes.master_rows import Row, SubsetRowCut
 from routefront.solvers.routes.pricing.labels import MOST_CUTS
 from routefront.solvers.routes.pricing.ng_neighbourhoods import NgNeighbourhoods, cycles_of
+from routefront.solvers.routes.pricing.resource_limits import has_resource_limits
 
 CUTS_PER_ROUND = 40
 # Each cycle forbidden can double the labels along it, so the shortest go first.
@@ -31,13 +32,16 @@ def enforce_capacity(
     """Add capacity cuts, and restore the capacity in pricing if the solution overloads a route.
 
     These come before subset-row cuts, which add a resource to every label. So does the load, and where
-    pricing is not light it is left to cuts and branches for as long as they can exclude the solution.
+    pricing is not light it is left to cuts and branches for as long as they can exclude the solution. Some
+    restrictions have no such cuts, so with those it is restored at once.
     """
     columns, shares = master.support()
     data, is_light = source.pricer.data, source.pricer.labels_made < LIGHT_PRICING * master.size
     cuts = load_cuts(data, columns, shares) if with_cuts and not is_tailing_off else []
     overloaded = bool(columns.figures[:, OVERLOADED].any()) and not source.pricer.enforces_capacity
-    overloaded &= is_light or not with_cuts or has_integral_flows(master, len(data.kinds))
+    overloaded &= (
+        is_light or has_resource_limits(data) or not with_cuts or has_integral_flows(master, len(data.kinds))
+    )
     if overloaded:
         source.pricer.enforces_capacity = True
     if overloaded or cuts:

@@ -4,13 +4,15 @@ Each time a route passes through a set of customers, their load fits in the vehi
 the customers just before and after.
 """
 
+from itertools import product
+
 import numpy as np
 from numpy.typing import NDArray
 
 from routefront.instances.input_limits import TOLERANCE
 from routefront.instances.network import Floats
 from routefront.kernels.columns import OVERLOADED, Columns
-from routefront.kernels.problem_arrays import ProblemArrays
+from routefront.kernels.problem_arrays import LoadLimit, ProblemArrays, load_limits
 from routefront.solvers.routes.master_rows import LoadRow, Row, arc_flows
 
 # In vehicles.
@@ -18,8 +20,8 @@ LEAST_VIOLATION = 0.02
 MOST_CUTS_PER_TYPE = 10
 
 
-def multistar_cut(data: ProblemArrays, kind: int, members: NDArray[np.bool_]) -> LoadRow:
-    loads, inside = _loads(data, kind), np.append(members, False)
+def multistar_cut(limit: LoadLimit, kind: int, members: NDArray[np.bool_]) -> LoadRow:
+    loads, inside = _loads(limit, kind), np.append(members, False)
     room = 1 - loads[:, None] - loads
     is_cut = not members.all()
     return LoadRow(kind, np.outer(inside, loads) - room * np.outer(~inside, inside), is_cut=is_cut)
@@ -29,8 +31,8 @@ def multistar_cuts(data: ProblemArrays, columns: Columns, shares: Floats) -> lis
     """Violated cuts, by local search from the customers of each overloaded route."""
     size, cuts = len(data.sites), []
     is_overloaded = columns.remeasured(data).figures[:, OVERLOADED] > 0
-    for kind in np.unique(columns.kinds[is_overloaded]).tolist():
-        loads, flows = _loads(data, kind), arc_flows(columns, shares * (columns.kinds == kind), size)
+    for limit, kind in product(load_limits(data), np.unique(columns.kinds[is_overloaded]).tolist()):
+        loads, flows = _loads(limit, kind), arc_flows(columns, shares * (columns.kinds == kind), size)
         room = flows * (1 - loads[:, None] - loads)
         alone = ((flows * loads).sum(axis=1) - room.sum(axis=0))[:size]
         together = (room + room.T)[:size, :size]
@@ -40,16 +42,16 @@ def multistar_cuts(data: ProblemArrays, columns: Columns, shares: Floats) -> lis
             found[members.tobytes()] = violation
         best = sorted(found, key=found.__getitem__, reverse=True)[:MOST_CUTS_PER_TYPE]
         cuts += [
-            multistar_cut(data, kind, np.frombuffer(key, bool))
+            multistar_cut(limit, kind, np.frombuffer(key, bool))
             for key in best
             if found[key] > LEAST_VIOLATION
         ]
     return list(cuts)
 
 
-def _loads(data: ProblemArrays, kind: int) -> Floats:
-    """As shares of a type's capacity, with 0 for the depot."""
-    return np.append(data.sites.load / (data.kinds[kind].capacity + 2 * TOLERANCE), 0.0)
+def _loads(limit: LoadLimit, kind: int) -> Floats:
+    """As shares of a type's capacity, with 0 for the depot. No route holds one that is past the whole."""
+    return np.append(np.minimum(1.0, limit.loads / (limit.capacities[kind] + 2 * TOLERANCE)), 0.0)
 
 
 def _most_violated_near(

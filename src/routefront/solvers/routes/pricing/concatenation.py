@@ -16,6 +16,7 @@ from routefront.solvers.routes.pricing.labels import (
     penalty_of,
     trace,
 )
+from routefront.solvers.routes.pricing.resources import loads_fit_together
 
 
 class Join:
@@ -41,7 +42,7 @@ def cheapest_join(
         return below, best
     if target == len(direction.nodes) - 1:
         # The opposite root is the only label there.
-        cost = base + _joining_cost(direction, label, opposite.labels[first])
+        cost = base + _joining_cost(direction, opposite, label, opposite.labels[first])
         return (cost, first) if cost < below else (below, best)
     index = _last_within(
         opposite, first, index, direction.config.key_total - key_after(direction, label, target)
@@ -52,7 +53,7 @@ def cheapest_join(
         half = opposite.summaries[index]
         fits = (time <= -half.time) & (load + half.load <= direction.config.capacity)
         if fits & (base + half.cost < below) & (memory & half.memory == 0):
-            cost = base + half.cost + _joining_cost(direction, label, opposite.labels[index])
+            cost = base + half.cost + _joining_cost(direction, opposite, label, opposite.labels[index])
             if cost < below:
                 below, best = cost, index
                 if first_only:
@@ -83,7 +84,7 @@ def _last_within(direction: DirectedLabels, first: int, last: int, key: float) -
 
 
 @inlined
-def _joining_cost(direction: DirectedLabels, label: Label, half: Label) -> float:
+def _joining_cost(direction: DirectedLabels, opposite: DirectedLabels, label: Label, half: Label) -> float:
     """What two halves cost together beyond their own costs; infinite if they do not fit."""
     config, step = direction.config, float(direction.step[label.node, half.node])
     busy = label.duration + step + half.duration
@@ -96,13 +97,29 @@ def _joining_cost(direction: DirectedLabels, label: Label, half: Label) -> float
         return math.inf
     if config.counts_stops and label.stops + half.stops >= len(direction.nodes):
         return math.inf
+    if (
+        config.has_resources
+        and opposite.config.has_resources
+        and not _fit_together(direction, opposite, label, half)
+    ):
+        return math.inf
     cost = config.waiting_price * (duration - busy)
+    cost += config.overtime_price * max(0.0, duration - config.overtime_after)
     for word in range(config.cut_words):
         remembered = direction.cut_memory[label.node * len(direction.nodes) + half.node, word]
         cost += penalty_of(
             direction.cut_penalties, word, label.odd_cuts[word] & half.odd_cuts[word] & remembered
         )
     return cost
+
+
+@kernel
+def _fit_together(direction: DirectedLabels, opposite: DirectedLabels, label: Label, half: Label) -> bool:
+    one, other = direction.resources[label.row], opposite.resources[half.row]
+    distance = one[0] + direction.lengths[label.node, half.node] + other[0]
+    return bool(distance <= direction.config.max_distance) and loads_fit_together(
+        one, other, direction.capacities
+    )
 
 
 @entry

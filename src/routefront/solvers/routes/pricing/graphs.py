@@ -3,7 +3,7 @@
 import math
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -11,14 +11,18 @@ from routefront.instances.input_limits import TOLERANCE
 from routefront.instances.network import Floats
 from routefront.instances.problem import Problem
 from routefront.kernels.cost_rates import (
+    VisitCostRates,
     prices_more_than_waiting,
     vehicle_cost_rates,
     visit_cost_rates,
     weights_for,
 )
 from routefront.kernels.problem_arrays import TIME_SLACK, ProblemArrays
+from routefront.kernels.route_evaluation import COST, DURATION
 from routefront.models.reachability import DEPOT_NODE, CustomerColumns, Reachability
+from routefront.solvers.routes.duals import Duals
 from routefront.solvers.routes.pricing.labels import BY_LOAD, BY_STOPS, BY_TIME
+from routefront.solvers.routes.pricing.resource_limits import ResourceLimits, has_resource_limits
 
 # Relaxed routes may repeat customers. Where load and time would let them get this many times longer
 # than any real route, stops are counted as well.
@@ -34,7 +38,10 @@ class TimeDependence:
     """
 
     def __init__(self, data: ProblemArrays, objectives: Sequence[str]) -> None:
-        prices, rules = visit_cost_rates(data, weights_for(**dict.fromkeys(objectives, 1.0))), data.rules
+        weights = weights_for(**dict.fromkeys(objectives, 1.0))
+        rates, rules = vehicle_cost_rates(data, weights), data.rules
+        prices = visit_cost_rates(data, weights, float((rates.time + rates.overtime).max()))
+        self.prices_overtime = bool(rates.overtime.any())
         early_costs = prices.cost and data.sites.early_cost.any()
         moved = early_costs or prices.priority_gap or prices.dissatisfaction or prices.early_delay
         self.departure_affects_visits = bool(rules.flexible and moved)
@@ -45,7 +52,19 @@ class TimeDependence:
         self.soft_windows_with_departure = bool(self.departure_matters and rules.allow_late)
         self.prices_visits = bool(prices_more_than_waiting(prices) or self.soft_windows_with_departure)
         self.prices_waiting = bool(prices.waiting and not self.prices_visits)
-        self.timed = bool(rules.timed or self.prices_visits or self.prices_waiting)
+        self.timed = bool(rules.timed or self.prices_visits or self.prices_waiting or self.prices_overtime)
+
+
+class TypePrices(NamedTuple):
+    """The parts of a route's reduced cost, subset-row cuts aside.
+
+    They are its objectives under `weights` as if overtime were free, the prices of its `arcs`, and its
+    overtime at the rate `overtime`. Only under the dual of an `OvertimeRow` can their sum be too low.
+    """
+
+    weights: Floats
+    arcs: Floats
+    overtime: float
 
 
 @dataclass
@@ -53,30 +72,55 @@ class PricingGraph:
     """One vehicle type's graph, with the depot as its last node.
 
     `key` names the critical resource, and `halfway` is the value of it at which the two directions meet.
+    `busy_times` run from the start of one service to the next arrival. So does `step`, or it is 0 if time
+    does not matter. `overtime_after` is infinite where overtime does not.
     """
 
     kind: int
     reach: Reachability
+    busy_times: Floats
     step: Floats
     opens: Floats
     closes: Floats
     deadlines: Floats
     last_departure: float
     max_duration: float
+    overtime_after: float
     capacity: float
+    resource_limits: ResourceLimits | None
     key: int
     key_range: tuple[float, float]
     halfway: float
 
     def driving_prices(self, data: ProblemArrays, weights: Floats) -> Floats:
-        """Each arc's share of the weighted objectives, times aside."""
+        """Each arc's share of the weighted objectives, but for overtime and for when visits are made."""
         rates, lead_distance = (
             vehicle_cost_rates(data, weights)[self.kind],
             data.kinds[self.kind].lead_distance,
         )
         prices = rates.loaded * self.reach.loaded_distance + rates.empty * self.reach.empty_distance
         prices[DEPOT_NODE] += rates.fixed - rates.empty * lead_distance
-        return prices
+        return prices + rates.time * self.busy_times if rates.time else prices
+
+    def visit_rates(self, data: ProblemArrays, weights: Floats) -> VisitCostRates:
+        return visit_cost_rates(data, weights, vehicle_cost_rates(data, weights)[self.kind].time)
+
+    @property
+    def most_overtime(self) -> float:
+        return max(0.0, min(float(self.closes[-1] - self.opens[-1]), self.max_duration) - self.overtime_after)
+
+    def prices_under(self, data: ProblemArrays, duals: Duals) -> TypePrices:
+        """The dual of an `OvertimeRow` prices the whole duration, in place of that much of the overtime."""
+        weights, arcs, dual = (
+            duals.weights.copy(),
+            duals.arc_prices(self.kind),
+            duals.overtime_price(self.kind),
+        )
+        overtime = weights[COST] * data.kinds[self.kind].overtime_cost - dual
+        if dual:
+            weights[DURATION] += dual
+            arcs[DEPOT_NODE] += min(0.0, overtime) * self.most_overtime - dual * self.overtime_after
+        return TypePrices(weights, arcs, max(0.0, overtime))
 
     def needs_stop_count(self, loads: Floats, allowed: Any) -> bool:
         """Whether neither time nor load bounds the length of a route with cycles."""
@@ -106,7 +150,10 @@ def _graph(
     reach: Reachability,
 ) -> PricingGraph:
     vehicle, size = data.kinds[kind], len(needs.load)
-    step = (np.append(needs.service, 0.0)[:, None] + reach.time) * time_dependence.timed
+    busy_times = np.append(needs.service, 0.0)[:, None] + reach.time
+    step = busy_times if time_dependence.timed else np.zeros_like(busy_times)
+    limits = ResourceLimits(data, kind, reach) if has_resource_limits(data) else None
+    prices_overtime = time_dependence.prices_overtime and vehicle.overtime_cost
     latest = np.where(reach.usable, reach.latest, reach.opening)
     end = min(reach.end, float((latest + step[:-1, DEPOT_NODE]).max()) + TOLERANCE)
     opens, closes = np.append(needs.opens * time_dependence.timed, reach.opening), np.append(latest, end)
@@ -122,13 +169,16 @@ def _graph(
     return PricingGraph(
         kind=kind,
         reach=reach,
+        busy_times=busy_times,
         step=step,
         opens=opens,
         closes=closes,
         deadlines=np.append(data.sites.latest, math.inf),
         last_departure=end + 1 if time_dependence.departure_matters else reach.opening,
         max_duration=vehicle.max_duration - TIME_SLACK + TOLERANCE,
+        overtime_after=vehicle.overtime_after if prices_overtime else math.inf,
         capacity=vehicle.capacity + TOLERANCE,
+        resource_limits=limits if limits is not None and limits.can_bind else None,
         key=key,
         key_range=key_range,
         halfway=sum(key_range) / 2,

@@ -7,8 +7,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from routefront.instances.network import Ints
-from routefront.kernels.cost_rates import VisitCostRates, visit_cost_rates, weights_for
+from routefront.instances.network import Floats, Ints
+from routefront.kernels.cost_rates import VisitCostRates, weights_for
 from routefront.kernels.problem_arrays import ProblemArrays
 from routefront.kernels.record_arrays import BIT_WORDS, overwrite, record, table
 from routefront.solvers.routes.duals import Duals
@@ -27,6 +27,7 @@ from routefront.solvers.routes.pricing.labels import (
     Node,
 )
 from routefront.solvers.routes.pricing.ng_neighbourhoods import NgNeighbourhoods
+from routefront.solvers.routes.pricing.resource_limits import ResourceLimits, has_resource_limits
 
 FIRST_STRIDE = 256
 SWEEPS = 60
@@ -74,7 +75,10 @@ class LabelStorage:
             return False
         self.forward, self.backward = (
             replace(
-                direction, labels=table(Label, nodes * stride), summaries=table(LabelSummary, nodes * stride)
+                direction,
+                labels=table(Label, nodes * stride),
+                summaries=table(LabelSummary, nodes * stride),
+                resources=self._resources(nodes * stride),
             )
             for direction in (self.forward, self.backward)
         )
@@ -93,8 +97,8 @@ class LabelStorage:
         """Load a vehicle type's network, priced by the duals, with only the root labels in it."""
         data, time_dependence = self._data, self._time_dependence
         forward, backward = self.forward, self.backward
-        driving = graph.driving_prices(data, duals.weights)
-        forward.price[:], forward.step[:] = driving + duals.arc_prices(graph.kind), graph.step
+        weights, arc_prices, overtime_price = graph.prices_under(data, duals)
+        forward.price[:], forward.step[:] = graph.driving_prices(data, weights) + arc_prices, graph.step
         backward.price[:], backward.step[:] = forward.price.T, graph.step.T
         forward.predecessors[:] = adjacency_lists(allowed.T)
         backward.predecessors[:] = adjacency_lists(allowed)
@@ -105,8 +109,9 @@ class LabelStorage:
             -np.maximum(graph.opens, graph.opens[-1]),
             -np.append(graph.opens[:-1], -math.inf),
         )
-        prices = visit_cost_rates(data, duals.weights)
-        loads = data.sites.load * enforces_capacity
+        self._set_resources(graph.resource_limits)
+        prices = graph.visit_rates(data, weights)
+        loads = data.sites.load * (enforces_capacity or graph.key != BY_TIME)
         counts_stops = graph.needs_stop_count(loads, graph.reach.allowed)
         for direction in (forward, backward):
             nodes, config = np.asarray(direction.nodes), direction.config
@@ -121,13 +126,18 @@ class LabelStorage:
             sweeps = SWEEPS / 2 if effort.relaxed_dominance else SWEEPS
             config.key_step = (graph.key_range[1] - graph.key_range[0]) / sweeps
             config.waiting_price = prices.waiting * time_dependence.prices_waiting
-            config.tracks_duration = time_dependence.departure_matters and graph.max_duration < math.inf
+            config.has_resources = enforces_capacity and graph.resource_limits is not None
+            config.overtime_price, config.overtime_after = overtime_price, graph.overtime_after
+            config.tracks_duration = graph.overtime_after < math.inf or (
+                time_dependence.departure_matters and graph.max_duration < math.inf
+            )
             if not config.tracks_duration:
                 # The limit is then part of the depot's closing time.
                 config.max_duration = math.inf
             config.classes_per_load = LOAD_CLASSES / graph.capacity
             config.has_ceilings = not (
                 counts_stops
+                or config.has_resources
                 or config.tracks_duration
                 or config.waiting_price
                 or (time_dependence.prices_visits and direction is forward)
@@ -150,7 +160,7 @@ class LabelStorage:
         direction.cursors[:], direction.cheapest_by_memory[:] = 0, -1
         at_depot = (len(direction.nodes) - 1) * direction.config.stride
         direction.labels[at_depot] = root = self.root(graph, is_forward=direction is self.forward)
-        direction.summaries[at_depot].time = root.time
+        direction.labels[at_depot].row, direction.summaries[at_depot].time = at_depot, root.time
         np.asarray(direction.ceilings)["cost"] = math.inf
 
     def root(self, graph: PricingGraph, *, is_forward: bool) -> Label:
@@ -168,18 +178,37 @@ class LabelStorage:
     def for_enumeration(self, graph: PricingGraph, labels: int) -> DirectedLabels:
         """The forward direction with one long list of labels, and an earliness table for each objective."""
         data, time_dependence = self._data, self._time_dependence
-        direction = replace(self.forward, labels=table(Label, labels), config=self.forward.config.copy())  # type: ignore[attr-defined]
+        config = self.forward.config.copy()  # type: ignore[attr-defined]
+        direction = replace(
+            self.forward, labels=table(Label, labels), resources=self._resources(labels), config=config
+        )
+        config.has_resources = graph.resource_limits is not None
         direction.labels[0] = self.root(graph, is_forward=True)
         direction.config.needs_fixed_departure = time_dependence.departure_affects_visits
         direction.config.has_soft_windows = data.rules.allow_late
         direction.config.departure_matters = time_dependence.departure_matters
         direction.config.last_opening = data.sites.opens.max()
         for row, name in enumerate(self._objectives, 1):
-            prices = visit_cost_rates(data, weights_for(**{name: 1.0}))
+            prices = graph.visit_rates(data, weights_for(**{name: 1.0}))
             direction.earliness_rates[row], direction.earliness_caps[row] = earliness_table(
                 data, prices, graph.reach.most_stops
             )
         return direction
+
+    def _set_resources(self, limits: ResourceLimits | None) -> None:
+        if limits is None:
+            return
+        forward, backward = self.forward, self.backward
+        forward.lengths[:] = limits.lengths
+        backward.lengths[:] = forward.lengths.T
+        forward.distance_left[:], backward.distance_left[:] = limits.to_end, limits.from_start
+        forward.amounts[:, ::2] = backward.amounts[:, 1::2] = limits.deliveries
+        forward.amounts[:, 1::2] = backward.amounts[:, ::2] = limits.pickups
+        forward.capacities[:] = backward.capacities[:] = limits.capacities
+        forward.config.max_distance = backward.config.max_distance = limits.max_distance
+
+    def _resources(self, labels: int) -> Floats:
+        return np.zeros((labels * has_resource_limits(self._data), 1 + 2 * self._data.capacities.shape[1]))
 
     def _allocate(self, neighbourhoods: NgNeighbourhoods) -> DirectedLabels:
         nodes, earliness = len(self._data.sites) + 1, (len(self._objectives) + 1, BUCKETS + 1)
@@ -206,6 +235,11 @@ class LabelStorage:
             cut_memory=np.zeros((nodes**2, BIT_WORDS), np.int64),
             earliness_rates=np.zeros(earliness),
             earliness_caps=np.zeros(earliness),
+            resources=self._resources(nodes * FIRST_STRIDE),
+            lengths=np.zeros((nodes * has_resource_limits(self._data), nodes)),
+            amounts=np.zeros((nodes, 2 * self._data.capacities.shape[1])),
+            distance_left=np.zeros(nodes),
+            capacities=np.zeros(self._data.capacities.shape[1]),
             path=np.zeros(64 * nodes, np.int64),
             halt=self.halt,
         )

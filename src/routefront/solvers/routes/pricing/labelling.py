@@ -21,6 +21,7 @@ from routefront.solvers.routes.pricing.labels import (
     extend,
     key_after,
     may_extend,
+    move_label,
     penalty_of,
 )
 
@@ -92,7 +93,7 @@ def _extend_into(
                 checked = key > limits.checked_from
                 if not checked or can_complete(direction, opposite, label, target, limits.gap):
                     useful_arcs[origin, target] |= checked
-                    if extend(data, direction, origin * stride + cursor, target, direction.labels[end]):
+                    if extend(data, direction, origin * stride + cursor, target, end):
                         end = _insert(direction, first, fresh, end)
             cursor += 1
         direction.cursors[target, arc] = cursor
@@ -147,11 +148,11 @@ def _insert(direction: DirectedLabels, first: int, fresh: int, end: int) -> int:
     for index in range(fresh, end + 1):
         if index == end or not dominates(direction, new, labels[index]):
             if kept < index:
-                labels[kept] = labels[index]
+                move_label(direction, index, kept)
             kept += 1
     if kept - fresh > direction.config.beam:
         kept -= 1
-        labels[costliest] = labels[kept]
+        move_label(direction, kept, costliest)
     return kept
 
 

@@ -13,8 +13,9 @@ from routefront.kernels.compilation.array_bundles import Bundle
 from routefront.kernels.compilation.decorators import inlined, kernel
 from routefront.kernels.cost_rates import VisitCostRates, visit_cost
 from routefront.kernels.problem_arrays import ProblemArrays
-from routefront.kernels.record_arrays import BIT_WORDS, Bits, Table
+from routefront.kernels.record_arrays import BIT_WORDS, Bits, Small, Table
 from routefront.kernels.timetable import service_start
+from routefront.solvers.routes.pricing.resources import extend_resources, uses_no_more
 
 BY_TIME, BY_LOAD, BY_STOPS = range(3)
 MEMORY_SUBSETS, LOAD_CLASSES = 256, 32
@@ -36,6 +37,7 @@ class Label:
     parent: int
     node: int
     stops: int
+    row: Small  # Its own place among the labels, and so in `resources`.
     departure_fixed: bool  # Whether the departure is final: no later customer can move it.
 
 
@@ -77,7 +79,11 @@ class LabellingConfig:
     has_ceilings: bool  # Whether cost, time, load, memory and cuts are all that dominance compares.
     capacity: float
     max_duration: float
+    has_resources: bool
+    max_distance: float
     waiting_price: float
+    overtime_price: float  # It is charged when a route is complete.
+    overtime_after: float
     prices_visits: bool
     tracks_duration: bool
     counts_stops: bool
@@ -118,6 +124,13 @@ class DirectedLabels(Bundle):
     # cost, per unit of time and in all.
     earliness_rates: Floats
     earliness_caps: Floats
+    # With `has_resources`: a row for each label, what each arc and node adds, the least distance still to go
+    # from each node, and the further loads' capacities.
+    resources: Floats
+    lengths: Floats
+    amounts: Floats
+    distance_left: Floats
+    capacities: Floats
     path: Ints
     halt: Ints  # Set by another thread to make a kernel return.
 
@@ -165,9 +178,12 @@ def penalty_of(penalties: Floats, word: int, bits: int) -> float:
 
 
 @inlined
-def extend(data: ProblemArrays, direction: DirectedLabels, parent: int, target: int, new: Label) -> bool:
-    """Fill in the label of a path that `may_extend`. Return False if it then takes too long."""
+def extend(data: ProblemArrays, direction: DirectedLabels, parent: int, target: int, row: int) -> bool:
+    """Fill in the label of a path that `may_extend`. Return False if it then breaks a limit."""
     label, node, config = direction.labels[parent], direction.nodes[target], direction.config
+    new = direction.labels[row]
+    if config.has_resources and not _extend_resources(direction, parent, target, row):
+        return False
     step = direction.step[label.node, target]
     arrival, busy = label.time + step, label.duration + step
     new.time = service_start(arrival, node.opens)
@@ -176,7 +192,7 @@ def extend(data: ProblemArrays, direction: DirectedLabels, parent: int, target: 
     if new.duration > config.max_duration:
         return False
     new.departure_fixed = label.departure_fixed or new.time - new.last_departure >= busy
-    new.key = key_after(direction, label, target)
+    new.key, new.row = key_after(direction, label, target), row
     new.load, new.stops, new.parent, new.node = label.load + node.load, label.stops + 1, parent, target
     new.memory = memory_at(direction, label, target) | 1
     new.cost = label.cost + direction.price[label.node, target] + config.waiting_price * (new.duration - busy)
@@ -187,6 +203,27 @@ def extend(data: ProblemArrays, direction: DirectedLabels, parent: int, target: 
     if config.prices_visits and target < len(data.sites):
         _price_visit(data, direction, label, new, arrival)
     return True
+
+
+@kernel
+def _extend_resources(direction: DirectedLabels, parent: int, target: int, row: int) -> bool:
+    old, new = direction.resources[parent], direction.resources[row]
+    length = direction.lengths[direction.labels[parent].node, target]
+    fits = extend_resources(old, new, length, direction.amounts[target], direction.capacities)
+    return fits and bool(new[0] + direction.distance_left[target] <= direction.config.max_distance)
+
+
+@inlined
+def move_label(direction: DirectedLabels, source: int, row: int) -> None:
+    direction.labels[row] = direction.labels[source]
+    direction.labels[row].row = row
+    for column in range(direction.resources.shape[1] if direction.config.has_resources else 0):
+        direction.resources[row, column] = direction.resources[source, column]
+
+
+@inlined
+def dominates_in_restrictions(direction: DirectedLabels, one: Label, other: Label) -> bool:
+    return not direction.config.has_resources or uses_no_more(direction.resources, one.row, other.row)
 
 
 @kernel
@@ -290,4 +327,5 @@ def _dominates_in_resources(direction: DirectedLabels, one: Label, other: Label)
         and _dominates_in_time(direction, one, other)
         and (not config.counts_stops or one.stops <= other.stops)
         and (not config.needs_fixed_departure or (one.departure_fixed and other.departure_fixed))
+        and dominates_in_restrictions(direction, one, other)
     )

@@ -32,7 +32,7 @@ from routefront.solvers.routes.pricing.label_storage import (
     adjacency_lists,
 )
 from routefront.solvers.routes.pricing.labelling import Limits, generate_labels
-from routefront.solvers.routes.pricing.labels import BY_TIME, DirectedLabels
+from routefront.solvers.routes.pricing.labels import DirectedLabels
 from routefront.solvers.routes.pricing.ng_neighbourhoods import MOST_NEIGHBOURS, NgNeighbourhoods
 from routefront.solvers.routes.pricing.route_enumeration import (
     DOMINATED,
@@ -58,7 +58,9 @@ class OverBudgetError(LabelCapError):
 
 
 class Pricer:
-    """Until `enforces_capacity` is set, pricing by time relaxes the capacity, which is much faster."""
+    """Until `enforces_capacity` is set, pricing relaxes the further loads and the limit on distance, and by
+    time the capacity too. That is much faster.
+    """
 
     def __init__(
         self,
@@ -183,8 +185,7 @@ class Pricer:
         label: Callable[[], float],
     ) -> float:
         while True:
-            enforces_capacity = self.enforces_capacity or graph.key != BY_TIME
-            self._storage.prepare(graph, duals, allowed, effort, enforces_capacity=enforces_capacity)
+            self._storage.prepare(graph, duals, allowed, effort, enforces_capacity=self.enforces_capacity)
             try:
                 return label()
             except LabelCapError as error:
@@ -268,7 +269,7 @@ class Pricer:
     ) -> EnumerationStorage:
         nodes, kind = len(allowed), self.data.kinds[graph.kind]
         open_kind = kind.copy()  # type: ignore[attr-defined]
-        open_kind.home = len(self.data.distance) - 1
+        open_kind.home, open_kind.overtime_cost = len(self.data.distance) - 1, 0.0
         return EnumerationStorage(
             successors=adjacency_lists(allowed),
             objectives=self._objectives,

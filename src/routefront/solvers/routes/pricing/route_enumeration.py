@@ -16,6 +16,7 @@ from routefront.solvers.routes.pricing.completion_bounds import CompletionBounds
 from routefront.solvers.routes.pricing.concatenation import can_complete
 from routefront.solvers.routes.pricing.labels import (
     DirectedLabels,
+    dominates_in_restrictions,
     earliness_cost,
     extend,
     extra_waiting,
@@ -51,7 +52,7 @@ class EnumerationStorage(Bundle):
     on_path: Ints
     totals: Floats
     kind: VehicleData
-    open_kind: VehicleData  # The same vehicle type, not returning: it measures a route so far.
+    open_kind: VehicleData  # The same type with no way back and no overtime: it measures a route so far.
     state: EnumerationState
 
 
@@ -101,7 +102,7 @@ def _extend_to_successors(
             direction, backward, label, target, state.gap
         ):
             continue
-        if extend(data, direction, parent, target, direction.labels[state.labels]):
+        if extend(data, direction, parent, target, state.labels):
             _evaluate_newest(data, direction, storage, parent)
             if _insert_newest(direction, storage, parent):
                 state.labels += 1
@@ -195,11 +196,16 @@ def _dominates(direction: DirectedLabels, storage: EnumerationStorage, winner: i
     one, other = direction.labels[winner], direction.labels[loser]
     goes_on = one.node < len(direction.nodes) - 1
     config, lead = direction.config, other.time - one.time
-    if goes_on and lead < 0.0:
+    if goes_on and (lead < 0.0 or not dominates_in_restrictions(direction, one, other)):
         return False
     if config.departure_matters and not config.needs_fixed_departure:
         lead = extra_waiting(config, one, other)
-    if goes_on and config.tracks_duration and one.duration + lead > other.duration:
+    if (
+        goes_on
+        and config.tracks_duration
+        and config.departure_matters
+        and one.duration + lead > other.duration
+    ):
         return False
     strictly = False
     for row in range(len(storage.objectives)):

@@ -2,16 +2,18 @@
 
 import math
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
 from routefront.instances.network import Floats, Ints
 from routefront.instances.tables import OBJECTIVES
-from routefront.kernels.columns import FIGURES, REPEATS, Columns
-from routefront.kernels.cost_rates import visit_cost_rates, weights_for
+from routefront.kernels.columns import FIGURES, OVERTIME, REPEATS, Columns
+from routefront.kernels.cost_rates import weights_for
 from routefront.kernels.problem_arrays import ProblemArrays
 from routefront.kernels.record_arrays import record, table
+from routefront.kernels.route_evaluation import COST
 from routefront.solvers.routes.duals import Duals
 from routefront.solvers.routes.pricing.completion_bounds import BucketScale, CompletionBounds
 from routefront.solvers.routes.pricing.graphs import PricingGraph
@@ -49,7 +51,7 @@ def bucket_width(graph: PricingGraph, refinement: int = 0) -> float | None:
 
 
 class TimeGrid:
-    """The relaxation drops the capacity, and with a `free_departure` the limit on duration too."""
+    """The relaxation drops the limits on loads and distance, and with a `free_departure` that on duration."""
 
     def __init__(
         self,
@@ -62,6 +64,7 @@ class TimeGrid:
         free_departure: bool,
     ) -> None:
         self.graph, self._neighbours, self._width = graph, neighbours[:, :NEIGHBOURS], width
+        self._data = data
         self._objectives = [OBJECTIVES.index(name) for name in objectives]
         self._buckets = int(self._bucket(graph.closes[-1])) + 1
         weights = [weights_for(**{name: 1.0}) for name in objectives]
@@ -79,7 +82,10 @@ class TimeGrid:
         is_filled = self._first_cells & (arrays.cell_ends.reshape(starts.shape) > starts)
         costs = np.where(is_filled, arrays.suffixes.cost[starts] + arrays.price[-1, :-1], math.inf)
         customers = np.flatnonzero(costs.min(axis=0) < 0)
-        return self._routes(starts[costs.argmin(axis=0)[customers], customers]), min(0.0, float(costs.min()))
+        routes = self._routes(starts[costs.argmin(axis=0)[customers], customers])
+        if duals.overtime_price(self.graph.kind):
+            routes = Columns.joined([routes, self._with_most_overtime(routes)])
+        return routes, min(0.0, float(costs.min()))
 
     def completion_bounds(self, duals: Duals) -> CompletionBounds:
         """The least reduced cost of ending a route, from each arrival and whoever was visited before."""
@@ -100,8 +106,9 @@ class TimeGrid:
         )
 
     def _solve(self, duals: Duals) -> GridArrays:
-        arrays, weights = self._arrays, duals.weights[self._objectives]
-        arrays.price[:] = np.einsum("o,oij", weights, self._driving) + duals.arc_prices(self.graph.kind)
+        arrays, prices = self._arrays, self.graph.prices_under(self._data, duals)
+        weights = prices.weights[self._objectives]
+        arrays.price[:] = np.einsum("o,oij", weights, self._driving) + prices.arcs
         np.einsum("o,oij", weights, self._visit_costs, out=arrays.visit_costs)
         fill_suffixes(arrays)
         return arrays
@@ -126,6 +133,12 @@ class TimeGrid:
         figures[:, REPEATS] = 1.0
         return columns
 
+    def _with_most_overtime(self, routes: Columns) -> Columns:
+        figures, most = routes.figures.copy(), self.graph.most_overtime
+        figures[:, OVERTIME] = most
+        figures[:, COST] += most * self._data.kinds[self.graph.kind].overtime_cost
+        return replace(routes, figures=figures)
+
     def _bucket(self, times: Any, margin: float = MARGIN) -> Ints:
         return np.asarray(np.floor((times - self.graph.opens[-1]) / self._width + margin), np.int64)
 
@@ -137,7 +150,7 @@ class TimeGrid:
             for edges in (buckets - MARGIN, buckets + 1 + MARGIN)
         )
         costs = np.zeros((len(soonest), self._buckets))
-        fill_visit_costs(data, visit_cost_rates(data, weights), lows, highs, costs)
+        fill_visit_costs(data, graph.visit_rates(data, weights), lows, highs, costs)
         return costs
 
     def _allocate(self) -> GridArrays:

@@ -9,6 +9,7 @@ from routefront.kernels.problem_arrays import Tour, plan_of
 from routefront.models.evaluation import evaluate
 from routefront.solvers.routes.branching import has_integral_flows
 from routefront.solvers.routes.cuts.cutting_round import load_cuts
+from routefront.solvers.routes.cuts.limit_cuts import limit_cuts
 from routefront.solvers.routes.cuts.path_cuts import path_cuts
 from routefront.solvers.routes.master_rows import Row
 from routefront.solvers.routes.node_queue import Node
@@ -112,8 +113,8 @@ class GridNodeSolver(NodeSolver):
     def _violated_cuts(self) -> list[Row]:
         if not self.tree.parameters.cuts:
             return []
-        support = self.master.support()
-        return [*load_cuts(self.tree.data, *support), *path_cuts(self._grids.graphs, *support)]
+        data, graphs, support = self.tree.data, self._grids.graphs, self.master.support()
+        return [*load_cuts(data, *support), *path_cuts(graphs, *support), *limit_cuts(data, graphs, *support)]
 
     def _enumerate(self, is_whole: bool) -> bool:
         tree = self.tree

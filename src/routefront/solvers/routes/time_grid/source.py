@@ -2,13 +2,15 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
+from itertools import product
 from typing import ClassVar
 
 import numpy as np
 
-from routefront.instances.network import Floats
+from routefront.instances.input_limits import TOLERANCE
 from routefront.kernels.columns import Columns
 from routefront.kernels.nearest_neighbours import nearest_customers
+from routefront.kernels.problem_arrays import load_limits
 from routefront.runtime.clock import Clock
 from routefront.runtime.threads import PerThread
 from routefront.solvers.routes.column_sources import (
@@ -19,7 +21,7 @@ from routefront.solvers.routes.column_sources import (
 )
 from routefront.solvers.routes.cuts.multistar_cuts import multistar_cut
 from routefront.solvers.routes.duals import Duals
-from routefront.solvers.routes.master_rows import Row
+from routefront.solvers.routes.master_rows import OvertimeRow, Row
 from routefront.solvers.routes.pricing.graphs import PricingGraph
 from routefront.solvers.routes.pricing.pricer import Pricer
 from routefront.solvers.routes.time_grid.dynamic_programme import NEIGHBOURS
@@ -69,11 +71,18 @@ class PricedGrids:
         is_possible = all(bucket_width(graph, finer) for graph in self.graphs)
         return replace(self, refinement=finer) if is_possible else None
 
-    def load_rows(self) -> list[Row]:
-        """What stands in for the capacity, which the grids ignore."""
-        loads: Floats = self.pricer.data.sites.load
-        graphs = (graph for graph in self.graphs if graph.capacity < loads.sum())
-        return [multistar_cut(self.pricer.data, graph.kind, np.ones(len(loads), bool)) for graph in graphs]
+    def surrogate_rows(self) -> list[Row]:
+        """What stands in for the capacities and for overtime, which the grids ignore."""
+        rows: list[Row] = [
+            multistar_cut(limit, graph.kind, np.ones(len(limit.loads), bool))
+            for limit, graph in product(load_limits(self.pricer.data), self.graphs)
+            if limit.capacities[graph.kind] + TOLERANCE < limit.loads.sum()
+        ]
+        return rows + [
+            OvertimeRow(graph.kind, graph.overtime_after, graph.most_overtime)
+            for graph in self.graphs
+            if graph.most_overtime
+        ]
 
     def price(self, duals: Duals, level: int, clock: Clock) -> Priced:
         parts, least = [Columns.of_tours(self.pricer.data, [])], np.zeros(len(duals.by_kind))
@@ -89,7 +98,7 @@ class PricedGrids:
         """The true routes below the gap, if they are few enough."""
         if not most_labels or len(branches) > MOST_BRANCHES_MARKED:
             return self
-        parts, marks = [Columns.of_tours(self.pricer.data, [])], branch_marks(branches, len(duals.by_arc))
+        parts, marks = [Columns.of_skips(self.pricer.data)], branch_marks(branches, len(duals.by_arc))
         for grid in self.grids:
             bounds = grid.completion_bounds(duals)
             routes = self.pricer.routes_within_bounds(

@@ -1,0 +1,95 @@
+"""Proofs, fronts and goals under the planner's rules, against worked cases and exhaustive search."""
+
+import numpy as np
+import pytest
+
+import routefront as rf
+from routefront.instances.tables import PROVABLE_OBJECTIVES
+from routefront.models.goal_programme import PUBLISHED_APPROACHES
+from tests import claims
+from tests.goal_oracle import achievement, best_achievement, draw_goals
+from tests.oracle import all_values, optimum, tiny_day
+from tests.support import PLANNING_NAMES, line_problem, planning_plans, planning_problem
+
+WAYS = (
+    {},
+    {"enumerate_all": False, "milp_routes": 3},
+    {"enumerate_all": False, "enumerate_by_gap": False, "milp_routes": 0},
+    {"enumerate_all": False, "pricing": "grid"},
+)
+
+
+def front_points(name):
+    objectives = planning_problem(name).settings.objectives
+    return np.array(
+        sorted([plan["objectives"][each] for each in objectives] for plan in planning_plans(name, "front"))
+    )
+
+
+@pytest.mark.parametrize("name", PLANNING_NAMES)
+def test_solve_proves_the_worked_cases(name):
+    problem = planning_problem(name)
+    for objective, best in zip(problem.settings.objectives, front_points(name).min(axis=0), strict=True):
+        result = rf.solve(problem, objective, threads=1)
+        assert (result.status, result.value) == ("optimal", pytest.approx(best, abs=1e-6))
+
+
+@pytest.mark.parametrize("name", PLANNING_NAMES)
+def test_the_fronts_of_the_worked_cases_are_complete(name):
+    result = rf.front(planning_problem(name), threads=1)
+    assert result.complete
+    assert result.to_frame()[list(result.objectives)].to_numpy(float) == pytest.approx(
+        front_points(name), abs=1e-6
+    )
+
+
+@pytest.mark.parametrize("seed", range(48))
+def test_optima_and_all_bounds_on_the_way_match_exhaustive_search(seed):
+    problem = tiny_day(seed)
+    for objective in PROVABLE_OBJECTIVES:
+        seen, best = [], optimum(problem, objective)
+        with claims.heuristic_off():
+            result = rf.solve(
+                problem,
+                objective,
+                method="routes",
+                params=WAYS[seed % 4],
+                threads=1,
+                diagnose=False,
+                progress=seen.append,
+            )
+        assert result.status == ("infeasible" if best is None else "optimal")
+        assert result.value == pytest.approx(best, abs=1e-7)
+        assert best is None or all((state.bound or 0) <= best + 1e-7 for state in seen)
+
+
+@pytest.mark.parametrize("seed", range(100, 124))
+def test_no_claim_is_false_in_awkward_units(seed):
+    assert [each for each in claims.findings_on(seed, with_rules=True) if each.verdict != claims.RIGHT] == []
+
+
+@pytest.mark.parametrize("seed", range(12))
+def test_goals_as_published_may_be_about_the_longest_route(seed):
+    problem, names = tiny_day(seed, 4), ["cost", "longest_route"]
+    columns = [PROVABLE_OBJECTIVES.index(name) for name in names]
+    points = [dict(zip(names, row, strict=True)) for row in all_values(problem)[:, columns].tolist()]
+    approach = PUBLISHED_APPROACHES[seed % len(PUBLISHED_APPROACHES)]
+    goals = draw_goals(names, points or [dict.fromkeys(names, 1.0)], approach, seed)
+    result = rf.goals(problem, goals, approach=approach, as_published=True, iterations=0, threads=1)
+    assert result.status == ("optimal" if points else "infeasible")
+    if points:
+        assert achievement(goals, result.plan.objectives, approach, True) == pytest.approx(
+            best_achievement(goals, points, approach, True), abs=1e-6
+        )
+
+
+def test_serving_nobody_can_be_the_proved_answer():
+    result = rf.solve(line_problem(**{name: {"skip_cost": 2} for name in "abc"}))
+    assert (result.status, result.value, result.plan.routes) == ("optimal", 6, ())
+    assert rf.Result.from_dict(result.to_dict()).plan.unserved == ("a", "b", "c")
+
+
+@pytest.mark.parametrize("method", ["cpsat", "ortools", "sa", "ga", "apaca"])
+def test_other_methods_refuse_by_name(method):
+    with pytest.raises(rf.UnsupportedError, match="cannot state stop limits; use method routes or lns"):
+        rf.solve(line_problem(van={"max_stops": 2}), method=method)
