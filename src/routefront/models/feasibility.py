@@ -12,6 +12,7 @@ from routefront.instances.input_limits import TOLERANCE
 from routefront.instances.load_kinds import amount_of
 from routefront.instances.problem import Problem
 from routefront.instances.tables import VehicleType
+from routefront.instances.time_wording import moment, span
 from routefront.instances.vehicle_rules import end_depot_of, is_allowed, missing_skills
 from routefront.models.schedule import ScheduledRoute, customers_of, places_of
 from routefront.text import listing
@@ -135,7 +136,11 @@ def _limits(problem: Problem, vehicle: VehicleType, route: ScheduledRoute) -> It
     ]
     for rule, value, limit, wording in limits:
         if value > limit + TOLERANCE:
-            yield _Offence(rule, value - limit, wording.format(value, limit))
+            words = wording.format(value, limit)
+            if rule == "shift" and problem.clock_times:
+                ends, allowed = moment(problem, value), moment(problem, limit)
+                words = f"ends at {ends}, {span(problem, value - limit)} after its shift ends at {allowed}"
+            yield _Offence(rule, value - limit, words)
 
 
 def _late_arrivals(problem: Problem, _vehicle: VehicleType, route: ScheduledRoute) -> Iterator[_Offence]:
