@@ -10,6 +10,7 @@ import routefront as rf
 from routefront.studies.compare.function_loading import fingerprint
 from routefront.studies.compare.runs import Run
 from routefront.text import lasting_repr
+from tests.support import line_problem
 
 MARKUP = '<img src=x onerror="f()">&amp;'
 OWN_TAGS = {"div", "p", "b", "br", "table", "thead", "tbody", "tr", "th", "td"}
@@ -171,3 +172,18 @@ def test_plans_with_the_same_short_repr_are_told_apart():
         customers=[{"id": id_, "x": x, "y": 0} for x, id_ in enumerate("abc", 1)],
     )
     assert rf.compare(problem, [improving], exact_time_limit=0, jobs=1).runs[0].value == 6
+
+
+def test_views_show_kinds_of_load_and_the_unserved():
+    problem = line_problem(
+        a={"demand": {"kg": 5, "pallets": 1}, "needs": ["lift", "cold"]},
+        b={"skip_cost": 1},
+        c={"skip_cost": 1},
+        van={"skills": ["lift", "cold"]},
+    )
+    result = rf.check(problem, [("van", ["a"])])
+    assert {"5 kg, 1 pallets", "lift, cold"} <= set(View(problem).texts)
+    for view in (View(result), View(result.plan)):
+        assert ("5 kg, 1 pallets" in view.texts, "unserved: 2 (b, c)" in view.html) == (True, True)
+    assert "unserved" in View(replace(result, plans=result.plans * 2)).texts
+    assert "unserved" not in View(rf.check(problem, [("van", ["a", "b", "c"])])).html

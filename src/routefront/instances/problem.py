@@ -13,6 +13,7 @@ from routefront.errors import InputError, quote, raise_faults
 from routefront.instances.consistency_checks import TABLES, UNLISTED_LOAD, cross_faults, unlisted_load_remarks
 from routefront.instances.features import features_of
 from routefront.instances.input_limits import require_rows_within_limit
+from routefront.instances.load_kinds import in_words
 from routefront.instances.load_table import LoadTable
 from routefront.instances.matrix_validation import checked_matrix
 from routefront.instances.network import Floats, Network
@@ -352,7 +353,7 @@ class Problem:
             "objectives": ", ".join(self.settings.objectives),
             "features": ", ".join(self.features) or None,
         }
-        rows = (customer.to_dict() for customer in self.customers)
+        rows = ({name: _as_cell(value) for name, value in row.to_dict().items()} for row in self.customers)
         return html_view(f"Problem {quote(self.name)}", facts, rows, len(self.customers), self.notes)
 
 
@@ -368,6 +369,13 @@ def uncounted(problem: Problem) -> frozenset[str]:
     """The ids that the objective `unserved` leaves out. Only an unchecked copy can have any."""
     ids: frozenset[str] = vars(problem).get("uncounted", frozenset())
     return ids
+
+
+def _as_cell(value: Any) -> Any:
+    """Loads by kind and lists of names in words."""
+    if isinstance(value, Mapping):
+        return in_words(value)
+    return ", ".join(value) if isinstance(value, list | tuple) else value
 
 
 def _row(kind: type[Row], row: object, where: str, faults: list[str]) -> Row | None:

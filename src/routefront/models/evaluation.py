@@ -6,7 +6,7 @@ from collections.abc import Iterator, Mapping
 from dataclasses import asdict, dataclass
 from typing import TYPE_CHECKING, Any
 
-from routefront.instances.load_kinds import amount_of, kinds_of
+from routefront.instances.load_kinds import amount_of, in_words, kinds_of
 from routefront.instances.plan import Plan, require_known_ids
 from routefront.instances.problem import Problem
 from routefront.instances.time_origin import from_time_origin
@@ -14,6 +14,7 @@ from routefront.models.feasibility import Violation, broken_rules
 from routefront.models.objectives import objective_values, unserved_customers
 from routefront.models.schedule import ScheduledRoute, Stop, later_by, schedule
 from routefront.notebook import html_view
+from routefront.text import listing
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -123,10 +124,16 @@ class EvaluatedPlan(Plan):
 
     def _route_rows(self) -> Iterator[dict[str, object]]:
         for row, route in zip(super()._route_rows(), self.routes, strict=True):
-            yield row | {"distance": route.distance, "load": route.load, "duration": route.duration}
+            load = in_words(route.load) if kinds_of(route.load) else route.load
+            yield row | {"distance": route.distance, "load": load, "duration": route.duration}
+
+    def _unserved_fact(self) -> dict[str, str]:
+        return {"unserved": f"{len(self.unserved):,} ({listing(self.unserved)})"} if self.unserved else {}
 
     def _repr_html_(self) -> str:
-        facts = {"feasible": self.feasible, **{name: self.objectives[name] for name in ("cost", "distance")}}
+        facts: dict[str, object] = {"feasible": self.feasible}
+        facts |= {name: self.objectives[name] for name in ("cost", "distance")}
+        facts |= self._unserved_fact()
         notes = [violation.message for violation in self.violations]
         return html_view(self._headline(), facts, self._route_rows(), len(self.routes), notes)
 

@@ -344,6 +344,8 @@ class Result:
         facts: dict[str, object] = {"problem": self.problem.name, "stopped": self.stopped}
         facts |= {"bound": self.bound, "gap": None if self.gap is None else percent(self.gap)}
         facts["seconds"] = round(self.seconds, 2)
+        if len(self.plans) == 1:
+            facts |= self.plans[0]._unserved_fact()
         notes = [cause["message"] for cause in (self.diagnosis or {}).get("causes", ())]
         notes += [*self.notes, *(violation.message for plan in self.plans for violation in plan.violations)]
         return html_view(repr(self)[1:-1], facts, *self._main_table(), notes)
@@ -355,8 +357,9 @@ class Result:
             return ({key: goal.get(key) for key in columns} for goal in self.goals), len(self.goals)
         if len(self.plans) == 1 and self.complete is None:
             return self.plans[0]._route_rows(), len(self.plans[0].routes)
+        names = (*self.objectives, *["unserved"] * any(plan.unserved for plan in self.plans))
         rows = (
-            {"plan": number, **{name: plan.objectives[name] for name in self.objectives}, **verdict}
+            {"plan": number, **{name: plan.objectives[name] for name in names}, **verdict}
             for number, plan, verdict in zip(count(1), self.plans, self.verdicts or repeat({}))
         )
         return rows, len(self.plans)
