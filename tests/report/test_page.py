@@ -9,6 +9,7 @@ from playwright.sync_api import sync_playwright
 
 import routefront as rf
 from tests.goal_oracle import APPROACHES, draw_goals
+from tests.report.test_planning_outputs import front_from_none_to_all
 from tests.support import line_problem, reference_path
 
 CHROMIUM = (
@@ -160,6 +161,32 @@ def test_users_text_is_shown_as_typed(opened):
     assert (page.title(), page.locator("main a[href], img").count()) == (names[1], 0)
     for name in names:
         assert all(name in page.text_content(part) for part in ("#details", "#map", "#timetable"))
+
+
+def test_the_rules_text_is_shown_as_typed(opened):
+    markup = "<img src=x onerror=alert(1)>"
+    problem = line_problem(
+        a={"demand": {markup: 2}, "details": f"Gate {markup}"},
+        b={"skip_cost": 9, "details": f"Yard {markup}"},
+        van={"capacity": {markup: 5}},
+    )
+    page = opened(rf.check(problem, [("van", ["a"])]))
+    assert page.locator("img").count() == 0
+    assert all(
+        words in page.inner_text("#details") for words in (f"Gate {markup}", f"load {markup}", "2 of 5")
+    )
+    assert f"Yard {markup}" in page.inner_text("#unserved.fault")
+    assert "not served, but must be" in page.text_content("#map .legend")
+
+
+def test_a_plan_without_routes_shows_no_other_plans_timetable(opened):
+    page = opened(front_from_none_to_all())
+    for number, has_routes in ((3, True), (1, False), (2, True)):
+        page.select_option("#which", str(number))
+        page.wait_for_selector(f"#plan[data-shown='{number}']")
+        assert (page.is_visible("#timetable"), page.is_visible("#no-routes")) == (has_routes, not has_routes)
+        assert page.locator("#unserved:not(.fault) tbody tr").count() == {1: 3, 2: 2, 3: 0}[number]
+    assert page.locator("#timetable svg").first.bounding_box()["width"] > 900
 
 
 def test_the_other_kinds_of_report_draw(opened):

@@ -10,6 +10,7 @@ from routefront.report.charts.plans import cost_figure, timetable_charts
 from routefront.report.charts.studies import comparison_figures, sweep_figures, tuning_figures
 from routefront.report.charts.style import Figure
 from routefront.report.plan_choices import Choices, require_plan_number
+from routefront.report.table_rows import Tables
 from routefront.solvers.result import Result
 from routefront.studies.study_result import StudyResult
 
@@ -27,9 +28,9 @@ def figures(answer: Result | StudyResult, plan: int | None = None) -> dict[str, 
     Returns
     -------
     dict of plotly.graph_objects.Figure
-        By name. A result has "map", and with a plan "timetable" (then "timetable 2" and so on), "costs" and
-        perhaps "front". A comparison has "gap" and "convergence", a sweep one for each objective, and a
-        tuning one for each parameter.
+        By name. A result has "map", and with a plan "costs" and perhaps "front". A plan with routes also has
+        "timetable" (then "timetable 2" and so on). A comparison has "gap" and "convergence", a sweep one for
+        each objective, and a tuning one for each parameter.
 
     Raises
     ------
@@ -83,13 +84,17 @@ def at_fault(result: Result, plan: EvaluatedPlan | None) -> tuple[str, ...]:
 def _result_figures(result: Result, number: int | None) -> dict[str, Figure]:
     choices = Choices.of(result)
     plan = choices.pick(number)
-    drawn = {"map": Map(result.problem).figure(plan, at_fault(result, plan))}
+    drawn = {"map": Map(Tables(result)).figure(plan, at_fault(result, plan))}
     if plan is not None:
         for index, chart in enumerate(timetable_charts(result.problem, plan)):
             drawn[f"timetable {index + 1}" if index else "timetable"] = chart.figure
         drawn["costs"] = cost_figure(result.problem, plan)
     if choices.programme is not None:
         drawn["front"] = front_figure(
-            choices.programme.names, choices.plans, choices.recommended, result.lower_bound_set
+            result.problem,
+            choices.programme.names,
+            choices.plans,
+            choices.recommended,
+            result.lower_bound_set,
         )
     return drawn

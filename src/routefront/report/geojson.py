@@ -6,36 +6,46 @@ from routefront.instances.consistency_checks import PLACES
 from routefront.instances.problem import Problem
 from routefront.models.evaluation import EvaluatedPlan
 from routefront.report.antimeridian import cut_at_antimeridian
-from routefront.report.timetables import route_rows, timetable_rows
-from routefront.text import clock_time
+from routefront.report.cells import Row, in_columns
+from routefront.report.table_rows import Tables
 
 
 def has_positions(problem: Problem) -> bool:
     return all(place.lat is not None for place in problem.places)
 
 
-def geojson_document(problem: Problem, plan: EvaluatedPlan) -> dict[str, Any]:
+def geojson_document(tables: Tables, plan: EvaluatedPlan) -> dict[str, Any]:
     """Legs are straight lines, and not roads."""
+    problem = tables.problem
     positions = {
         (table[:-1], row.id): [row.lon, row.lat] for table in PLACES for row in getattr(problem, table)
     }
-    visits = {row.pop("place"): row for row in timetable_rows(problem, plan) if row["kind"] == "customer"}
+    customers = _customer_properties(tables, plan)
     lines = [
         _feature(
             *_line([positions[stop.kind, stop.place] for stop in route.stops]),
-            row | {"customers": list(route.customers)},
+            in_columns(row) | {"customers": list(route.customers)},
         )
-        for route, row in zip(plan.routes, route_rows(problem, plan, clock_time), strict=True)
+        for route, row in zip(plan.routes, tables.routes(plan), strict=True)
     ]
     points = [
         _feature(
             "Point",
             position,
-            {"id": id_, "kind": kind, **(visits.get(id_, {}) if kind == "customer" else {})},
+            {"id": id_, "kind": kind, **(customers[id_] if kind == "customer" else {})},
         )
         for (kind, id_), position in positions.items()
     ]
     return {"type": "FeatureCollection", "features": [*lines, *points]}
+
+
+def _customer_properties(tables: Tables, plan: EvaluatedPlan) -> dict[str, Row]:
+    """Each one's row of the timetable, or of the unserved. `served` is there wherever it can be false."""
+    mark = {"served": True} if plan.unserved or "optional_customers" in tables.problem.features else {}
+    visits = {row.pop("place"): mark | row for row in tables.timetable(plan) if row["kind"] == "customer"}
+    return visits | {
+        row.pop("customer"): {"served": False} | in_columns(row) for row in tables.unserved(plan)
+    }
 
 
 def _line(positions: list[list[float]]) -> tuple[str, Any]:

@@ -3,6 +3,7 @@
 from collections.abc import Iterator, Mapping
 from typing import Any
 
+from routefront.report.objective_wording import change_in_words
 from routefront.solvers.result import Result
 from routefront.text import figure, percent
 
@@ -77,7 +78,7 @@ def trades(result: Result) -> Iterator[str]:
         changes = {name: change for name, change in neighbour["changes"].items() if abs(change) > 1e-9}
         gains, losses = (
             " and ".join(
-                f"{figure(abs(change))} {'less' if change < 0 else 'more'} {name}"
+                change_in_words(result.problem, name, change)
                 for name, change in changes.items()
                 if side * signs[name] * change > 0
             )

@@ -10,16 +10,19 @@ from routefront.errors import InputError
 from routefront.instances.file_io import PathLike, naming, read_text, write_text
 from routefront.instances.formats.csv_markdown_latex import csv_text
 from routefront.instances.formats.json_documents import dump_document, looks_like_json, parse_document
+from routefront.report.cells import in_columns
 from routefront.report.figures import require_answer
 from routefront.report.geojson import geojson_document, has_positions
+from routefront.report.objective_wording import listed_objectives
 from routefront.report.page.rendering import page_of
 from routefront.report.plan_choices import Choices
-from routefront.report.timetables import timetable_rows, write_timetable
+from routefront.report.table_rows import Tables
+from routefront.report.timetables import timetable_csv, write_timetable
 from routefront.solvers.result import Result
 from routefront.studies.study_result import StudyResult
 
 DOCUMENT, PAGE = "result.json", "report.html"
-PLAN_FILES = ("timetable.csv", "timetable.xlsx", "routes.geojson", "front.csv")
+PLAN_FILES = ("timetable.csv", "timetable.xlsx", "unserved.csv", "routes.geojson", "front.csv")
 TYPESET_TABLES = ("summary", "tests", "cases", "design")
 Writers = dict[str, Callable[[Path], None]]
 
@@ -98,16 +101,20 @@ def _of_result(result: Result, number: int | None) -> Writers:
     problem, plan = result.problem, Choices.of(result).pick(number)
     if plan is None:
         return {}
-    table, workbook, routes, front = PLAN_FILES
+    table, workbook, unserved, routes, front = PLAN_FILES
+    tables = Tables(result)
     writers: Writers = {
-        table: partial(_write_csv, csv_text(timetable_rows(problem, plan))),
-        workbook: partial(write_timetable, problem, plan),
+        table: partial(_write_csv, timetable_csv(tables, plan)),
+        workbook: partial(write_timetable, result, plan),
     }
+    if plan.unserved:
+        writers[unserved] = partial(_write_csv, csv_text(list(map(in_columns, tables.unserved(plan)))))
     if has_positions(problem):
-        writers[routes] = lambda file: write_text(file, dump_document(geojson_document(problem, plan)))
+        writers[routes] = lambda file: write_text(file, dump_document(geojson_document(tables, plan)))
     if result.complete is not None:
+        names = listed_objectives(result)
         rows = [
-            {"plan": at, **each.objectives, **plan_status}
+            {"plan": at, **{name: each.objectives[name] for name in names}, **plan_status}
             for at, (each, plan_status) in enumerate(zip(result.plans, result.verdicts, strict=True), 1)
         ]
         writers[front] = partial(_write_csv, csv_text(rows))

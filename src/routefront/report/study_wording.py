@@ -6,6 +6,7 @@ from collections.abc import Iterator, Mapping
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 from routefront.instances.formats.csv_markdown_latex import Rows, shown
+from routefront.report.objective_wording import main_objectives
 from routefront.text import counted, figure, percent
 
 if TYPE_CHECKING:
@@ -121,12 +122,13 @@ def _run_notes(comparison: Comparison) -> Iterator[str]:
         yield f"{method}: its time is unknown, so nothing here compares its speed."
     if any(run.reference_kind == "best_found" for run in comparison.runs):
         yield "A gap to the best found only ranks these runs: it is no distance from the optimum."
+    if any(run.objective == "unserved" and run.reference == 0 and run.gap for run in comparison.runs):
+        yield "Where the reference serves everyone, each unserved customer counts as a gap of 100%."
 
 
 def _of_sweep(sweep: Sweep) -> Account:
-    columns = dict.fromkeys(
-        (*sweep.factors, "status", *sweep.objectives, "vehicles", "achievement", "gap", "complete", "note")
-    )
+    objectives = main_objectives(sweep.objectives, sweep.cases)
+    columns = dict.fromkeys((*sweep.factors, "status", *objectives, "achievement", "gap", "complete", "note"))
     rows = [
         {
             name: percent(case[name]) if name == "gap" else shown(case[name])

@@ -11,13 +11,20 @@ from rich.table import Table
 from rich.text import Text
 
 from routefront.instances.formats.csv_markdown_latex import Rows, columns_of
-from routefront.instances.load_kinds import in_words
-from routefront.instances.problem import Problem
-from routefront.instances.time_wording import moment
 from routefront.models.evaluation import EvaluatedPlan
+from routefront.report.cells import against_limits, in_text, without_blank_columns
 from routefront.report.goal_wording import approach_of, goal_rows, payoff_rows, trades
+from routefront.report.objective_wording import listed_objectives, main_objectives
 from routefront.report.study_wording import account_of
-from routefront.report.verdict_wording import diagnosis_lines, distance_from_optimal, verdict, word_columns
+from routefront.report.table_rows import Tables
+from routefront.report.verdict_wording import (
+    NO_ROUTES,
+    diagnosis_lines,
+    distance_from_optimal,
+    unserved_summary,
+    verdict,
+    word_columns,
+)
 from routefront.solvers.result import Result
 from routefront.text import figure, inert
 
@@ -25,6 +32,12 @@ if TYPE_CHECKING:
     from routefront.studies.study_result import StudyResult
 
 MOST_ROWS = 40
+# A terminal is too narrow for these columns, which the report and the files have.
+OMITTED_OF_ROUTES = ("stops", "shift start", "shift end")
+OMITTED_OF_UNSERVED = ("delivery", "pickup", "earliest", "latest")
+# Routes with more columns than fit into 80 characters get a second table, for all but the main ones.
+MOST_ROUTE_COLUMNS = 8
+MAIN_OF_ROUTES = ("vehicle", "load", "distance", "leaves", "ends", "customers")
 STYLES = {"optimal": "bold green", "feasible": "bold", "infeasible": "bold red", "unknown": "bold yellow"}
 
 
@@ -61,16 +74,17 @@ def _describe_result(result: Result) -> Iterator[RenderableType]:
         return
     if result.goals:
         yield from _describe_goals(result)
+    tables, objectives = Tables(result), listed_objectives(result)
     for number, plan in enumerate(result.plans, 1):
         if len(result.plans) > 1:
             yield Text(f"\nPlan {number}", style="bold")
         if result.verdicts:
             yield Text(distance_from_optimal(result.verdicts[number - 1]))
-        yield from _describe_plan(result.problem, plan)
+        yield from _describe_plan(tables, plan, objectives)
 
 
 def _describe_front(result: Result) -> Iterator[RenderableType]:
-    columns = list(dict.fromkeys((*result.objectives, "vehicles")))
+    columns = main_objectives(result.objectives, (plan.objectives for plan in result.plans))
     rows = [
         [
             str(number),
@@ -89,27 +103,13 @@ def _describe_front(result: Result) -> Iterator[RenderableType]:
         yield Text(f"Resolution: {steps}.", style="dim")
 
 
-def _describe_plan(problem: Problem, plan: EvaluatedPlan) -> Iterator[RenderableType]:
-    between = ", " if any(" " in row.id for row in problem.customers) else " "
-    rows = [
-        [
-            str(number),
-            route.vehicle,
-            in_words(route.load),
-            figure(route.distance, 2),
-            *(moment(problem, time) for time in (route.departure, route.end)),
-            between.join(route.customers),
-        ]
-        for number, route in enumerate(plan.routes[:MOST_ROWS], 1)
-    ]
-    yield table(
-        ["route", "vehicle", "load", "distance", "leaves", "ends", "customers"],
-        rows,
-        ["vehicle", "customers"],
-    )
-    if len(plan.routes) > MOST_ROWS:
-        yield Text(f"and {len(plan.routes) - MOST_ROWS} more routes, which --json and --out give\n")
-    cells = [cell for name, value in plan.values for cell in (name, f"{figure(value)}  ")]
+def _describe_plan(
+    tables: Tables, plan: EvaluatedPlan, objectives: Sequence[str]
+) -> Iterator[RenderableType]:
+    yield from _describe_routes(tables, plan) if plan.routes else [Text(f"\n{NO_ROUTES}\n")]
+    if plan.unserved:
+        yield from _describe_unserved(tables, plan)
+    cells = [cell for name in objectives for cell in (name, f"{figure(plan.objectives[name])}  ")]
     values = Table.grid(padding=(0, 1))
     for index in range(6):
         values.add_column(justify="right" if index % 2 else "left")
@@ -119,6 +119,39 @@ def _describe_plan(problem: Problem, plan: EvaluatedPlan) -> Iterator[Renderable
     if plan.violations:
         rows = [[each.rule, figure(each.amount), each.message] for each in plan.violations]
         yield table(["rule", "by", "what is wrong"], rows, ["rule", "what is wrong"])
+
+
+def _describe_routes(tables: Tables, plan: EvaluatedPlan) -> Iterator[RenderableType]:
+    between = ", " if any(" " in row.id for row in tables.problem.customers) else " "
+    rows = [
+        _without(against_limits(row), OMITTED_OF_ROUTES)
+        | {"vehicle": route.vehicle, "customers": between.join(route.customers)}
+        for route, row in zip(plan.routes[:MOST_ROWS], tables.routes(plan), strict=False)
+    ]
+    parts = [list(rows[0])]
+    if len(rows[0]) > MOST_ROUTE_COLUMNS:
+        parts = [["route", *(name for name in MAIN_OF_ROUTES if name in rows[0])]]
+        parts.append([name for name in rows[0] if name not in MAIN_OF_ROUTES])
+    for columns in parts:
+        cells = ([row[name] for name in columns] for row in rows)
+        yield table(columns, cells, ["vehicle", "end depot", "customers"])
+    if len(plan.routes) > MOST_ROWS:
+        yield Text(f"and {len(plan.routes) - MOST_ROWS} more routes, which --json and --out give\n")
+
+
+def _describe_unserved(tables: Tables, plan: EvaluatedPlan) -> Iterator[RenderableType]:
+    rows = tables.unserved(plan)
+    summary, is_fault = unserved_summary(rows, len(tables.problem.customers))
+    yield Text(summary, style="bold red" if is_fault else "bold")
+    yield table_of(
+        without_blank_columns([_without(in_text(row), OMITTED_OF_UNSERVED) for row in rows[:MOST_ROWS]])
+    )
+    if len(rows) > MOST_ROWS:
+        yield Text(f"and {len(rows) - MOST_ROWS} more, whom --json and --out give\n")
+
+
+def _without(row: dict[str, str], columns: Sequence[str]) -> dict[str, str]:
+    return {name: cell for name, cell in row.items() if name not in columns}
 
 
 def _describe_goals(result: Result) -> Iterator[RenderableType]:

@@ -1,97 +1,46 @@
-"""A plan's timetable as rows, and as a workbook with a sheet for each vehicle."""
+"""A plan's timetable as CSV, and as a workbook with a sheet for each vehicle."""
 
 import datetime as dt
-import math
 import re
-from collections import Counter
-from collections.abc import Callable, Iterator
+from collections.abc import Iterable
 from typing import Any
 
 from routefront.instances.file_io import PathLike
-from routefront.instances.problem import Problem
+from routefront.instances.formats.csv_markdown_latex import csv_text
 from routefront.instances.sheets.xlsx_writer import write_workbook
 from routefront.models.evaluation import EvaluatedPlan
-from routefront.models.schedule import ScheduledRoute, customers_of
-from routefront.text import clock_time, inert
+from routefront.report.cells import Row, in_columns
+from routefront.report.table_rows import Tables
+from routefront.solvers.result import Result
+from routefront.text import inert
 
-MOMENTS = ("arrival", "start", "departure", "earliest", "latest")
 LONGEST_SHEET_NAME = 31
-# As fine as the rules are, and coarse enough to hide the noise of sums.
-DECIMALS = 6
 
 
-def vehicle_names(plan: EvaluatedPlan) -> list[str]:
-    """A name for each route's vehicle: its type, and a number within that."""
-    used: Counter[str] = Counter()
-    names = []
-    for route in plan.routes:
-        used[route.vehicle] += 1
-        names.append(f"{route.vehicle} #{used[route.vehicle]}")
-    return names
+def timetable_csv(tables: Tables, plan: EvaluatedPlan) -> str:
+    """A plan without routes still has the header, so that a program can read its file."""
+    if plan.routes:
+        return csv_text(tables.timetable(plan))
+    header, _, _ = csv_text([dict.fromkeys(tables.timetable_columns())]).partition("\n")
+    return header + "\n"
 
 
-def stop_rows(
-    problem: Problem, route: ScheduledRoute, clock: Callable[[float], Any]
-) -> Iterator[dict[str, Any]]:
-    """`clock` shows a moment, where the problem has clock times. A window's open end is blank."""
-    customers = iter(customers_of(problem, route))
-    for stop in route.stops:
-        customer = next(customers) if stop.kind == "customer" else None
-        row: dict[str, Any] = {
-            name: getattr(stop, name)
-            for name in ("place", "kind", "arrival", "wait", "start", "departure", "load")
-        }
-        row["earliest"] = customer.earliest if customer and customer.earliest else None
-        row["latest"] = customer.latest if customer and customer.latest < math.inf else None
-        if problem.clock_times:
-            row |= {name: clock(row[name]) for name in MOMENTS if row[name] is not None}
-        row |= {"late": stop.late, "distance": stop.distance}
-        yield {
-            name: round(value, DECIMALS) if isinstance(value, float) else value for name, value in row.items()
-        }
-
-
-def timetable_rows(problem: Problem, plan: EvaluatedPlan) -> list[dict[str, Any]]:
-    return [
-        {"route": number, "vehicle": route.vehicle, **row}
-        for number, route in enumerate(plan.routes, 1)
-        for row in stop_rows(problem, route, clock_time)
-    ]
-
-
-def route_rows(problem: Problem, plan: EvaluatedPlan, clock: Callable[[float], Any]) -> list[dict[str, Any]]:
-    show = clock if problem.clock_times else float
-    return [
-        {
-            "route": number,
-            "vehicle": name,
-            "stops": len(route.customers),
-            "load": route.load,
-            "distance": route.distance,
-        }
-        | {"leaves": show(route.departure), "ends": show(route.end)}
-        for number, (name, route) in enumerate(zip(vehicle_names(plan), plan.routes, strict=True), 1)
-    ]
-
-
-def write_timetable(problem: Problem, plan: EvaluatedPlan, path: PathLike) -> None:
-    """An overview, then each vehicle's own sheet."""
-
-    def time_cell(minutes: float) -> dt.timedelta:
-        return dt.timedelta(minutes=round(minutes))
-
-    tables = {"overview": route_rows(problem, plan, time_cell) or [{"route": None}]}
+def write_timetable(result: Result, plan: EvaluatedPlan, path: PathLike) -> None:
+    """An overview, any unserved customers, then each vehicle's own sheet."""
+    tables = Tables(result, clock=lambda minutes: dt.timedelta(minutes=round(minutes)))
+    sheets = {"overview": _grid(tables.routes(plan) or [{"route": None}])}
+    if plan.unserved:
+        sheets["unserved"] = _grid(tables.unserved(plan))
     for number, route in enumerate(plan.routes, 1):
         # The route's number keeps names apart, whatever has to be cut from them.
         title = re.sub(r"[\\/*?:\[\]']", "_", f"{number} {inert(route.vehicle)}")[:LONGEST_SHEET_NAME]
-        tables[title] = list(stop_rows(problem, route, time_cell))
-    write_workbook(
-        path,
-        {
-            title: [list(rows[0]), *([_cell(value) for value in row.values()] for row in rows)]
-            for title, rows in tables.items()
-        },
-    )
+        sheets[title] = _grid(tables.stops(route))
+    write_workbook(path, sheets)
+
+
+def _grid(rows: Iterable[Row]) -> list[list[Any]]:
+    flat = list(map(in_columns, rows))
+    return [list(map(_cell, line)) for line in (flat[0], *(row.values() for row in flat))]
 
 
 def _cell(value: Any) -> Any:

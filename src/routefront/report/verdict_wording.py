@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Mapping, Sequence
 from typing import TYPE_CHECKING, Any
 
+from routefront.report.table_rows import REQUIRED
 from routefront.text import counted, figure, listing, percent
 
 if TYPE_CHECKING:
@@ -17,7 +18,12 @@ STRAINS = {
     "duration": "The route through {who} is past the max_duration of {id}.",
     "close": "The route through {who} is back after depot {id} closes.",
     "late": "It is late at {who}.",
+    "shift": "The route through {who} ends after the shift of {id}.",
+    "distance": "The route through {who} is past the max_distance of {id}.",
+    "stops": "The route through {who} is past the max_stops of {id}.",
 }
+OTHER_STRAIN = "It breaks the rule {rule} at {who}."
+NO_ROUTES = "No vehicle is used."
 REASONS = {
     "time_limit": "stopped at the time limit",
     "iterations": "stopped after its iterations",
@@ -97,13 +103,26 @@ def diagnosis_lines(result: Result) -> dict[str, list[str]]:
 
 def _strain(change: Mapping[str, Any]) -> str:
     who = f"customer{'s' * (len(change['customers']) > 1)} {listing(change['customers'])}"
-    return STRAINS[change["rule"]].format(who=who, id=change["id"])
+    return STRAINS.get(change["rule"], OTHER_STRAIN).format(who=who, id=change["id"], rule=change["rule"])
+
+
+def unserved_summary(rows: Sequence[Mapping[str, Any]], customer_count: int) -> tuple[str, bool]:
+    """A sentence above the table of unserved customers, and whether any of them must be served."""
+    required = sum(row["status"] == REQUIRED for row in rows)
+    words = f"Not served: {len(rows):,} of {counted(customer_count, 'customer')}"
+    if required:
+        words += f", of whom {required:,} must be served"
+    if cost := sum(row.get("skip_cost") or 0.0 for row in rows):
+        words += f". Skip costs add {figure(cost, 2)} to the cost"
+    return words + ".", bool(required)
 
 
 def word_columns(rows: Sequence[Mapping[str, str]]) -> list[str]:
     """The columns that hold words, and so are aligned to the left."""
     names = dict.fromkeys(name for row in rows for name in row)
-    return [name for name in names if any(row.get(name, "")[:1].isalpha() for row in rows)]
+    return [
+        name for name in names if name == "details" or any(row.get(name, "")[:1].isalpha() for row in rows)
+    ]
 
 
 def _front_verdict(result: Result) -> str:

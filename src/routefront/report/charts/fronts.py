@@ -3,8 +3,18 @@
 from collections.abc import Sequence
 from typing import Any
 
+from routefront.instances.problem import Problem
 from routefront.models.evaluation import EvaluatedPlan
-from routefront.report.charts.style import ALARM, COLOURS, Figure, axis, figure_of, heading
+from routefront.report.charts.style import (
+    ALARM,
+    COLOURS,
+    Figure,
+    count_ticks,
+    figure_of,
+    heading,
+    objective_axis,
+)
+from routefront.report.objective_wording import main_objectives, title_of
 from routefront.text import figure
 
 Point = tuple[float, float]
@@ -13,6 +23,7 @@ BAND_MARGIN = 0.1
 
 
 def front_figure(
+    problem: Problem,
     names: Sequence[str],
     plans: Sequence[EvaluatedPlan],
     recommended: int,
@@ -23,12 +34,12 @@ def front_figure(
     x, y = ([each[name] for each in values] for name in names[:2])
     marker: dict[str, Any] = {"size": 11 if len(plans) <= 40 else 7, "color": COLOURS[0]}
     if len(names) > 2 and len({each[names[2]] for each in values}) > 1:
-        bar = {"title": {"text": heading(names[2]), "side": "right"}, "thickness": 12}
-        marker |= {"color": [each[names[2]] for each in values], "colorscale": "Viridis", "colorbar": bar}
-    told = (
-        "<br>".join(f"{heading(name)} {figure(each[name])}" for name in dict.fromkeys((*names, "vehicles")))
-        for each in values
-    )
+        shades = [each[names[2]] for each in values]
+        title = {"text": heading(title_of(names[2], problem)), "side": "right"}
+        bar = {"title": title, "thickness": 12, **count_ticks(names[2], shades)}
+        marker |= {"color": shades, "colorscale": "Viridis", "colorbar": bar}
+    main = main_objectives(names, values)
+    told = ("<br>".join(f"{heading(name)} {figure(each[name])}" for name in main) for each in values)
     points = {"x": x, "y": y, "mode": "markers", "marker": marker, "hoverinfo": "text", "showlegend": False}
     points["hovertext"] = [f"<b>plan {number}</b><br>{text}" for number, text in enumerate(told, 1)]
     ring: dict[str, Any] = {
@@ -43,8 +54,8 @@ def front_figure(
     return figure_of(
         [points, ring, *band],
         400,
-        xaxis=axis(heading(names[0])),
-        yaxis=axis(heading(names[1])),
+        xaxis=objective_axis(names[0], x, problem),
+        yaxis=objective_axis(names[1], y, problem),
         showlegend=True,
     )
 

@@ -1,37 +1,44 @@
 """The route map."""
 
 import math
+from collections.abc import Iterator
 from itertools import pairwise
 from typing import Any
 
 import numpy as np
 
 from routefront.instances.consistency_checks import PLACES
-from routefront.instances.network import Floats
-from routefront.instances.problem import Problem
 from routefront.instances.time_wording import moment
 from routefront.models.evaluation import EvaluatedPlan
-from routefront.models.schedule import ScheduledRoute
+from routefront.models.schedule import ScheduledRoute, places_of
 from routefront.report.antimeridian import unwrapped
+from routefront.report.cells import in_text
+from routefront.report.charts.sketch import laid_out
 from routefront.report.charts.style import ALARM, FAINT, INK, Figure, axis, colour, figure_of, label
-from routefront.report.timetables import vehicle_names
+from routefront.report.table_rows import OPTIONAL, REQUIRED, Tables, vehicle_names
 
 # Up to these sizes customers are named and legs have arrows, and routes are listed in a legend.
 MOST_NAMED, MOST_IN_LEGEND = 40, 12
+# The name in the legend, and the marker, by the customer's status.
+UNSERVED_MARKS: dict[str, tuple[str, dict[str, Any]]] = {
+    OPTIONAL: ("not served (optional)", {"symbol": "circle-open", "color": "#52606d", "line": {"width": 2}}),
+    REQUIRED: ("not served, but must be", {"symbol": "x", "color": ALARM}),
+}
 
 
 class Map:
     """A problem's places. Without coordinates they are laid out from the distances: it `is_schematic`."""
 
-    def __init__(self, problem: Problem) -> None:
-        self._problem = problem
+    def __init__(self, tables: Tables) -> None:
+        self._tables = tables
+        self._problem = problem = tables.problem
         points = np.array(
             [(row.x, row.y) if row.lat is None else (row.lon, row.lat) for row in problem.places], float
         )
         self.is_schematic = bool(np.isnan(points).any())
         if self.is_schematic:
             assert problem.distances is not None
-            points = _laid_out(problem.distances)
+            points = laid_out(problem.distances)
         self._is_geographic = problem.network.geographic and not self.is_schematic
         self._titles = ("", "")
         if self._is_geographic:
@@ -48,17 +55,18 @@ class Map:
         self._is_small = len(problem.customers) <= MOST_NAMED
 
     def figure(self, plan: EvaluatedPlan | None, at_fault: tuple[str, ...] = ()) -> Figure:
-        """Customers who are on no route are grey, and those `at_fault` are ringed."""
+        """Customers who are `at_fault` are ringed. Without a plan, all customers are grey."""
         routes, names = (plan.routes, vehicle_names(plan)) if plan else ((), [])
         traces = [self._route(index, *each) for index, each in enumerate(zip(names, routes, strict=True))]
         traces += [self._arrows(index, route) for index, route in enumerate(routes) if self._is_small]
-        served = {customer for route in routes for customer in route.customers}
-        traces += self._places(
-            "customer",
-            [row.id for row in self._problem.customers if row.id not in served],
-            color=FAINT,
-            size=8,
-        )
+        marks = [*self._barred_legs(plan), *self._unserved(plan)] if plan else []
+        if marks and len(routes) > MOST_IN_LEGEND:
+            traces = [each | {"showlegend": False} for each in traces]
+        traces += marks
+        if plan is None:
+            traces += self._places(
+                "customer", [row.id for row in self._problem.customers], color=FAINT, size=8
+            )
         ring = {"symbol": "circle-open", "size": 20, "color": ALARM, "line": {"width": 2}}
         traces += [each | {"mode": "markers"} for each in self._places("customer", list(at_fault), **ring)]
         traces += self._places(
@@ -73,9 +81,38 @@ class Map:
             "xaxis": axis(east, **shown),
             "yaxis": axis(north, scaleanchor="x", scaleratio=self._stretch, **shown),
         }
-        return figure_of(
-            traces, 520 if self._is_small else 720, showlegend=0 < len(routes) <= MOST_IN_LEGEND, **axes
-        )
+        has_legend = bool(marks) or 0 < len(routes) <= MOST_IN_LEGEND
+        return figure_of(traces, 520 if self._is_small else 720, showlegend=has_legend, **axes)
+
+    def _unserved(self, plan: EvaluatedPlan) -> Iterator[dict[str, Any]]:
+        unserved = self._tables.unserved(plan)
+        for status, (name, marker) in UNSERVED_MARKS.items():
+            rows = [row for row in unserved if row["status"] == status]
+            hints = [
+                "<br>".join(f"{key}: {label(cell, 80)}" for key, cell in in_text(row).items() if cell)
+                for row in rows
+            ]
+            size = 11 if self._is_small or status == REQUIRED else 6
+            for trace in self._places("customer", [row["customer"] for row in rows], size=size, **marker):
+                yield trace | {"name": name, "hovertext": hints, "showlegend": True}
+
+    def _barred_legs(self, plan: EvaluatedPlan) -> Iterator[dict[str, Any]]:
+        """Those that the plan drives, in spite of the rule."""
+        if (barred := self._problem.network.barred) is None:
+            return
+        points = [
+            point
+            for route in plan.routes
+            for stops, leg in zip(
+                pairwise(route.stops), pairwise(places_of(self._problem, route)), strict=True
+            )
+            if barred[leg]
+            for point in (*(self._positions[stop.kind, stop.place] for stop in stops), (None, None))
+        ]
+        if points:
+            x, y = zip(*points, strict=True)
+            line = {"color": ALARM, "width": 5, "dash": "dot"}
+            yield {"x": x, "y": y, "name": "barred leg", "mode": "lines", "line": line, "hoverinfo": "skip"}
 
     def _route(self, index: int, name: str, route: ScheduledRoute) -> dict[str, Any]:
         x, y = zip(*(self._positions[stop.kind, stop.place] for stop in route.stops), strict=True)
@@ -136,15 +173,3 @@ class Map:
             trace
             | {"textposition": "top center" if kind == "customer" else "bottom center", "showlegend": False}
         ]
-
-
-def _laid_out(distances: Floats) -> Floats:
-    """Classical scaling: the two directions that best keep the distances, by subspace iteration."""
-    squares = ((distances + distances.T) / 2) ** 2
-    squares -= squares.mean(axis=0)
-    gram = -0.5 * (squares - squares.mean(axis=1, keepdims=True))
-    basis = np.random.default_rng(0).normal(size=(len(gram), min(len(gram), 12)))
-    for _ in range(12):
-        basis = np.linalg.qr(gram @ basis)[0]
-    sizes, directions = np.linalg.eigh(basis.T @ gram @ basis)
-    return np.asarray(basis @ directions[:, :-3:-1] * np.sqrt(np.maximum(sizes[:-3:-1], 0)))

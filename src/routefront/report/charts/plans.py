@@ -6,26 +6,28 @@ from typing import Any, NamedTuple
 
 from routefront.instances.input_limits import TOLERANCE
 from routefront.instances.problem import Problem
-from routefront.instances.tables import Customer
+from routefront.instances.tables import Customer, VehicleType
 from routefront.instances.time_wording import moment
 from routefront.models.evaluation import EvaluatedPlan
 from routefront.models.objectives import cost_parts
 from routefront.models.schedule import Stop, customers_of
 from routefront.report.charts.style import ALARM, COLOURS, INK, Figure, axis, colour, figure_of, label
-from routefront.report.timetables import vehicle_names
+from routefront.report.table_rows import vehicle_names
 from routefront.text import clock_time, figure
 
 ROWS_PER_CHART, PIXELS_PER_ROW = 50, 20
+OVERTIME = "#f5c04a"
 TICK_STEPS = (5, 10, 15, 30, 60, 120, 180, 360, 720)
 
 
 class Row(NamedTuple):
-    """A line of the chart. A vehicle's own line has no customer."""
+    """A line of the chart. A vehicle's own line has its type, and no customer."""
 
     route: int
     name: str
     stops: Sequence[Stop]
     customer: Customer | None = None
+    vehicle: VehicleType | None = None
 
 
 class Chart(NamedTuple):
@@ -37,8 +39,9 @@ class Chart(NamedTuple):
 def timetable_charts(problem: Problem, plan: EvaluatedPlan) -> list[Chart]:
     """Each shows as many whole routes as can be read at once."""
     charts: list[list[Row]] = []
+    fleet = {row.id: row for row in problem.vehicles}
     for index, (name, route) in enumerate(zip(vehicle_names(plan), plan.routes, strict=True)):
-        rows = [Row(index, f"<b>{label(name)}</b>", route.stops)]
+        rows = [Row(index, f"<b>{label(name)}</b>", route.stops, vehicle=fleet[route.vehicle])]
         rows += [
             Row(index, label(row.id), [stop], row)
             for row, stop in zip(customers_of(problem, route), route.visits, strict=True)
@@ -63,6 +66,7 @@ def _timetable(problem: Problem, rows: Sequence[Row]) -> Figure:
     visits = [(at, row.customer, row.stops[0]) for at, row in enumerate(rows) if row.customer is not None]
     first, last = min(row.stops[0].arrival for row in rows), max(row.stops[-1].departure for row in rows)
     limits = [each.latest for _, each, _ in visits if each.latest < math.inf]
+    limits += [row.vehicle.shift_end for row in rows if row.vehicle and row.vehicle.shift_end < math.inf]
     last = max(last, min(max(limits, default=0.0), last + (last - first) / 2), first + 1e-6)
     windows = [
         (at, each.earliest, each.latest) for at, each, _ in visits if each.earliest or each.latest < math.inf
@@ -89,6 +93,7 @@ def _timetable(problem: Problem, rows: Sequence[Row]) -> Figure:
             ALARM,
             3,
         ),
+        *_working_hours(rows, last),
     ]
     for route in dict.fromkeys(row.route for row in rows):
         traces += _journey(problem, [(at, row) for at, row in enumerate(rows) if row.route == route])
@@ -104,6 +109,24 @@ def _timetable(problem: Problem, rows: Sequence[Row]) -> Figure:
     return figure_of(
         traces, 70 + PIXELS_PER_ROW * len(rows), xaxis=times, yaxis=names, legend=legend, showlegend=True
     )
+
+
+def _working_hours(rows: Sequence[Row], last: float) -> Iterator[dict[str, Any]]:
+    """On each vehicle's own line: its shift, its overtime, and any time past the shift's end."""
+    shifts, overtime, overruns = [], [], []
+    for at, row in enumerate(rows):
+        if (vehicle := row.vehicle) is None:
+            continue
+        leaves, ends = row.stops[0].departure, row.stops[-1].departure
+        if vehicle.shift_start or vehicle.shift_end < math.inf:
+            shifts.append((at, vehicle.shift_start, vehicle.shift_end))
+        if vehicle.overtime_cost and ends - leaves > vehicle.overtime_after + TOLERANCE:
+            overtime.append((at, leaves + vehicle.overtime_after, ends))
+        if ends > vehicle.shift_end + TOLERANCE:
+            overruns.append((at, vehicle.shift_end, ends))
+    yield from _bars("shift", shifts, last, "#cfe3f5", 14)
+    yield from _bars("past the shift", overruns, last, ALARM, 14)
+    yield from _bars("overtime", overtime, last, OVERTIME, 8)
 
 
 def _segments(spans: Iterable[tuple[int, float, float]]) -> dict[str, Any]:
@@ -130,13 +153,15 @@ def _journey(problem: Problem, rows: Sequence[tuple[int, Row]]) -> list[dict[str
     (top, vehicle), *visits = rows
     shade, (leaves, ends) = colour(vehicle.route), (vehicle.stops[0].departure, vehicle.stops[-1].departure)
     services = _segments((at, row.stops[0].start, row.stops[0].departure) for at, row in visits)
+    home, final = vehicle.stops[0], vehicle.stops[-1]
+    where = f" at depot {label(final.place)}" if final.kind == "depot" and final.place != home.place else ""
     marks = {
         "x": [round(each, 4) for each in (leaves, ends, *(row.stops[0].start for _, row in visits))],
         "y": [top, top, *(at for at, _ in visits)],
         "mode": "markers",
         "marker": {"color": shade, "size": 8},
         "hoverinfo": "text",
-        "hovertext": [f"leaves {moment(problem, leaves)}", f"ends {moment(problem, ends)}"]
+        "hovertext": [f"leaves {moment(problem, leaves)}", f"ends {moment(problem, ends)}{where}"]
         + [
             f"{row.name}: {moment(problem, row.stops[0].start)} to {moment(problem, row.stops[0].departure)}"
             for _, row in visits
@@ -175,7 +200,7 @@ def cost_figure(problem: Problem, plan: EvaluatedPlan) -> Figure:
     }
     return figure_of(
         [bars],
-        60 + 36 * max(1, len(parts)),
+        60 + 36 * max(2, len(parts)),
         xaxis=axis(f"cost: {figure(total, 2)} in all"),
         yaxis=axis(autorange="reversed", showgrid=False, ticksuffix=" "),
     )

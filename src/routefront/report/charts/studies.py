@@ -9,7 +9,17 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from routefront.instances.formats.csv_markdown_latex import shown
-from routefront.report.charts.style import ALARM, Figure, axis, colour, figure_of, heading, label
+from routefront.report.charts.style import (
+    ALARM,
+    Figure,
+    axis,
+    colour,
+    figure_of,
+    heading,
+    label,
+    objective_axis,
+)
+from routefront.report.objective_wording import main_objectives
 from routefront.studies.compare.runs import gap_between
 from routefront.studies.compare.statistics import grouped
 
@@ -98,9 +108,7 @@ def sweep_figures(sweep: Sweep) -> dict[str, Figure]:
         return {"fronts": _lines(cases, sweep.objectives[0], sweep.objectives[1], sweep.factors)}
     main = max(sweep.factors, key=lambda factor: len({str(case[factor]) for case in sweep.cases}))
     others = [factor for factor in sweep.factors if factor != main]
-    figures = {
-        name: _lines(cases, main, name, others) for name in dict.fromkeys((*sweep.objectives, "vehicles"))
-    }
+    figures = {name: _lines(cases, main, name, others) for name in main_objectives(sweep.objectives, cases)}
     if len(sweep.objectives) > 1:
         figures["trade-off"] = _lines(cases, sweep.objectives[0], sweep.objectives[1], others)
     return figures
@@ -126,8 +134,10 @@ def _lines(cases: Sequence[Mapping[str, Any]], across: str, up: str, split_by: S
         for index, (name, group) in enumerate(series.items())
     ]
     axes = {
-        "xaxis": axis(heading(across), type="linear" if is_numeric else "category"),
-        "yaxis": axis(heading(up)),
+        "xaxis": objective_axis(across, [case[across] for case in cases]) | {"type": "linear"}
+        if is_numeric
+        else axis(heading(across), type="category"),
+        "yaxis": objective_axis(up, [case[up] for case in cases]),
     }
     return figure_of(traces, 320, showlegend=1 < len(traces) <= MOST_IN_LEGEND, **axes)
 

@@ -1,8 +1,11 @@
 """What all figures share."""
 
 import html
+from collections.abc import Sequence
 from typing import Any
 
+from routefront.instances.problem import Problem
+from routefront.report.objective_wording import title_of
 from routefront.text import inert
 
 Figure = dict[str, Any]
@@ -22,6 +25,8 @@ COLOURS = (
 )
 INK, FAINT, GRID, ALARM = "#1f2933", "#9aa5b1", "#e9edf1", "#c81e1e"
 LONGEST_LABEL = 28
+# Over a wider range, Plotly's own ticks are whole numbers.
+MOST_UNIT_TICKS = 12
 
 
 def colour(index: int) -> str:
@@ -54,3 +59,12 @@ def figure_of(traces: list[dict[str, Any]], height: int, **layout: Any) -> Figur
 
 def heading(name: str) -> str:
     return label(name.replace("_", " "), 60)
+
+
+def objective_axis(name: str, values: Sequence[float], problem: Problem | None = None) -> dict[str, Any]:
+    return axis(heading(title_of(name, problem)), **count_ticks(name, values))
+
+
+def count_ticks(name: str, values: Sequence[float]) -> dict[str, Any]:
+    """There is no half of an unserved customer."""
+    return {"dtick": 1} if name == "unserved" and max(values) - min(values) <= MOST_UNIT_TICKS else {}

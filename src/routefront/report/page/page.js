@@ -31,6 +31,8 @@ function showRoutes(view) {
   const select = byId("routes");
   select.replaceChildren(...view.timetables.map(({ name }) => element("option", {}, name)));
   byId("focus").hidden = view.timetables.length < 2;
+  byId("with-routes").hidden = view.timetables.length === 0;
+  byId("no-routes").hidden = view.timetables.length > 0;
   select.onchange = () => {
     const chart = view.timetables[select.selectedIndex];
     for (const trace of chart ? view.map.data : []) {

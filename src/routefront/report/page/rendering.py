@@ -3,6 +3,7 @@
 import base64
 import gzip
 import json
+from collections.abc import Sequence
 from functools import cache
 from importlib.metadata import version
 from importlib.resources import files
@@ -11,22 +12,32 @@ from typing import Any
 import jinja2
 from markupsafe import Markup
 
-from routefront.instances.formats.csv_markdown_latex import columns_of, csv_text
-from routefront.instances.time_wording import moment
+from routefront.instances.formats.csv_markdown_latex import columns_of
+from routefront.instances.time_wording import moment, span
 from routefront.models.evaluation import EvaluatedPlan
 from routefront.models.goal_programme import TIE
+from routefront.report.cells import against_limits, in_text, without_blank_columns
 from routefront.report.charts.fronts import front_figure
 from routefront.report.charts.maps import Map
 from routefront.report.charts.plans import cost_figure, timetable_charts
 from routefront.report.figures import at_fault, study_figures
 from routefront.report.goal_wording import approach_of, goal_rows, payoff_rows, trades
+from routefront.report.objective_wording import DURATIONS, listed_objectives
 from routefront.report.plan_choices import Choices
 from routefront.report.study_wording import account_of
-from routefront.report.timetables import route_rows, stop_rows, timetable_rows
-from routefront.report.verdict_wording import diagnosis_lines, plan_verdict, verdict, word_columns
+from routefront.report.table_rows import Tables
+from routefront.report.timetables import timetable_csv
+from routefront.report.verdict_wording import (
+    NO_ROUTES,
+    diagnosis_lines,
+    plan_verdict,
+    unserved_summary,
+    verdict,
+    word_columns,
+)
 from routefront.solvers.result import Result
 from routefront.studies.study_result import StudyResult
-from routefront.text import clock_time, figure, inert
+from routefront.text import figure, inert
 
 
 def page_of(answer: Result | StudyResult) -> str:
@@ -55,6 +66,7 @@ def _templates() -> jinja2.Environment:
         "package": __package__,
         "columns_of": columns_of,
         "word_columns": word_columns,
+        "no_routes": NO_ROUTES,
     }
     return environment
 
@@ -72,12 +84,19 @@ def _of_study(study: StudyResult) -> dict[str, Any]:
 
 
 def _of_result(result: Result) -> dict[str, Any]:
-    problem, choices, decomposition = result.problem, Choices.of(result), Map(result.problem)
-    views = (_view(result, decomposition, plan, index) for index, plan in enumerate(choices.plans))
+    problem, choices, tables = result.problem, Choices.of(result), Tables(result)
+    route_map, objectives = Map(tables), listed_objectives(result)
+    views = (
+        {
+            "summary": _summary(result, tables, plan, index),
+            **_view(result, tables, route_map, plan, objectives),
+        }
+        for index, plan in enumerate(choices.plans)
+    )
     data: dict[str, Any] = {"plans": [_packed(view) for view in views], "recommended": choices.recommended}
     if (programme := choices.programme) is not None:
         data["front"] = front_figure(
-            programme.names, choices.plans, choices.recommended, result.lower_bound_set
+            problem, programme.names, choices.plans, choices.recommended, result.lower_bound_set
         )
         data["points"] = [[plan.objectives[name] for name in programme.names] for plan in choices.plans]
         data["study"] = {"approach": programme.approach, "asPublished": programme.as_published, "tie": TIE}
@@ -86,7 +105,7 @@ def _of_result(result: Result) -> dict[str, Any]:
             for goal in programme.goals
         ]
     if not choices.plans:
-        data["figures"] = [("customers at fault", decomposition.figure(None, at_fault(result, None)))]
+        data["figures"] = [("customers at fault", route_map.figure(None, at_fault(result, None)))]
     return {
         "title": problem.name,
         "verdict": verdict(result),
@@ -101,49 +120,49 @@ def _of_result(result: Result) -> dict[str, Any]:
             "trades": list(trades(result)),
             "payoff": payoff_rows(result),
         },
-        "is_schematic": decomposition.is_schematic,
+        "is_schematic": route_map.is_schematic,
         "data": data,
     }
 
 
-def _view(result: Result, decomposition: Map, plan: EvaluatedPlan, index: int) -> dict[str, Any]:
-    """All that the page shows of one plan, and offers to download."""
+def _summary(result: Result, tables: Tables, plan: EvaluatedPlan, index: int) -> str:
+    """What stands above the map: the main figures, the broken rules, and who is not served."""
     problem, values = result.problem, plan.objectives
-
-    def shown(row: dict[str, Any]) -> dict[str, str]:
-        return {
-            key: "" if value is None else value if isinstance(value, str) else figure(value, 2)
-            for key, value in row.items()
-        }
-
-    parts: Any = _templates().get_template("parts.html").module
     leading = {
-        name: figure(values[name], 2 if values[name] > 10 else 4)
+        name: span(problem, values[name])
+        if name in DURATIONS
+        else figure(values[name], 2 if values[name] > 10 else 4)
         for name in dict.fromkeys((*result.objectives, "cost", "vehicles", "distance"))
     }
+    if plan.unserved:
+        leading["unserved"] = figure(values["unserved"])
     if plan.routes:
         leading["last one ends"] = moment(problem, max(route.end for route in plan.routes))
-    stops = [[shown(row) for row in stop_rows(problem, route, clock_time)] for route in plan.routes]
+    html = _parts().summary(leading, [each.message for each in plan.violations], plan_verdict(result, index))
+    if rows := tables.unserved(plan):
+        cells = without_blank_columns(list(map(in_text, rows)))
+        html += _parts().unserved(cells, *unserved_summary(rows, len(problem.customers)))
+    return str(html)
+
+
+def _parts() -> Any:
+    return _templates().get_template("parts.html").module
+
+
+def _view(
+    result: Result, tables: Tables, route_map: Map, plan: EvaluatedPlan, objectives: Sequence[str]
+) -> dict[str, Any]:
+    """All that the page shows of one plan below its summary, and offers to download."""
+    problem, values = result.problem, plan.objectives
+    routes = list(map(against_limits, tables.routes(plan)))
+    stops = [list(map(in_text, tables.stops(route))) for route in plan.routes]
     return {
-        "summary": str(
-            parts.summary(
-                leading,
-                [each.message for each in plan.violations],
-                plan_verdict(result, index),
-            )
-        ),
-        "details": str(
-            parts.details(
-                list(map(shown, route_rows(problem, plan, clock_time))),
-                stops,
-                {name: figure(value) for name, value in values.items()},
-            )
-        ),
-        "map": decomposition.figure(plan, at_fault(result, plan)),
+        "details": str(_parts().details(routes, stops, {name: figure(values[name]) for name in objectives})),
+        "map": route_map.figure(plan, at_fault(result, plan)),
         "timetables": [chart._asdict() for chart in timetable_charts(problem, plan)],
         "costs": cost_figure(problem, plan),
         "document": {"format": 1, "plans": [plan.to_dict(brief=True)]},
-        "csv": csv_text(timetable_rows(problem, plan)),
+        "csv": timetable_csv(tables, plan),
     }
 
 
