@@ -5,7 +5,12 @@ import pytest
 
 import routefront as rf
 from routefront.instances.tables import PROVABLE_OBJECTIVES
+from routefront.kernels.problem_arrays import build_arrays
 from routefront.models.goal_programme import PUBLISHED_APPROACHES
+from routefront.runtime.clock import Clock
+from routefront.solvers.routes.pricing.graphs import TimeDependence, build_graphs
+from routefront.solvers.routes.pricing.pricer import Pricer
+from routefront.solvers.routes.time_grid.source import PricedGrids
 from tests import claims
 from tests.goal_oracle import achievement, best_achievement, draw_goals
 from tests.oracle import all_values, optimum, tiny_day
@@ -93,3 +98,40 @@ def test_serving_nobody_can_be_the_proved_answer():
 def test_other_methods_refuse_by_name(method):
     with pytest.raises(rf.UnsupportedError, match="cannot state stop limits; use method routes or lns"):
         rf.solve(line_problem(van={"max_stops": 2}), method=method)
+
+
+CUT_OFF_C = [[0, 10, 12, 1e9], [10, 0, 5, 1e9], [12, 5, 0, 1e9], [1e9, 1e9, 1e9, 0]]
+
+
+def test_a_shortened_big_m_leg_still_breaks_a_limit_on_distance():
+    # Their paces have no common step, so the legs can only be cut short.
+    fleet = [
+        {"id": str(speed), "depot": "D", "speed": speed, "max_distance": 2000}
+        for speed in (37.13, 41.77, 52.91)
+    ]
+    problem = line_problem(vehicles=fleet, distances=CUT_OFF_C, c={"skip_cost": 10})
+    assert rf.solve(problem, "unserved", method="lns", iterations=2000).value == 1
+
+
+def test_a_shortened_big_m_leg_stays_dearer_than_a_vast_skip_cost():
+    problem = line_problem(distances=CUT_OFF_C, c={"skip_cost": 1e8})
+    assert rf.solve(problem, method="lns", iterations=2000).value == 1e8 + 27
+
+
+def test_an_optional_customers_gap_from_before_the_day_does_not_hide_every_plan():
+    problem = line_problem(depot={"open": 2000}, a={"skip_cost": 5}, van={"first_stops": ["a"]})
+    with claims.heuristic_off():
+        result = rf.solve(problem, "priority_gap", method="routes")
+    assert (result.status, result.value) == ("optimal", 6060)
+
+
+def test_overtime_that_the_duration_limit_leaves_no_room_for_gets_no_row():
+    def rows(overtime_after):
+        van = {"max_duration": 70, "overtime_after": overtime_after, "overtime_cost": 1}
+        problem, clock = line_problem(van=van), Clock()
+        data = build_arrays(problem)
+        dependence = TimeDependence(data, ["cost"])
+        graphs = build_graphs(problem, data, dependence, clock.checkpoint)
+        return PricedGrids(Pricer(data, dependence, ["cost"], 1000, 1), graphs, ["cost"]).surrogate_rows()
+
+    assert (len(rows(50)), len(rows(70))) == (1, 0)

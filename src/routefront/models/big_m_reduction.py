@@ -125,8 +125,8 @@ def _truncated(problem: Problem, objectives: Collection[str]) -> Problem:
         big_m * min(factor, most / big_m) if big_m < math.inf else big_m
         for (_, big_m), factor, most in wanted
     ]
-    if network.big_duration < math.inf:
-        lengths[1] = max(lengths[1], network.big_duration * least)
+    floors = _least_lengths(problem, parts, steps, least)
+    lengths = [max(length, floor) for length, floor in zip(lengths, floors, strict=True)]
     if problem.durations is None:
         lengths = [max(lengths)] * 2
     matrices = [
@@ -134,6 +134,22 @@ def _truncated(problem: Problem, objectives: Collection[str]) -> Problem:
         for (legs, big_m), length, ordinary in zip(both, lengths, longest, strict=True)
     ]
     return _with_legs(problem, matrices, lengths)
+
+
+def _least_lengths(
+    problem: Problem, parts: dict[str, _Dependence], steps: dict[str, float], least_for_time: float
+) -> list[float]:
+    """However long that is, a leg must stay dearer than skipping, and still break a limit on distance."""
+    big_ms = problem.network.big_distance, problem.network.big_duration
+    limits = [row.max_distance for row in problem.vehicles if row.max_distance < big_ms[0]]
+    shares = [STEP_RATIO * max(limits, default=0.0) / big_ms[0], least_for_time]
+    if "cost" in parts:
+        by_skipping = STEP_RATIO * sum(row.skip_cost or 0.0 for row in problem.customers) / steps["cost"]
+        shares = [
+            max(share, by_skipping * bool(rates))
+            for share, rates in zip(shares, parts["cost"][:2], strict=True)
+        ]
+    return [big_m * share if big_m < math.inf else big_m for big_m, share in zip(big_ms, shares, strict=True)]
 
 
 def _legs(problem: Problem) -> list[tuple[Floats, float]]:

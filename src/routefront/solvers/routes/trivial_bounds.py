@@ -68,7 +68,10 @@ def _upper_bound_of_sum(data: ProblemArrays, graphs: Sequence[PricingGraph], wei
     per_time = prices.waiting + rates.overtime.max() + prices.lateness + prices.priority_gap * sites.priority
     per_time = per_time + prices.cost * (sites.early_cost + sites.late_cost)
     grades = prices.dissatisfaction + prices.early_delay + prices.late_delay
-    return 1.01 * float((2 * arc + grades + per_time * horizon).sum() + skips[skips < math.inf].sum())
+    gaps_at_zero = prices.priority_gap * sites.priority * np.maximum(0.0, -sites.earliest)
+    return 1.01 * float(
+        (2 * arc + grades + gaps_at_zero + per_time * horizon).sum() + skips[skips < math.inf].sum()
+    )
 
 
 def granularity(data: ProblemArrays, graphs: Sequence[PricingGraph], scalarisation: Scalarisation) -> float:

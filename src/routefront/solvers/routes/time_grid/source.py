@@ -27,6 +27,9 @@ from routefront.solvers.routes.pricing.pricer import Pricer
 from routefront.solvers.routes.time_grid.dynamic_programme import NEIGHBOURS
 from routefront.solvers.routes.time_grid.grid import TimeGrid, bucket_width
 
+# As a share of the regular hours. Less would give the row coefficients too large for the simplex method.
+LEAST_OVERTIME = 1e-3
+
 
 @dataclass(frozen=True)
 class PricedGrids:
@@ -81,7 +84,7 @@ class PricedGrids:
         return rows + [
             OvertimeRow(graph.kind, graph.overtime_after, graph.most_overtime)
             for graph in self.graphs
-            if graph.most_overtime
+            if graph.most_overtime > LEAST_OVERTIME * graph.overtime_after
         ]
 
     def price(self, duals: Duals, level: int, clock: Clock) -> Priced:
