@@ -14,7 +14,7 @@ SOLOMON, CORDEAU, FLEET = (
     DATA / "formats" / f"tiny.{name}" for name in ("solomon.txt", "cordeau.txt", "fleet.vrp")
 )
 VRPLIB_FAMILIES = ("cvrp", "hfvrp", "mdvrptw", "vrptw")
-# These sets have backhauls, prizes, several trips or allowed vehicles, which a problem cannot hold.
+# A problem cannot hold several trips, and test_vrplib_rules.py has the other three sets.
 OTHER_VARIANTS = ("vrpb", "pcvrptw", "mtvrptwr", "sdvrptw")
 SOLUTIONS = sorted(
     path
@@ -142,7 +142,7 @@ def test_windows_files_read_the_same(sample, encoding, read_text):
         (FLEET, "EUC_2D", "GEO", "unknown EDGE_WEIGHT_TYPE 'GEO'"),
         (FLEET, "HFVRP", "PDPTW", "unknown TYPE 'PDPTW'"),
         (FLEET, "HFVRP", "VRPTW", "TIME_WINDOW_SECTION is missing"),
-        (FLEET, "EOF", "BACKHAUL_SECTION\n3 1", "'BACKHAUL' is not supported"),
+        (FLEET, "EOF", "COLOUR_SECTION\n3 1", "'COLOUR' is not supported"),
         (FLEET, "3 2\nDEPOT", "3 4\nDEPOT", "unknown depot '4'"),
     ],
 )
@@ -162,7 +162,7 @@ def test_a_file_cut_anywhere_never_passes_for_a_smaller_problem(sample, read_tex
 @pytest.mark.parametrize(
     ("text", "message"),
     [
-        (json.dumps(line_document(format=2, novelty=1)), "format 2 is newer .* upgrade"),
+        (json.dumps(line_document(format=3, novelty=1)), "format 3 is newer .* upgrade"),
         (json.dumps(line_document(setings={})), "unknown key 'setings'; did you mean 'settings'"),
         (json.dumps(line_document())[:-30], "truncated"),
         ('{"name": "a", "name": "b"}', "'name' stands twice"),

@@ -6,8 +6,10 @@ import numpy as np
 import pytest
 import pyvrp
 import vrplib
+from pyvrp.constants import MAX_VALUE
 
 import routefront as rf
+from routefront.instances.formats.vrplib_loads import with_backhauls_last
 from tests.support import DATA, line_problem
 
 
@@ -60,6 +62,36 @@ def writable_problem(seed):
     )
 
 
+def with_rules(problem, draw):
+    """With some of the planner's rules that the format holds."""
+    by_kind, is_vrpb = draw.random() < 0.4, len(problem.depots) == 1 and draw.random() < 0.5
+    ids = [row.id for row in problem.vehicles]
+
+    def load(*amounts):
+        if by_kind and not is_vrpb:
+            return {kind: draw.choice(amounts) for kind in ("kg", "pallets")}
+        return draw.choice(amounts)
+
+    def loads():
+        if is_vrpb:
+            return {"demand": None, draw.choice(["demand", "demand", "pickup"]): load(2, 3.5)}
+        return {"demand": load(0, 3, 4.25), "pickup": load(0, 0, 4)}
+
+    vehicles = [
+        row.replace(
+            capacity=load(7, 8.5, 20), max_distance=draw.choice([None, 75.5]), skills=["lift"] * (not at)
+        )
+        for at, row in enumerate(problem.vehicles)
+    ]
+    rules = [{}, {}, {"needs": ["lift"]}, {"allowed_vehicles": ids[-2:]}]
+    customers = [
+        row.replace(**loads(), **draw.choice(rules), skip_cost=draw.choice([None, 12.5, 40]))
+        for row in problem.customers
+    ]
+    problem = problem.replace(vehicles=vehicles, customers=customers)
+    return with_backhauls_last(problem) if is_vrpb else problem
+
+
 def random_solution(problem, draw):
     """The text of a .sol file, with a line for each vehicle."""
     routes = [
@@ -68,7 +100,8 @@ def random_solution(problem, draw):
     routes = routes[: len(problem.customers)] if len(problem.vehicles) == 1 else routes
     nodes = range(len(problem.depots), len(problem.places))
     for node in draw.sample(nodes, len(nodes)):
-        draw.choice(routes).append(str(node))
+        if problem.places[node].skip_cost is None or draw.random() < 0.6:
+            draw.choice(routes).append(str(node))
     return "".join(f"Route #{number}: {' '.join(route)}\n" for number, route in enumerate(routes, 1))
 
 
@@ -89,6 +122,55 @@ def test_every_reader_judges_plans_alike(seed, tmp_path):
         assert (theirs.distance_cost() + theirs.fixed_vehicle_cost()) / scale == pytest.approx(
             ours.objectives["cost"]
         )
+
+
+@pytest.mark.parametrize("seed", range(60))
+def test_every_reader_judges_plans_alike_under_the_planners_rules(seed, tmp_path):
+    draw, path, solution = random.Random(seed), tmp_path / "day.vrp", tmp_path / "day.sol"
+    problem = with_rules(writable_problem(seed), draw)
+    rf.write(problem, path)
+    data, again = pyvrp.read(path, round_func="exact"), rf.read(path)
+    scale = 1000 * int(vrplib.read_instance(path).get("comment", "1").split()[-1])
+    for _ in range(8):
+        solution.write_text(random_solution(problem, draw))
+        ours, reread = (rf.check(each, solution).plan for each in (problem, again))
+        assert [each.rule for each in reread.violations] == [each.rule for each in ours.violations]
+        assert reread.objectives["cost"] == pytest.approx(ours.objectives["cost"])
+        theirs = pyvrp.read_solution(solution, data)
+        # To PyVRP, what is not allowed is only very far.
+        assert (theirs.is_feasible() and theirs.distance() < MAX_VALUE) == ours.feasible
+        cost = theirs.distance_cost() + theirs.fixed_vehicle_cost() + theirs.uncollected_prizes()
+        assert not ours.feasible or cost / scale == pytest.approx(ours.objectives["cost"])
+
+
+@pytest.mark.parametrize(
+    ("parts", "message"),
+    [
+        ({"van": {"shift_end": 90, "max_stops": 2}}, "shifts, stop limits"),
+        ({"van": {"time_cost": 1, "first_stops": ["a"]}}, "time costs, first stops"),
+        ({"a": {"skip_cost": 0}}, "a skip_cost of 0"),
+        ({"a": {"skip_cost": 5}, "settings": {"objectives": "distance"}}, "the objectives distance"),
+        ({"distances": [[0, None, 1, 1], *[[1] * 4] * 3]}, "barred legs other than those of a VRPB"),
+        (
+            {
+                "vehicles": [{"id": "van", "depot": "D"}, {"id": "bike", "depot": "D", "count": 0}],
+                "b": {"allowed_vehicles": ["bike"]},
+            },
+            "customer 'b', whom no vehicle may serve",
+        ),
+    ],
+)
+def test_other_rules_are_refused_by_name(parts, message, tmp_path):
+    with pytest.raises(rf.InputError, match=f"cannot hold {message}"):
+        rf.write(line_problem(**parts), tmp_path / "day.vrp")
+
+
+def test_convert_says_which_names_are_lost(command):
+    stop = {"demand": {"kg": 1.5, "pallets": 1}, "needs": ["cold"], "details": "ring"}
+    rf.write(line_problem(a=stop, van={"capacity": {"kg": 9}, "skills": ["cold"]}), "day.json")
+    said = command("convert day.json day.vrp").err
+    for words in ("They are 'kg', 'pallets'", "no names of skills", "details", "fractions"):
+        assert words in said
 
 
 def test_a_uniform_fleet_has_a_capacity_and_no_sections(tmp_path):

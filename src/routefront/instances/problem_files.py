@@ -113,13 +113,15 @@ def read(
     """
     with naming(source):
         fleet = {"depot": depot, "vehicles": vehicles, "capacity": capacity, "speed": speed}
-        problem = _parse(_locate(source), Hints(columns=columns, decimal=decimal, encoding=encoding, **fleet))
+        hints = Hints(columns=columns, decimal=decimal, encoding=encoding, **fleet)
+        changes = {**({} if rounding is None else {"rounding": rounding}), **(settings or {})}
+        problem = _parse(_locate(source), hints, changes.get("rounding"))
         if first is not None:
             problem = problem.first(first)
         if model is not None:
             problem = apply_preset(problem, model, model_seed)
-        changes = {**({} if rounding is None else {"rounding": rounding}), **(settings or {})}
-        if problem.distances is not None and changes.get("rounding", "none") != "none":
+        is_as_read = changes.get("rounding", "none") in ("none", problem.settings.rounding)
+        if problem.distances is not None and not is_as_read:
             raise InputError("rounding applies to coordinates, but this problem has distances; round those")
         return problem.with_settings(**changes) if changes else problem
 
@@ -204,7 +206,7 @@ def _locate(source: PathLike) -> Path:
     return path
 
 
-def _parse(path: Path, hints: Hints) -> Problem:
+def _parse(path: Path, hints: Hints, rounding: str | None) -> Problem:
     if path.is_dir():
         return Problem(**parts_from_folder(path, hints))
     if START_BYTES < path.stat().st_size <= MAX_FILE_BYTES:
@@ -216,7 +218,7 @@ def _parse(path: Path, hints: Hints) -> Problem:
     is_table = path.suffix.lower() in (".csv", ".tsv") and not looks_like_json(text)
     # A table's header may have the very words that the other formats are known by.
     parts = parts_from_table(path, text, hints, remarks) if is_table else None
-    if parts is None and (problem := _parse_text(text, path.stem)) is not None:
+    if parts is None and (problem := _parse_text(text, path.stem, rounding)) is not None:
         return _with_hints(problem, hints, remarks)
     parts = parts or parts_from_table(path, text, hints, remarks, surely=is_table or hints.depot is not None)
     if parts is None:
@@ -239,12 +241,12 @@ def _require_start_within_limits(path: Path, hints: Hints) -> None:
         require_file_within(TABLE_LIMITS, path, CsvText(path.stem, "the table", text))
 
 
-def _parse_text(text: str, name: str) -> Problem | None:
+def _parse_text(text: str, name: str, rounding: str | None) -> Problem | None:
     if looks_like_json(text):
         return problem_from_document(parse_document(text), name)
     for recognises, parse in BENCHMARK_FORMATS:
         if recognises(text):
-            return parse(text, name)
+            return parse_vrplib(text, name, rounding) if parse is parse_vrplib else parse(text, name)
     return None
 
 

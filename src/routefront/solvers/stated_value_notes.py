@@ -14,6 +14,8 @@ MOST_NOTES = 10
 FACTORS = (10, 100, 1000)
 # A figure of fewer digits would match some fraction of the true one by chance.
 LEAST_STEPS_TO_DIVIDE = 1000
+# The prize-collecting and the site-dependent sets publish their costs in tenths and in thousandths.
+CUSTOMARY_FACTORS = {"optional_customers": 10, "allowed_vehicles": 1000}
 ARCS = {
     "none": "unrounded arcs",
     "nearest": "arcs rounded to whole numbers",
@@ -24,7 +26,7 @@ ARCS = {
 def notes_on_claims(
     problem: Problem, plans: Sequence[EvaluatedPlan], claims: Sequence[Claim], objective: str
 ) -> tuple[str, ...]:
-    """A note for each claim that is not true, with the rounding or scale that would make it so."""
+    """A note for each claim that is not the plan's own figure, with the rounding or scale behind it."""
     false = [
         claim
         for claim in claims
@@ -35,6 +37,17 @@ def notes_on_claims(
     return (*notes, *[f"And {counted(more, 'more such difference')}."] * bool(more))
 
 
+def customary_scale(problem: Problem, plan: EvaluatedPlan, claim: Claim) -> str | None:
+    """In words, the scale at which a `Cost` line is right, if that is the custom for such problems."""
+    factors = [factor for feature, factor in CUSTOMARY_FACTORS.items() if feature in problem.features]
+    scales = (each for factor in factors for each in _multiplied(problem, plan, "cost", factor))
+    return (
+        None
+        if claim.objective
+        else next((scale for scale, value in scales if claim.agrees_with(value)), None)
+    )
+
+
 def _names(claim: Claim, objective: str) -> list[str]:
     """The objectives that a claim may be about, likeliest first."""
     return [claim.objective] if claim.objective else list(dict.fromkeys([objective, "cost", "distance"]))
@@ -42,6 +55,8 @@ def _names(claim: Claim, objective: str) -> list[str]:
 
 def _note(problem: Problem, plans: Sequence[EvaluatedPlan], claim: Claim, names: list[str]) -> str:
     plan, who = plans[claim.plan], f"plan {claim.plan + 1}" if len(plans) > 1 else "the plan"
+    if scale := customary_scale(problem, plan, claim):
+        return f"The file's cost of {claim.value:.12g} is right: by custom it is {who}'s cost {scale}."
     stated = f"{claim.objective or 'a cost of'} {claim.value:.12g}"
     own = f"{plan.objectives[names[0]]:.12g}"
     reason = next(
@@ -68,13 +83,17 @@ def _explanations(problem: Problem, plan: EvaluatedPlan, claim: Claim, names: li
 
 
 def _rescaled(problem: Problem, plan: EvaluatedPlan, name: str, claim: Claim) -> Iterator[tuple[str, float]]:
-    value, legs = plan.objectives[name], list(_rates_and_lengths(problem, plan, name))
     for factor in FACTORS:
-        yield f"times {factor}", factor * value
-        error = sum(rate * (round(factor * length) - factor * length) for rate, length in legs)
-        yield f"times {factor}, with each arc then rounded to a whole number", factor * value + error
+        yield from _multiplied(problem, plan, name, factor)
         if claim.value >= LEAST_STEPS_TO_DIVIDE * claim.step:
-            yield f"divided by {factor}", value / factor
+            yield f"divided by {factor}", plan.objectives[name] / factor
+
+
+def _multiplied(problem: Problem, plan: EvaluatedPlan, name: str, factor: int) -> Iterator[tuple[str, float]]:
+    value, legs = factor * plan.objectives[name], _rates_and_lengths(problem, plan, name)
+    yield f"times {factor}", value
+    error = sum(rate * (round(factor * length) - factor * length) for rate, length in legs)
+    yield f"times {factor}, with each arc then rounded to a whole number", value + error
 
 
 def _rates_and_lengths(problem: Problem, plan: EvaluatedPlan, name: str) -> Iterator[tuple[float, float]]:

@@ -2,6 +2,7 @@
 
 PyVRP cuts a cost per distance to a whole number, whatever rounding it is asked for. So costs are
 multiplied until they are whole, as in the published mixed-fleet files, and a comment says by how much.
+Prizes are multiplied with them.
 """
 
 import re

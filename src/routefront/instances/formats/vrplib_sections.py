@@ -17,14 +17,23 @@ from routefront.instances.network import Floats
 
 KEYS = (
     *("NAME", "COMMENT", "TYPE", "DIMENSION", "CAPACITY", "VEHICLES", "SERVICE_TIME", "DISTANCE"),
-    *("VEHICLES_MAX_DURATION", "VEHICLES_FIXED_COST", "VEHICLES_UNIT_DISTANCE_COST"),
+    *("VEHICLES_MAX_DURATION", "VEHICLES_FIXED_COST", "VEHICLES_UNIT_DISTANCE_COST", "VEHICLES_MAX_DISTANCE"),
     *("EDGE_WEIGHT_TYPE", "EDGE_WEIGHT_FORMAT", "NODE_COORD_TYPE", "DISPLAY_DATA_TYPE"),
 )
 SECTIONS = (
     *("NODE_COORD", "DISPLAY_DATA", "EDGE_WEIGHT", "DEMAND", "SERVICE_TIME", "TIME_WINDOW", "DEPOT"),
     *("CAPACITY", "VEHICLES_DEPOT", "VEHICLES_MAX_DURATION", "VEHICLES_FIXED_COST"),
-    "VEHICLES_UNIT_DISTANCE_COST",
+    *("VEHICLES_UNIT_DISTANCE_COST", "VEHICLES_MAX_DISTANCE", "VEHICLES_ALLOWED_CLIENTS"),
+    *("PRIZE", "LINEHAUL", "BACKHAUL"),
 )
+# Other programs' keys and sections for rules that a problem cannot hold.
+OTHER_RULES = {
+    "RELEASE_TIME": "release times",
+    "VEHICLES_RELOAD_DEPOT": "several trips per vehicle",
+    "VEHICLES_MAX_RELOADS": "several trips per vehicle",
+    "PICKUP_AND_DELIVERY": "paired pickups and deliveries",
+    "MUTUALLY_EXCLUSIVE_GROUP": "groups of which one customer is served",
+}
 # Each triangular layout as (is it the lower triangle read by rows?, its offset from the diagonal).
 TRIANGLES = {
     "LOWER_ROW": (True, 1),
@@ -48,10 +57,12 @@ class Sections:
     def __init__(self, text: str) -> None:
         self.keys: dict[str, Line] = {}
         self.sections: dict[str, list[Line]] = {}
+        self._is_whole = False
         rows: list[Line] | None = None
         for line in content_lines(text):
             word, _, value = (part.strip() for part in line.text.partition(":"))
             if word.upper() == "EOF":
+                self._is_whole = True
                 break
             if word.upper().endswith("_SECTION"):
                 rows = self._open_section(line, word.upper().removesuffix("_SECTION"))
@@ -63,18 +74,14 @@ class Sections:
                 rows.append(line)
 
     def _open_section(self, line: Line, name: str) -> list[Line]:
-        if name not in SECTIONS:
-            raise line.fault(
-                f"the section {quote(name)} is not supported; remove it, or {_hint(name, SECTIONS)}"
-            )
+        _require_known(line, "section", name, SECTIONS)
         if name in self.sections or name in self.keys:
             raise line.fault(f"{name} is given twice; keep one")
         return self.sections.setdefault(name, [])
 
     def _add_key(self, line: Line, name: str) -> None:
-        if name not in KEYS:
-            raise line.fault(f"the key {quote(name)} is not supported; remove it, or {_hint(name, KEYS)}")
-        if name in self.keys and name != "COMMENT":
+        _require_known(line, "key", name, KEYS)
+        if name in self.sections or (name in self.keys and name != "COMMENT"):
             raise line.fault(f"{name} is given twice; keep one")
         self.keys[name] = line
         if name == "DIMENSION":
@@ -96,26 +103,37 @@ class Sections:
         return self.sections[name]
 
     def table(self, name: str, columns: Sequence[str], size: int) -> list[dict[str, float]]:
-        """A section's rows in the order of their numbers, which must be 1 to `size`."""
-        found: dict[int, dict[str, float]] = {}
+        return [line.fields(columns) for line in self.numbered(name, size)]
+
+    def numbered(self, name: str, size: int) -> list[Line]:
+        """A section's rows, less their numbers and in the order of those, which must be 1 to `size`."""
+        found: dict[int, Line] = {}
         for line in self.rows(name):
             number = line.whole(line.words[0], "the row's number")
             if not 1 <= number <= size or number in found:
                 raise line.fault(f"{name}_SECTION has a row {number} too many; number its rows 1 to {size}")
-            found[number] = line.fields(columns, line.words[1:])
+            found[number] = Line(line.number, " ".join(line.words[1:]))
         if len(found) < size:
             raise InputError(f"{name}_SECTION has {len(found)} rows, not {size}; is the file truncated?")
         return [found[number] for number in range(1, size + 1)]
 
     def depots(self, size: int) -> list[int]:
-        """The depots' node numbers."""
+        """The depots' node numbers. A whole file that names none has its depot first."""
+        has_several = self.word("TYPE").upper().startswith("MD")
+        if "DEPOT" not in self.sections and self._is_whole and not has_several:
+            return [1]
+        return self.nodes(self.rows("DEPOT"), "depot", size)
+
+    @staticmethod
+    def nodes(lines: Sequence[Line], noun: str, size: int) -> list[int]:
+        """A list of node numbers, which -1 may end."""
         numbers = []
-        for line in self.rows("DEPOT"):
+        for line in lines:
             for word in line.words:
                 if word != "-1":
-                    numbers.append(line.whole(word, "depot"))
+                    numbers.append(line.whole(word, noun))
                     if not 1 <= numbers[-1] <= size:
-                        raise line.fault(f"unknown depot {word}; give a node from 1 to {size}")
+                        raise line.fault(f"unknown {noun} {word}; give a node from 1 to {size}")
         return numbers
 
     def matrix(self, size: int) -> Floats:
@@ -138,5 +156,13 @@ class Sections:
         return matrix + matrix.T
 
 
-def _hint(name: str, known: Sequence[str]) -> str:
-    return f"mend its name: {suggest(name, known)}"
+def _require_known(line: Line, noun: str, name: str, known: Sequence[str]) -> None:
+    if name in OTHER_RULES:
+        raise line.fault(
+            f"the {noun} {quote(name)} gives {OTHER_RULES[name]}, which are not supported; "
+            "without it this is another problem"
+        )
+    if name not in known:
+        raise line.fault(
+            f"the {noun} {quote(name)} is not supported; remove it, or mend its name: {suggest(name, known)}"
+        )

@@ -7,17 +7,26 @@ from itertools import chain
 
 import numpy as np
 
-from routefront.errors import InputError
+from routefront.errors import InputError, quote
 from routefront.instances.features import Support
 from routefront.instances.formats.vrplib_costs import COMMENT, COST_FIELDS, cost_exponent, shifted
-from routefront.instances.formats.vrplib_reader import VEHICLE_FIELDS
+from routefront.instances.formats.vrplib_fleet import ALLOWED, VEHICLE_FIELDS
+from routefront.instances.formats.vrplib_loads import backhaul_bars
 from routefront.instances.input_limits import MAX_NUMBER, MAX_ROWS
 from routefront.instances.load_kinds import amount_of
 from routefront.instances.problem import Problem
 from routefront.instances.tables import VehicleType
+from routefront.instances.vehicle_rules import servable_customers
+from routefront.text import listing
 
 # Left out where every vehicle has them.
-DEFAULTS = {"capacity": math.inf, "max_duration": math.inf, "fixed_cost": 0, "distance_cost": 1}
+DEFAULTS = {
+    "capacity": math.inf,
+    "max_duration": math.inf,
+    "max_distance": math.inf,
+    "fixed_cost": 0,
+    "distance_cost": 1,
+}
 # Late costs have no effect without late arrivals, and coordinates none beside explicit distances.
 SUPPORT = Support(
     frozenset(
@@ -25,6 +34,8 @@ SUPPORT = Support(
             *("multiple_depots", "mixed_fleet", "limited_fleet", "capacity", "latitudes", "distance_matrix"),
             *("service_times", "time_windows", "depot_hours", "duration_limits", "flexible_departure"),
             *("fixed_costs", "distance_costs", "late_costs"),
+            *("optional_customers", "kinds_of_load", "pickups", "skills", "allowed_vehicles"),
+            *("distance_limits", "barred_legs"),
         )
     )
 )
@@ -42,7 +53,7 @@ def vrplib_text(problem: Problem) -> str:
     lines = [
         f"NAME : {name}",
         *[f"COMMENT : {COMMENT}{10**exponent}"] * bool(exponent),
-        f"TYPE : {'VRPTW' if _has_windows(problem) else 'CVRP'}",
+        f"TYPE : {_type(problem)}",
         f"DIMENSION : {len(problem.places)}",
         f"VEHICLES : {len(fleet)}",
         *keys,
@@ -50,9 +61,10 @@ def vrplib_text(problem: Problem) -> str:
         "EDGE_WEIGHT_FORMAT : FULL_MATRIX",
         "EDGE_WEIGHT_SECTION",
     ]
-    for _, block in problem.network.blocks(np.arange(len(problem.places))):
-        lines += map(_numbers, block.tolist())
-    lines += [*_node_sections(problem), *sections]
+    barred = problem.network.barred
+    for rows, block in problem.network.blocks(np.arange(len(problem.places))):
+        lines += map(_numbers, (block if barred is None else np.where(barred[rows], np.inf, block)).tolist())
+    lines += [*_node_sections(problem, exponent), *sections, *_allowed_section(problem, fleet)]
     lines += ["DEPOT_SECTION", *map(str, range(1, len(problem.depots) + 1)), "-1", "EOF", ""]
     return "\n".join(lines)
 
@@ -61,13 +73,24 @@ def vrplib_remarks(problem: Problem) -> Iterator[str]:
     """What someone who takes the file to another solver must know."""
     if exponent := cost_exponent(row for row in problem.vehicles if row.count != 0):
         yield f"Its costs are multiplied by {10**exponent}, since PyVRP takes only whole costs per distance."
-    rows = [(row.demand, row.service, row.earliest, row.latest) for row in problem.customers]
+    loads = problem.loads
+    if loads.kinds:
+        yield f"Its columns of load have no names. They are {listing([quote(kind) for kind in loads.kinds])}."
+    if any(row.skills for row in problem.vehicles):
+        yield "It has no names of skills, but only the customers that each vehicle may serve."
+    if any(row.details for row in problem.customers):
+        yield "It does not have the customers' details."
+    rows = [
+        (row.service, row.earliest, row.latest, shifted(row.skip_cost or 0, exponent))
+        for row in problem.customers
+    ]
     rows += [(row.open, row.close, 0, 0) for row in problem.depots]
     rows += [
-        (row.capacity, row.max_duration, shifted(row.fixed_cost, exponent), 0) for row in problem.vehicles
+        (row.max_distance, row.max_duration, shifted(row.fixed_cost, exponent), 0) for row in problem.vehicles
     ]
+    tables = (np.array(rows), loads.deliveries, loads.pickups, loads.capacities)
     blocks = (block for _, block in problem.network.blocks(np.arange(len(problem.places))))
-    if any((np.floor(block) != block).any() for block in chain([np.array(rows)], blocks)):
+    if any((np.floor(block) != block).any() for block in chain(tables, blocks)):
         yield 'It has fractions, which PyVRP cuts off unless it reads the file with round_func="exact".'
 
 
@@ -78,12 +101,31 @@ def _vehicles_listed(problem: Problem, row: VehicleType) -> int:
     return problem.usable(row)
 
 
-def _node_sections(problem: Problem) -> Iterator[str]:
+def _type(problem: Problem) -> str:
+    """Only VRPB changes what the sections mean."""
+    if problem.network.barred is not None:
+        return "VRPB"
+    if "pickups" in problem.features:
+        return "VRPSPD"
+    return "VRPTW" if _has_windows(problem) else "CVRP"
+
+
+def _node_sections(problem: Problem, exponent: int) -> Iterator[str]:
     places, customers, depots = problem.places, problem.customers, problem.depots
     nothing = [(0,)] * len(depots)
     if all(place.x is not None for place in places):
         yield from _section("NODE_COORD", [(place.x or 0, place.y or 0) for place in places])
-    yield from _section("DEMAND", nothing + [(amount_of(row.demand),) for row in customers])
+    kinds = problem.loads.kinds or ("",)
+    no_loads = [[0.0] * len(kinds)] * len(depots)
+    yield from _section(
+        "DEMAND", no_loads + [[amount_of(row.demand, kind) for kind in kinds] for row in customers]
+    )
+    if "pickups" in problem.features:
+        yield from _section("BACKHAUL", no_loads + problem.loads.pickups.tolist())
+    if "optional_customers" in problem.features:
+        yield from _section(
+            "PRIZE", nothing + [(shifted(row.skip_cost or 0, exponent),) for row in customers]
+        )
     if any(row.service for row in customers):
         yield from _section("SERVICE_TIME", nothing + [(row.service,) for row in customers])
     if _has_windows(problem):
@@ -93,9 +135,17 @@ def _node_sections(problem: Problem) -> Iterator[str]:
 
 def _fleet_lines(problem: Problem, fleet: list[VehicleType], exponent: int) -> tuple[list[str], list[str]]:
     """A key for what all vehicles share, and a section for what they do not."""
-    keys, sections = [], []
+    keys, sections, kinds = [], [], problem.loads.kinds or ("",)
     for name, field in VEHICLE_FIELDS.items():
         values = [getattr(row, field) for row in fleet]
+        if field == "capacity" and len(kinds) > 1:
+            sections += _section(
+                name, [[amount_of(load, kind, math.inf) for kind in kinds] for load in values]
+            )
+            continue
+        if field == "capacity":
+            values = [amount_of(load, kinds[0], math.inf) for load in values]
+        is_default = values[0] == DEFAULTS.get(field)
         if field in COST_FIELDS:
             values = [shifted(value, exponent) for value in values]
         if field == "depot":
@@ -103,9 +153,28 @@ def _fleet_lines(problem: Problem, fleet: list[VehicleType], exponent: int) -> t
             sections += _section(name, rows) if len(problem.depots) > 1 else []
         elif len(set(values)) > 1:
             sections += _section(name, [(value,) for value in values])
-        elif getattr(fleet[0], field) != DEFAULTS[field]:
+        elif not is_default:
             keys.append(f"{name} : {_numbers(values[:1])}")
     return keys, sections
+
+
+def _allowed_section(problem: Problem, fleet: list[VehicleType]) -> list[str]:
+    """Skills and allowed vehicles both come down to the customers that each vehicle may serve."""
+    if not {"skills", "allowed_vehicles"} & set(problem.features):
+        return []
+    servable = {row.id: servable_customers(problem, row) for row in problem.vehicles}
+    if (left_out := ~np.any([servable[row.id] for row in fleet], axis=0)).any():
+        who = quote(problem.customers[left_out.argmax()].id)
+        raise InputError(f"VRPLIB cannot hold customer {who}, whom no vehicle may serve; write .json instead")
+    first = problem.network.first_customer + 1
+    return _section(ALLOWED, ((first + np.flatnonzero(servable[row.id])).tolist() for row in fleet))
+
+
+def _is_vrpb(problem: Problem) -> bool:
+    """PyVRP reads that type only with one depot and one kind of load."""
+    barred = problem.network.barred
+    is_simple = len(problem.depots) == 1 and len(problem.loads.kinds) < 2
+    return is_simple and barred is not None and np.array_equal(barred, backhaul_bars(problem))
 
 
 def _has_windows(problem: Problem) -> bool:
@@ -120,7 +189,11 @@ def _unwritable_combinations(problem: Problem) -> Iterator[str]:
         yield "max_duration with departure at opening"
     if is_flexible and not is_limited and any(row.earliest for row in problem.customers):
         yield "flexible departure without max_duration"
-    is_priced = "fixed_costs" in features or "distance_costs" in features
+    if "barred_legs" in features and not _is_vrpb(problem):
+        yield "barred legs other than those of a VRPB"
+    if any(row.skip_cost == 0 for row in problem.customers):
+        yield "a skip_cost of 0"
+    is_priced = not {"fixed_costs", "distance_costs", "optional_customers"}.isdisjoint(features)
     if not set(objectives) <= ({"cost"} if is_priced else {"cost", "distance"}):
         yield f"the objectives {' and '.join(objectives)}"
     if all(row.count == 0 for row in problem.vehicles):

@@ -5,11 +5,14 @@ from pathlib import Path
 
 from routefront.errors import InputError
 from routefront.instances.file_io import read_text
+from routefront.instances.formats.claimed_plan_values import Claim
 from routefront.instances.formats.json_documents import looks_like_json, parse_document
 from routefront.instances.formats.solution_files import as_plans, stated_cost
 from routefront.instances.plan import Plan
 from routefront.instances.problem import Problem
+from routefront.models.evaluation import evaluate
 from routefront.runtime.options import Listener
+from routefront.solvers.stated_value_notes import customary_scale
 from routefront.studies.compare.jobs import Outcome
 from routefront.studies.compare.scoring import score
 from routefront.studies.compare.user_function_process import Answer, unpack
@@ -61,6 +64,8 @@ def _score_stated_cost(
     cost, rounding = stated
     values = outcome.plans[0]["objectives"]
     if any(abs(cost - value) <= rounding for value in (outcome.value, values["cost"], values["distance"])):
+        return outcome
+    if customary_scale(problem, evaluate(problem, plans[0]), Claim(0, None, *stated)):
         return outcome
     return outcome.replace(
         status="wrong_claim", note=f"it claimed {cost:.10g}, but the plan's value is {figure(outcome.value)}"
