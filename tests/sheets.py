@@ -46,6 +46,11 @@ def with_column(name, cells):
     return with_cells(**{name: cells})
 
 
+def save_sheets_as_csv(workbook, parent):
+    """As a user does, one sheet at a time."""
+    return save_folder(parent, {sheet.title: sheet.values for sheet in openpyxl.load_workbook(workbook)})
+
+
 def save_folder(parent, tables, encoding="utf-8", delimiter=","):
     (folder := parent / "day").mkdir(exist_ok=True)
     for name, rows in tables.items():

@@ -72,9 +72,9 @@ FAULTS = {
         {"customers": with_column("id", ["a", "b", "a"])},
         "customers, row 4: duplicate id 'a', also in row 2 with another window",
     ),
-    "pickups": (
-        {"customers": plus("Pickup (kg)", 0, 0, 5)},
-        "row 4: 'Pickup (kg)' is filled in, but pickups are not",
+    "breaks": (
+        {"customers": plus("Break (min)", 0, 0, 5)},
+        "row 4: 'Break (min)' is filled in, but breaks are not",
     ),
     "two demands": (
         {"customers": grid("id,x,y,weight,volume\na,1,1,2,3")},
@@ -151,7 +151,7 @@ FAULTS = {
         {"settings": grid("setting,value\nalow_late,yes")},
         "settings, row 2: 'alow_late': there is no such setting; did you mean 'allow_late'",
     ),
-    "a later format": ({"settings": grid("format,2")}, "format 2.0 is newer"),
+    "a later format": ({"settings": grid("format,3")}, "format 3.0 is newer"),
     "no header": (
         {"customers": grid("Kunde,Ost,Nord\na,1,1")},
         "no header is recognised in 'Kunde', 'Ost', 'Nord'",
@@ -183,7 +183,7 @@ def test_the_cures_that_the_messages_name(tmp_path):
     assert read("degrees as x and y", columns={"x": "x"}).customers[0].x == 4.4869
     assert read("degrees as x and y", columns={"lon": "x", "lat": "y"}, speed=30).customers[0].lon == 4.4869
     assert read("two demands", columns={"demand": "volume"}).customers[0].demand == 3
-    assert len(read("pickups", columns={"ignore": "Pickup (kg)"}).customers) == 3
+    assert len(read("breaks", columns={"ignore": "Break (min)"}).customers) == 3
 
 
 def test_all_faults_are_reported_at_once(tmp_path):

@@ -30,6 +30,17 @@ def assignments(option: str, texts: list[str] | None) -> dict[str, Any]:
     return values
 
 
+def parse_capacity(text: str) -> Any:
+    """A number, or KIND=NUMBER pairs."""
+    if "=" in text:
+        return assignments("--capacity", names(text))
+    with contextlib.suppress(ValueError):
+        return float(text)
+    raise InputError(
+        f"--capacity is {quote(text)}; give a number, or one for each kind, as in kg=800,pallets=4"
+    )
+
+
 def parse_headers(texts: list[str]) -> dict[str, Any]:
     """Headers are taken as typed. A field may be given several, as `ignore` is."""
     headers: dict[str, list[str]] = {}

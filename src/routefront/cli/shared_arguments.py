@@ -13,7 +13,7 @@ from typing import Annotated, Any, get_type_hints
 from typer import Argument, Option
 
 import routefront as rf
-from routefront.cli.option_parsing import assignments, parse_goal, parse_headers
+from routefront.cli.option_parsing import assignments, parse_capacity, parse_goal, parse_headers
 from routefront.errors import InputError
 from routefront.text import inert
 
@@ -58,7 +58,9 @@ class Reading:
         str | None, Option(metavar="ID", help="In a single table, the depot's row; or its two coordinates.")
     ] = None
     vehicles: Annotated[int | None, Option(metavar="N", help="How many vehicles each type has.")] = None
-    capacity: Annotated[float | None, Option(metavar="LOAD", help="Every vehicle's capacity.")] = None
+    capacity: Annotated[
+        str | None, Option(metavar="LOAD", help="Every vehicle's capacity: 800, or kg=800,pallets=4.")
+    ] = None
     speed: Annotated[
         float | None, Option(metavar="SPEED", help="Every vehicle's; in km/h with lat and lon.")
     ] = None
@@ -69,6 +71,7 @@ class Reading:
             each.name: value for each in fields(self) if (value := getattr(self, each.name)) != each.default
         }
         given |= {"settings": assignments("--set", self.settings)} if self.settings else {}
+        given |= {"capacity": parse_capacity(self.capacity)} if self.capacity else {}
         return given | ({"columns": parse_headers(self.columns)} if self.columns else {})
 
     def read(self, source: str) -> rf.Problem:

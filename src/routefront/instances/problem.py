@@ -140,7 +140,7 @@ class Problem:
         columns: Mapping[str, Any] | None = None,
         decimal: str | None = None,
         depot: Any = None,
-        capacity: float | None = None,
+        capacity: float | Mapping[str, float] | None = None,
         speed: float | None = None,
     ) -> Problem:
         """Build a problem from pandas frames, which are read as a workbook's sheets are.

@@ -62,7 +62,7 @@ def read(
     encoding: str | None = None,
     depot: Any = None,
     vehicles: int | None = None,
-    capacity: float | None = None,
+    capacity: float | Mapping[str, float] | None = None,
     speed: float | None = None,
 ) -> Problem:
     """Read a problem from a file, a folder of CSV files, or the bundled examples.
@@ -85,7 +85,8 @@ def read(
     settings
         Fields of `Settings` to change.
     columns
-        For tables: the header of each field that is not recognised, as in ``{"demand": "Pallets"}``.
+        For tables: the header of each field that is not recognised, as in ``{"demand": "Pallets"}``, or
+        ``{"demand.kg": "Gewicht"}`` for one kind of load.
     decimal
         For tables: the decimal mark, "." or ",". By default it is told from the numbers.
     encoding
@@ -94,7 +95,8 @@ def read(
         For a single table: the id of the depot's row, or its two coordinates. By default it is the row with
         the id "depot".
     vehicles, capacity, speed
-        The `count`, `capacity` and `speed` of every vehicle type, in place of the file's.
+        The `count`, `capacity` and `speed` of every vehicle type, in place of the file's. A type with
+        `first_stops` stays one vehicle.
 
     Returns
     -------
@@ -255,9 +257,11 @@ def _with_hints(problem: Problem, hints: Hints, remarks: list[str]) -> Problem:
         raise InputError(
             "--column, --decimal and --depot are for tables, and this file is none; leave them out"
         )
-    if not hints.fleet and not remarks:
+    if not hints.fleet() and not remarks:
         return problem
     return problem.replace(
-        vehicles=[row.replace(**hints.fleet) for row in problem.vehicles],
+        vehicles=[
+            row.replace(**hints.fleet(has_first_stops=bool(row.first_stops))) for row in problem.vehicles
+        ],
         remarks=(*remarks, *problem.remarks),
     )

@@ -10,7 +10,8 @@ Cell = tuple[Entry, str, Figure]
 
 # The years 2000 to 2100, as spreadsheets count days.
 SERIAL_DAYS = (36_526, 73_051)
-ENDS = ("latest", "close")
+ENDS = ("latest", "close", "shift_end")
+ROUTE_SPANS = ("max_duration", "overtime_after")
 
 
 def doubts(cells: Sequence[Cell], *, geographic: bool, in_minutes: bool) -> list[str]:
@@ -67,8 +68,10 @@ def _midnights(moments: Sequence[Cell]) -> Iterator[tuple[Cell, str]]:
 def _odd_spans(cells: Sequence[Cell], in_minutes: bool) -> Iterator[tuple[Cell, str]]:
     for cell in cells:
         entry, field, figure = cell
-        if field == "max_duration" and in_minutes and figure.unit is None and 0 < figure.number <= 24:
+        if field in ROUTE_SPANS and in_minutes and figure.unit is None and 0 < figure.number <= 24:
             yield cell, "it could be hours, or minutes; put (h) or (min) in the header"
+        if field == "overtime_after" and figure.is_clock and figure.number > 12 * 60:
+            yield cell, "it looks like a time of day; give how long after leaving, as in 8 h"
         is_two_part = str(entry.typed.get(field)).count(":") == 1
         if field == "service" and figure.is_clock and is_two_part and figure.number >= 4 * 60:
             yield cell, "it could be hours, or minutes and seconds; write it as H:MM:SS, or as a number"

@@ -101,6 +101,19 @@ def read_number(cell: Any, mark: str | None) -> Figure:
     return Figure(float(_plain_digits(digits, own or ".") + (match[2] or "")), unit)
 
 
+def is_number(cell: Any) -> bool:
+    try:
+        read_number(cell, "*")
+    except ValueError:
+        return False
+    return True
+
+
+def read_rate(cell: Any, mark: str | None) -> Figure:
+    """A price, perhaps with the unit that it is per, as in €30/h."""
+    return read_number(re.sub(r" ?[€$£]? ?(/|\bper )", " ", cell) if isinstance(cell, str) else cell, mark)
+
+
 def _plain_digits(digits: str, mark: str) -> str:
     whole, _, fraction = digits.partition(mark)
     is_grouped = re.fullmatch(r"[+-]?\d{1,3}([.,]\d{2,3})*[.,]\d{3}", whole)

@@ -10,7 +10,10 @@ _PLACE = {
 MEANINGS = {
     "customers": {
         **_PLACE,
-        "demand": "What is delivered, in the unit of capacity. Blank: 0.",
+        "demand": (
+            "What is delivered, in the unit of capacity. Blank: 0. For several kinds of load, give each "
+            "a column, as in demand (kg) and demand (pallets), and the same for capacity."
+        ),
         "demand_low": "The least that an uncertain demand could be. Blank: the demand.",
         "demand_high": "The most that an uncertain demand could be. Blank: the demand.",
         "service": "How long the stop takes. Blank: 0.",
@@ -24,6 +27,11 @@ MEANINGS = {
         "delay_margin": (
             "The delay that counts in full in early_delay and late_delay. Blank: the window's width."
         ),
+        "pickup": "What is collected here and carried to the route's end, in the unit of demand. Blank: 0.",
+        "skip_cost": "The cost of not serving this customer. Blank: it must be served.",
+        "needs": "The skills that its vehicle must have, all of them, as in: cold, lift. Blank: none.",
+        "allowed_vehicles": "The ids of the vehicle types that may serve it, as in: van, bike. Blank: all.",
+        "details": "Any text for the timetables, such as an address or a note to the driver.",
     },
     "depots": {
         **_PLACE,
@@ -39,13 +47,29 @@ MEANINGS = {
         "depot": "The id of its depot.",
         "hub": "The id of a hub where it loads first. Blank: it loads at the depot.",
         "count": "How many there are. Blank: unlimited.",
-        "capacity": "What one can carry. Blank: unlimited.",
+        "capacity": (
+            "What one can carry. Blank: unlimited. For several kinds of load, give each a column, "
+            "as in capacity (kg) and capacity (pallets)."
+        ),
         "fixed_cost": "The cost of using one at all. Blank: 0.",
         "distance_cost": "The cost of each unit of distance. Blank: 1.",
         "empty_distance_cost": "The same when it drives empty. Blank: distance_cost.",
         "speed": "In km/h with lat and lon, and else in distance per unit of time.",
         "returns": "Whether it drives back to its depot. Blank: yes.",
         "max_duration": "The longest that a route may take. Blank: unlimited.",
+        "skills": "What it offers for the customers' needs, as in: cold, lift. Blank: none.",
+        "shift_start": "It leaves no sooner, as in 7:30. Blank: when its depot opens.",
+        "shift_end": "Its route ends no later, as in 16:00. Blank: any time.",
+        "end_depot": "The id of the depot that it returns to. Blank: its own.",
+        "max_distance": "The longest distance of one route. Blank: unlimited.",
+        "max_stops": "The most customers on one route. Blank: unlimited.",
+        "time_cost": "The cost of the time from its departure to its route's end. Blank: 0.",
+        "overtime_after": "How long a route may take before overtime begins. Blank: there is none.",
+        "overtime_cost": "What overtime costs on top of time_cost. Blank: 0.",
+        "first_stops": (
+            "The ids of the customers that begin its route, in order, with commas between them. "
+            "The row is then one vehicle, which must be used. Blank: none."
+        ),
     },
     "settings": {
         "name": "The problem's name in reports.",

@@ -7,6 +7,7 @@ import numpy as np
 
 from routefront.errors import InputError
 from routefront.instances.input_limits import GRID_LIMITS, TABLE_LIMITS, SheetLimits
+from routefront.instances.sheets.matrix_sheets import NULL
 from routefront.instances.sheets.raw_grid import TOP_COLUMNS, TOP_LINES, Sheet, Source, lines_of
 from routefront.instances.sheets.size_limits import require_sheet_within, require_width
 
@@ -53,7 +54,7 @@ class BareMatrix:
     def whole(self, limits: SheetLimits) -> Sheet:
         rows = np.array(self._rows, dtype=object, ndmin=2).tolist()
         bare = (
-            [0 if origin == target else cell for target, cell in enumerate(row)]
+            [0 if origin == target else _with_null(cell) for target, cell in enumerate(row)]
             for origin, row in enumerate(rows)
         )
         return Sheet(self.name, self.name, lines_of(enumerate(bare, 1)))
@@ -72,6 +73,8 @@ def matrix_source(name: str, frame: Any) -> Source:
 
     if isinstance(frame, Mapping):
         is_nested = all(isinstance(row, Mapping) for row in frame.values())
+        if is_nested:
+            frame = {key: {to: _with_null(cell) for to, cell in row.items()} for key, row in frame.items()}
         frame = pd.DataFrame.from_dict(dict(frame), orient="index" if is_nested else "columns")
     if isinstance(frame, pd.DataFrame):
         require_width(name, frame.shape[1])
@@ -79,9 +82,15 @@ def matrix_source(name: str, frame: Any) -> Source:
             map(str, frame.columns)
         )
         if not isinstance(frame.columns, pd.RangeIndex) or not is_indexed:
-            return Frame(name, frame, labelled=is_indexed)
+            has_objects = is_indexed and any(map(pd.api.types.is_object_dtype, frame.dtypes))
+            return Frame(name, frame.map(_with_null) if has_objects else frame, labelled=is_indexed)
         frame = frame.loc[frame.columns].to_numpy()
     return BareMatrix(name, frame)
+
+
+def _with_null(cell: Any) -> Any:
+    """None bars a leg, as it does in a problem's own matrices. NaN is a leg that is missing."""
+    return NULL if cell is None else cell
 
 
 def _as_frame(name: str, frame: Any) -> Any:
@@ -111,4 +120,4 @@ def _plain(cell: Any) -> Any:
 
     if pd.api.types.is_scalar(cell) and pd.isna(cell):
         return None
-    return cell.item() if type(cell).__module__ == "numpy" and cell.ndim == 0 else cell
+    return cell.tolist() if type(cell).__module__ == "numpy" else cell

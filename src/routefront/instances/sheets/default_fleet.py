@@ -1,13 +1,16 @@
 """The depots and vehicles that a single table of stops lacks, from what the user says."""
 
 import re
+from collections.abc import Mapping
 from typing import Any
 
 from routefront.errors import quote, suggest
+from routefront.instances.load_kinds import Load
 from routefront.instances.sheets import cell_parsing
 from routefront.instances.sheets.faults_and_remarks import Findings, Hints
+from routefront.instances.sheets.header_detection import field_of
 from routefront.instances.sheets.row_parsing import Entry
-from routefront.instances.sheets.synonyms import folded
+from routefront.instances.sheets.synonyms import NAME_LISTS, folded
 from routefront.text import listing
 
 AS_A_DEPOT = {
@@ -66,8 +69,10 @@ def depots_among_customers(customers: list[Entry], depots: list[Entry]) -> list[
 
 
 def _is_at(stop: Entry, depot: Entry) -> bool:
-    has_demand = getattr(stop.fields.get("demand"), "number", 0)
-    return not has_demand and all(
+    has_load = any(
+        each.number for name, each in stop.fields.items() if field_of(name) in ("demand", "pickup")
+    )
+    return not has_load and all(
         stop.fields.get(key) == depot.fields.get(key) for key in ("id", "x", "y", "lat", "lon")
     )
 
@@ -76,7 +81,7 @@ def _as_depot(row: Entry, findings: Findings) -> Entry:
     unused = [
         name
         for name, value in row.fields.items()
-        if name not in AS_A_DEPOT and getattr(value, "number", value)
+        if name not in (*AS_A_DEPOT, "details") and getattr(value, "number", value)
     ]
     findings.remarks.append(
         f"{row.title} is a depot" + (f", so its {' and '.join(unused)} is ignored." if unused else ".")
@@ -86,6 +91,12 @@ def _as_depot(row: Entry, findings: Findings) -> Entry:
         for each in (row.fields, row.typed)
     )
     return row
+
+
+def _as_option(value: Load | None) -> str:
+    if isinstance(value, Mapping):
+        return ",".join(f"{kind}={each:g}" for kind, each in value.items())
+    return "unlimited" if value is None else f"{value:g}"
 
 
 def complete_fleet(
@@ -98,25 +109,30 @@ def complete_fleet(
         vehicles = [
             Entry("the fleet", {"id": name, "depot": id_}, {}) for name, id_ in zip(names, ids, strict=True)
         ]
-        count, capacity = (
-            "unlimited" if each is None else f"{each:g}" for each in (hints.vehicles, hints.capacity)
-        )
+        count, capacity = map(_as_option, (hints.vehicles, hints.capacity))
         findings.remarks.append(
             f"There is no table of vehicles. At each depot: --vehicles {count}, --capacity {capacity}."
         )
     elif hints.vehicles is None and (
-        endless := [str(each.fields.get("id")) for each in vehicles if "count" not in each.typed]
+        endless := [
+            str(each.fields.get("id"))
+            for each in vehicles
+            if not {"count", "first_stops"} & each.typed.keys()
+        ]
     ):
         findings.remarks.append(
             f"No count is given for {listing(endless)}, so there is no limit to those vehicles."
         )
-    if any(len(entry.typed) > 1 for entry in vehicles):
+    if any(len(entry.typed.keys() - NAME_LISTS) > 1 for entry in vehicles):
         cure = "give its figures, or remove the row if it is a note"
         findings.faults += [
             f"{each.title}: it has only an id; {cure}" for each in vehicles if each.typed.keys() == {"id"}
         ]
     for entry in vehicles:
-        entry.fields |= hints.fleet
+        given = hints.fleet(has_first_stops=bool(entry.fields.get("first_stops")))
+        entry.fields = {name: each for name, each in entry.fields.items() if field_of(name) not in given} | {
+            **given
+        }
         if len(ids) == 1:
             entry.fields.setdefault("depot", ids[0])
         if cell_parsing.is_blank(entry.fields.get("hub")):

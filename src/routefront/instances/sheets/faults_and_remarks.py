@@ -4,7 +4,8 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Any, Literal
 
-from routefront.instances.validated_record import Count, Limit, Positive, Record
+from routefront.instances.load_kinds import Capacity
+from routefront.instances.validated_record import Count, Positive, Record
 
 
 class Hints(Record):
@@ -15,13 +16,16 @@ class Hints(Record):
     encoding: str | None = None
     depot: Any = None
     vehicles: Count | None = None
-    capacity: Limit | None = None
+    capacity: Capacity | None = None
     speed: Positive | None = None
 
-    @property
-    def fleet(self) -> Mapping[str, Any]:
-        """The fields that every vehicle type is given."""
-        given = {"count": self.vehicles, "capacity": self.capacity, "speed": self.speed}
+    def fleet(self, *, has_first_stops: bool = False) -> Mapping[str, Any]:
+        """The fields that a vehicle type is given. One with first stops stays a single vehicle."""
+        given = {
+            "count": None if has_first_stops else self.vehicles,
+            "capacity": self.capacity,
+            "speed": self.speed,
+        }
         return {name: value for name, value in given.items() if value is not None}
 
 

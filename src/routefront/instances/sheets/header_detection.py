@@ -4,7 +4,7 @@ import contextlib
 import difflib
 import math
 import re
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
@@ -13,7 +13,8 @@ from routefront.instances.sheets.cell_parsing import read_number
 from routefront.instances.sheets.faults_and_remarks import Findings
 from routefront.instances.sheets.raw_grid import TOP_LINES, Line, Sheet
 from routefront.instances.sheets.synonyms import (
-    IDS,
+    LOADS,
+    TEXTS,
     UNSUPPORTED,
     Unit,
     folded,
@@ -37,10 +38,36 @@ class Column(NamedTuple):
     field: str
     unit: Unit | None
     rank: int
+    kind: str | None = None  # Of load.
+
+    @property
+    def name(self) -> str:
+        return self.field if self.kind is None else f"{self.field} {self.kind}"
+
+
+def field_of(name: str) -> str:
+    """The field in a column's name: demand in "demand kg"."""
+    return name.partition(" ")[0]
+
+
+@dataclass
+class Heading:
+    """A table whose columns are not yet settled: several may claim one field."""
+
+    sheet: Sheet
+    header: Line
+    columns: list[Column]
+    lines: list[Line]
+
+    def cells(self, position: int) -> list[Any]:
+        """Those of a column that are filled."""
+        return [cell for line in self.lines if (cell := line.at(position)) is not None]
 
 
 @dataclass
 class Table:
+    """`columns` are by name."""
+
     sheet: Sheet
     header: Line
     columns: dict[str, Column]
@@ -51,23 +78,27 @@ class Table:
 
 
 class Recogniser:
-    """Knows one table's names, and the user's own: `chosen` maps FIELD or TABLE.FIELD to a header."""
+    """Knows one table's names, and the user's own: `chosen` maps FIELD or TABLE.FIELD to a header.
+
+    A load's FIELD may be followed by its kind, as in demand.kg.
+    """
 
     def __init__(self, table: str, chosen: Mapping[str, Any]) -> None:
         self._names = names_of(table)
         self.fields = {field for field, _ in self._names.values()}
-        self._chosen: dict[str, str] = {}
+        self._chosen: dict[str, tuple[str, str | None]] = {}
         for key, headers in chosen.items():
-            field = key.removeprefix(f"{table}.")
+            field, _, kind = key.removeprefix(f"{table}.").partition(".")
             if field in self.fields or field == IGNORE:
-                self._chosen |= dict.fromkeys(spellings(headers), field)
+                self._chosen |= dict.fromkeys(spellings(headers), (field, kind or None))
 
     def column(self, position: int, header: Any) -> Column | None:
         ways = readings(header)
         for name, _ in ways:
             if name in self._chosen:
                 unit = next((unit for _, unit in ways if unit), None)
-                return Column(position, str(header), self._chosen[name], unit, CHOSEN)
+                field, kind = self._chosen[name]
+                return Column(position, str(header), field, unit, CHOSEN, kind)
         for name, unit in ways:
             if name in self._names:
                 return Column(position, str(header), self._names[name][0], unit, self._names[name][1])
@@ -79,7 +110,11 @@ class Recogniser:
         found = [self.column(*each) for each in enumerate(line.cells) if isinstance(each[1], str)]
         return [column for column in found if column is not None]
 
-    def nearest(self, header: Any, taken: Mapping[str, Column]) -> str | None:
+    def telling_fields(self, line: Line) -> list[str]:
+        """Those that show a line to be a header. Any sheet may have an address or notes."""
+        return [column.field for column in self.columns(line) if column.field != "details"]
+
+    def nearest(self, header: Any, taken: Collection[str]) -> str | None:
         """The missing field that a header may be a slip for."""
         names = [name for name, (field, _) in self._names.items() if field not in taken]
         close = difflib.get_close_matches(readings(header)[1][0][:60], names, n=1, cutoff=0.8)
@@ -93,11 +128,16 @@ def spellings(headers: Any) -> list[str]:
 
 def header_of(sheet: Sheet, recogniser: Recogniser) -> Line | None:
     """The first of the top lines that names the most fields."""
-    scores = [len({each.field for each in recogniser.columns(line)}) for line in sheet.lines[:TOP_LINES]]
+    scores = [len(set(recogniser.telling_fields(line))) for line in sheet.lines[:TOP_LINES]]
     return sheet.lines[scores.index(max(scores))] if any(scores) else None
 
 
 def read_table(sheet: Sheet, recogniser: Recogniser, findings: Findings) -> Table | None:
+    heading = heading_of(sheet, recogniser, findings)
+    return None if heading is None else table_of(heading, recogniser, findings)
+
+
+def heading_of(sheet: Sheet, recogniser: Recogniser, findings: Findings) -> Heading | None:
     header = header_of(sheet, recogniser)
     if header is None:
         seen = listing([quote(cell) for line in sheet.lines[:1] for cell in line.cells if cell is not None])
@@ -107,25 +147,32 @@ def read_table(sheet: Sheet, recogniser: Recogniser, findings: Findings) -> Tabl
         )
         return None
     below = [line for line in sheet.lines if line.number > header.number and line.cells != header.cells]
-    table = Table(sheet, header, _one_for_each_field(sheet, header, recogniser, findings), below)
+    return Heading(sheet, header, recogniser.columns(header), below)
+
+
+def table_of(heading: Heading, recogniser: Recogniser, findings: Findings) -> Table:
+    table = Table(heading.sheet, heading.header, _one_for_each_field(heading, findings), heading.lines)
     _take_a_row_of_units(table, findings)
     _drop_the_total(table, findings)
     _account_for_columns(table, recogniser, findings)
     return table
 
 
-def _one_for_each_field(
-    sheet: Sheet, header: Line, recogniser: Recogniser, findings: Findings
-) -> dict[str, Column]:
+def _one_for_each_field(heading: Heading, findings: Findings) -> dict[str, Column]:
+    """But all columns of details are kept, to be joined."""
     columns: dict[str, Column] = {}
-    for column in sorted(recogniser.columns(header), key=lambda each: each.rank):
+    for column in sorted(heading.columns, key=lambda each: each.rank):
         if column.field == IGNORE:
             continue
-        first = columns.setdefault(column.field, column)
+        name = f"details {column.position}" if column.field == "details" else column.name
+        first = columns.setdefault(name, column)
         if first is not column and first.rank == column.rank:
             findings.faults.append(
-                f"{sheet.where(header)}: both {quote(first.header)} and {quote(column.header)} could be "
-                f"{column.field}; keep one, or choose with --column {column.field}=HEADER"
+                f"{heading.sheet.where(heading.header)}: both {quote(first.header)} and "
+                f"{quote(column.header)} could be {name}; keep one, or choose with "
+                f"--column {name.replace(' ', '.', 1)}=HEADER"
+                + ". For two kinds of load, give each a demand and a capacity, as in Capacity (kg)"
+                * (name in LOADS)
             )
     return dict(sorted(columns.items(), key=lambda each: each[1].position))
 
@@ -143,11 +190,11 @@ def _take_a_row_of_units(table: Table, findings: Findings) -> None:
         not units.get(at) and re.search(r"\d", "" if cell is None else str(cell))
         for at, cell in enumerate(cells)
     )
-    figures = [column for field, column in table.columns.items() if field not in (*IDS, "from", "to")]
+    figures = [column for column in table.columns.values() if column.field not in (*TEXTS, "from", "to")]
     if not has_figures and any(units.get(column.position) for column in figures):
         findings.remarks.append(f"{table.sheet.where(table.lines.pop(0))} has the columns' units.")
         table.columns |= {
-            each.field: each._replace(unit=units.get(each.position) or each.unit) for each in figures
+            each.name: each._replace(unit=units.get(each.position) or each.unit) for each in figures
         }
 
 
@@ -183,16 +230,14 @@ def _amount(cell: Any) -> float:
 def _account_for_columns(table: Table, recogniser: Recogniser, findings: Findings) -> None:
     """Say what each column is taken as. One that cannot safely be left out is a fault."""
     sheet, header, ignored = table.sheet, table.header, list[str]()
-    used = {column.position for column in table.columns.values()}
+    used, fields = {column.position for column in table.columns.values()}, set(map(field_of, table.columns))
     for position in sorted(set(range(max(len(line.cells) for line in (header, *table.lines)))) - used):
         name, filled = header.at(position), [line for line in table.lines if line.at(position) is not None]
         if name is not None:
             own = recogniser.column(position, name)
             if own is None or own.field != IGNORE:
                 findings.faults += _cannot_be_ignored(table, name, position, recogniser)
-            slip = (
-                None if own or len(ignored) >= MOST_IGNORED_SHOWN else recogniser.nearest(name, table.columns)
-            )
+            slip = None if own or len(ignored) >= MOST_IGNORED_SHOWN else recogniser.nearest(name, fields)
             ignored.append(quote(name) + (f" (if that is {slip}, say so with --column)" if slip else ""))
         elif filled and position >= sheet.widths.get(header.number, position + 1):
             findings.faults += [
@@ -205,8 +250,8 @@ def _account_for_columns(table: Table, recogniser: Recogniser, findings: Finding
         elif filled:
             ignored.append(f"column {position + 1}, which has no header")
     taken = [
-        field if each.header == field else f"{quote(each.header)} as {field}"
-        for field, each in table.columns.items()
+        each.name if each.header == each.name else f"{quote(each.header)} as {each.name}"
+        for each in table.columns.values()
     ]
     findings.remarks.append(
         f"{sheet.title}: read {', '.join(taken)}"

@@ -1,6 +1,7 @@
 """Distances and durations: a grid labelled in any order, a bare grid, or a list of legs."""
 
 import contextlib
+import math
 import re
 from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
@@ -19,13 +20,18 @@ from routefront.instances.sheets.raw_grid import Line, Sheet
 from routefront.instances.sheets.synonyms import Unit, unit_in
 from routefront.instances.sheets.unit_conversion import Units
 from routefront.instances.tables import MATRICES
-from routefront.text import listing
+from routefront.text import counted, listing
 
 MOST_FAULTS = 20
 MEASURES = {"distances": "length", "durations": "time"}
 KINDS = ("depot", "hub", "customer")
 QUALIFIED = re.compile(rf"({'|'.join(KINDS)})s?[ :_.-]*(.+)", re.I | re.S)
 PLAIN_NUMBER = re.compile(r"\d+(\.\d{1,2}|\.\d{4,})?")
+
+BARRED, NULL = "barred", "null"
+BARRING_MARKS = frozenset((BARRED, "x", "×", "forbidden", "blocked", "closed", *cell_parsing.UNLIMITED))
+# These bar a leg too, unless they fill the other half of a triangle.
+NULLS = (NULL, "none")
 
 
 class Place(NamedTuple):
@@ -125,11 +131,15 @@ class MatrixReader:
             for line, origin, target in zip(table.lines, *ends, strict=True)
             if origin >= 0 and target >= 0
         ]
+        positions = [position for position, _ in found.values()]
         return {
             key: self._filled(
                 key,
                 table.sheet,
-                [Leg(line, origin, target, line.at(position)) for line, origin, target in rows],
+                [
+                    Leg(line, origin, target, _listed_cell(line, position, positions))
+                    for line, origin, target in rows
+                ],
                 unit,
             )
             for key, (position, unit) in found.items()
@@ -224,16 +234,19 @@ class MatrixReader:
             matrix[origin, target] = value
         np.fill_diagonal(matrix, 0.0)
         self._mirror(sheet, matrix)
+        self._bar_nulls(sheet, matrix, legs)
         self._findings.faults += [*_first_few(sheet, faults), *self._gaps(sheet, matrix, legs)]
-        return np.asarray(np.nan_to_num(matrix))
+        return np.asarray(np.nan_to_num(matrix, posinf=math.inf))
 
     def _value(self, name: str, cell: Any, mark: str | None, unit: Unit | None) -> float:
+        if _is_barring(cell):
+            return math.inf
         if type(cell) in (int, float) or (type(cell) is str and PLAIN_NUMBER.fullmatch(cell)):
             figure = cell_parsing.Figure(float(cell))
         else:
             figure = (cell_parsing.read_time if name == "durations" else cell_parsing.read_number)(cell, mark)
         if not 0 <= figure.number <= MAX_NUMBER:
-            raise ValueError(f"give a number from 0 to {MAX_NUMBER:g}")
+            raise ValueError(f"give a number from 0 to {MAX_NUMBER:g}, or x for a barred leg")
         own = self._units.of_legs(name, figure.unit or unit)
         return figure.number * self._units.factor(name, figure.unit or unit, own)
 
@@ -246,6 +259,13 @@ class MatrixReader:
             self._findings.remarks.append(
                 f"{sheet.title} gives each pair once, so both directions are taken to be the same."
             )
+
+    def _bar_nulls(self, sheet: Sheet, matrix: Floats, legs: Sequence[Leg]) -> None:
+        for _, origin, target, cell in legs if np.isnan(matrix).any() else ():
+            if isinstance(cell, str) and cell.casefold() in NULLS and np.isnan(matrix[origin, target]):
+                matrix[origin, target] = math.inf
+        if barred := int(np.isinf(matrix).sum()):
+            self._findings.remarks.append(f"{sheet.title} bars {counted(barred, 'leg')}.")
 
     def _gaps(self, sheet: Sheet, matrix: Floats, legs: Sequence[Leg]) -> Iterator[str]:
         missing, others = np.isnan(matrix), len(matrix) - 1
@@ -262,10 +282,25 @@ class MatrixReader:
         for origin, target in np.argwhere(missing)[:MOST_FAULTS].tolist():
             where = sheet.where(lines[origin, target]) if (origin, target) in lines else sheet.title
             yield (
-                f"{where}: the leg from {self._places[origin]} to {self._places[target]} is missing; give it"
+                f"{where}: the leg from {self._places[origin]} to {self._places[target]} is missing; "
+                "give it, or bar it with x or inf"
             )
         if missing.sum() > MOST_FAULTS:
             yield f"{sheet.title}: {missing.sum() - MOST_FAULTS} more legs are missing"
+
+
+def _is_barring(cell: Any) -> bool:
+    return (
+        cell.casefold() in BARRING_MARKS
+        if isinstance(cell, str)
+        else isinstance(cell, float) and cell == math.inf
+    )
+
+
+def _listed_cell(line: Line, position: int, positions: Sequence[int]) -> Any:
+    """In a list with both figures, a leg that one of them bars needs no other."""
+    cell = line.at(position)
+    return BARRED if cell is None and any(_is_barring(line.at(each)) for each in positions) else cell
 
 
 def _first_few(sheet: Sheet, faults: list[str]) -> list[str]:
@@ -285,6 +320,8 @@ def _label(cell: Any) -> str:
 
 
 def _figure_in(cell: Any) -> float | None:
+    if _is_barring(cell):
+        return math.inf
     with contextlib.suppress(ValueError):
         return 0.0 if cell_parsing.is_blank(cell) else cell_parsing.read_time(cell, "*").number
     return None

@@ -3,11 +3,10 @@
 import math
 import re
 from collections.abc import Iterator, Mapping
-from itertools import combinations
 from typing import Any
 
-from routefront.errors import InputError, quote, raise_faults, suggest
-from routefront.instances.consistency_checks import PLACES, cross_faults
+from routefront.errors import quote, raise_faults, suggest
+from routefront.instances.consistency_checks import PLACES
 from routefront.instances.formats.json_documents import require_known_format
 from routefront.instances.input_limits import require_rows_within_limit
 from routefront.instances.sheets.coordinate_checks import look_like_degrees, misplaced
@@ -19,20 +18,24 @@ from routefront.instances.sheets.header_detection import (
     IGNORE,
     Recogniser,
     Table,
-    read_table,
+    field_of,
+    heading_of,
     spellings,
+    table_of,
 )
+from routefront.instances.sheets.load_columns import settle_loads
 from routefront.instances.sheets.matrix_sheets import MatrixReader, Place
 from routefront.instances.sheets.raw_grid import TOP_LINES, Sheet
+from routefront.instances.sheets.references import settle_references
 from routefront.instances.sheets.row_parsing import RATES, Entry, read_entries
+from routefront.instances.sheets.row_records import records_of
+from routefront.instances.sheets.rule_columns import drop_false_matches, rule_remarks
 from routefront.instances.sheets.settings_sheet import read_settings
-from routefront.instances.sheets.synonyms import COLUMNS, IDS, names_of, readings
+from routefront.instances.sheets.synonyms import COLUMNS, LOADS, names_of, readings
 from routefront.instances.sheets.unit_conversion import Units
 from routefront.instances.tables import MATRICES, ROWS
-from routefront.instances.validated_record import Record
 
-WINDOW_ORDER = ("earliest", "preferred_from", "preferred_to", "latest")
-NO_DEPOT = "(not given)"
+KIND_CHOICE = re.compile(rf"((customers|vehicles)\.)?({'|'.join(LOADS)})\..+")
 
 
 def assemble(
@@ -49,7 +52,7 @@ def assemble(
     chosen, marks = hints.columns or {}, Marks(hints.decimal, findings)
     findings.faults += _unused_choices(chosen, sheets)
     findings.remarks += [remark for sheet in sheets.values() for remark in sheet.remarks]
-    tables = _tables(sheets, chosen, marks, findings)
+    tables = _tables(sheets, hints, marks, findings)
     own = (
         read_settings(sheets["settings"], marks.of(sheets["settings"], []), findings)
         if "settings" in sheets
@@ -58,6 +61,7 @@ def assemble(
     require_known_format({"format": own.pop("format", 1)})
     entries = {table: read_entries(table, tables[table], marks, findings) for table in tables}
     listed = _complete(entries, sheets, hints, findings)
+    settle_references(entries, findings)
     priced = Entry("the settings", {key: own.pop(key) for key in RATES if key in own}, {})
     every_entry = [priced, *(entry for rows in entries.values() for entry in rows)]
     units = Units(every_entry, findings, has_clock=own.pop("clock_times", False))
@@ -66,11 +70,11 @@ def assemble(
     given = {f"has_{key}": key in parts or key in sheets for key in MATRICES}
     units.settle(speed_matters=not given["has_durations"])
     findings.faults += _suspect_coordinates(tables, listed, has_distances=given["has_distances"])
-    parts |= _records(entries, findings, **given)
+    parts |= records_of(entries, findings, **given)
     raise_faults(list(dict.fromkeys(findings.faults)))
-    if "demand" not in tables["customers"].columns and any(
-        row.capacity < math.inf for row in parts["vehicles"]
-    ):
+    findings.remarks += rule_remarks(parts)
+    has_loads = {"demand", "pickup"} & set(map(field_of, tables["customers"].columns))
+    if not has_loads and any(row.capacity != math.inf for row in parts["vehicles"]):
         findings.remarks.append(
             "No demand is given, so capacity does not bind. If a column has it, use --column."
         )
@@ -113,7 +117,7 @@ def _unused_choices(chosen: Mapping[str, Any], sheets: Mapping[str, Sheet]) -> I
     )
     names = {name for header in headers for name, _ in readings(header)}
     for key, wanted in chosen.items():
-        if key not in fields:
+        if key not in fields and not KIND_CHOICE.fullmatch(key):
             yield f"--column: unknown field {quote(key)}; {suggest(key, sorted(fields))}"
         elif names.isdisjoint(spellings(wanted)):
             yield (
@@ -122,14 +126,22 @@ def _unused_choices(chosen: Mapping[str, Any], sheets: Mapping[str, Sheet]) -> I
             )
 
 
-def _tables(
-    sheets: Mapping[str, Sheet], chosen: Mapping[str, Any], marks: Marks, findings: Findings
-) -> dict[str, Table]:
+def _tables(sheets: Mapping[str, Sheet], hints: Hints, marks: Marks, findings: Findings) -> dict[str, Table]:
+    recognisers = {name: Recogniser(name, hints.columns or {}) for name in sheets if name in ROWS}
+    headings = {
+        name: heading
+        for name, recogniser in recognisers.items()
+        if (heading := heading_of(sheets[name], recogniser, findings)) is not None
+    }
+    for heading in headings.values():
+        drop_false_matches(heading, findings)
+    settle_loads(headings, hints.capacity, findings)
     tables: dict[str, Table] = {}
     for name, sheet in sheets.items():
         if name not in ROWS:
             marks.learn(sheet, (cell for line in sheet.lines[1:] for cell in line.cells[1:]))
-        elif (table := read_table(sheet, Recogniser(name, chosen), findings)) is not None:
+        elif name in headings:
+            table = table_of(headings[name], recognisers[name], findings)
             require_rows_within_limit(
                 name, len(table.lines) - (name == "customers" and "depots" not in sheets)
             )
@@ -187,64 +199,3 @@ def _suspect_coordinates(
             "--column lon=HEADER --column lat=HEADER. If they are on a plane, "
             f"pass --column x={quote(column.header)}"
         )
-
-
-def _records(
-    entries: Mapping[str, list[Entry]], findings: Findings, **matrices: bool
-) -> dict[str, list[Any]]:
-    """The validated rows, with stand-ins for faulty ones so that the tables are still checked together."""
-    geographic = any("lat" in entry.typed for rows in entries.values() for entry in rows)
-    rows = {
-        table: [
-            _record(kind, entry, findings) or _stand_in(kind, entry, geographic) for entry in entries[table]
-        ]
-        for table, kind in ROWS.items()
-    }
-    crossed = cross_faults(rows, lambda table, index: entries[table][index].where, **matrices)
-    findings.faults += [fault for fault in crossed if entries["depots"] and NO_DEPOT not in fault]
-    return rows
-
-
-def _record(kind: type[Record], entry: Entry, findings: Findings) -> Record | None:
-    fields = {name: value for name, value in entry.fields.items() if (name, value) != ("count", math.inf)}
-    for first, last in [("open", "close"), *combinations(WINDOW_ORDER, 2)]:
-        if fields.get(last, 0.0) < 0:
-            findings.faults.append(entry.fault(last, "give 0 or more, or leave it blank for no limit"))
-            del fields[last]
-        elif fields.get(last, math.inf) < fields.get(first, 0.0):
-            is_overnight = last in ("latest", "close") and ":" in str(entry.typed[last])
-            cure = (
-                "correct one of them" + ". After noon it is 13:00, and on the next day 25:00" * is_overnight
-            )
-            findings.faults.append(
-                entry.fault(
-                    last,
-                    f"it ends before it begins; {cure}"
-                    if entry.typed[first] is entry.typed[last]
-                    else f"that is before {first}, {entry.typed[first]}; {cure}",
-                )
-            )
-            del fields[last]
-    for name in ("demand", "demand_low", "demand_high"):
-        if fields.get(name, 0.0) < 0:
-            findings.faults.append(
-                entry.fault(
-                    name, "a negative demand is a pickup, and those are not supported; give 0 or more"
-                )
-            )
-            del fields[name]
-    unread = entry.typed.keys() - fields.keys()
-    try:
-        if not unread & {"id", "x", "y", "lat", "lon", "speed", "demand"}:
-            return kind(**fields)
-    except InputError as error:
-        findings.faults.append(f"{entry.title}: {error}")
-    return None
-
-
-def _stand_in(kind: type[Record], entry: Entry, geographic: bool) -> Record:
-    """A valid row with a faulty one's ids."""
-    pair = ("lat", "lon") if geographic else ("x", "y")
-    fields = {"id": entry.where, "speed": 1.0, "depot": NO_DEPOT, **dict.fromkeys(pair, 0.0)}
-    fields |= {name: entry.fields[name] for name in IDS if name in entry.fields}
-    return kind(**{name: value for name, value in fields.items() if name in kind.model_fields})

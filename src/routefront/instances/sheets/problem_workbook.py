@@ -3,24 +3,30 @@
 import datetime as dt
 import math
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from typing import Any
 
 from routefront.errors import InputError, quote
 from routefront.instances.consistency_checks import PLACES
-from routefront.instances.features import FORMAT_1_FEATURES, Support
+from routefront.instances.features import SINGLE_TRIP_FEATURES, Support
 from routefront.instances.file_io import PathLike
-from routefront.instances.formats.format_versions import format_of
+from routefront.instances.formats.format_versions import format_of, written_fields
 from routefront.instances.input_limits import MAX_WORKBOOK_PLACES
+from routefront.instances.load_kinds import amount_of, kinds_of
 from routefront.instances.problem import Problem
 from routefront.instances.sheets.column_help import MEANINGS
 from routefront.instances.sheets.coordinate_checks import look_like_degrees
+from routefront.instances.sheets.list_cells import names_text
+from routefront.instances.sheets.load_headers import kind_suffixes
+from routefront.instances.sheets.matrix_sheets import BARRED
+from routefront.instances.sheets.raw_grid import INVISIBLE
 from routefront.instances.sheets.row_parsing import MOMENTS, SPANS
+from routefront.instances.sheets.synonyms import LOADS, NAME_LISTS
 from routefront.instances.sheets.xlsx_writer import Grid, write_workbook
 from routefront.instances.tables import MATRICES, ROWS, Settings
 
 ORDER = ("customers", "depots", "vehicles", "hubs")
-SUPPORT = Support(FORMAT_1_FEATURES)
+SUPPORT = Support(SINGLE_TRIP_FEATURES)
 
 
 def write_problem(problem: Problem, path: PathLike, *, every_field: bool = False) -> None:
@@ -31,13 +37,7 @@ def write_problem(problem: Problem, path: PathLike, *, every_field: bool = False
         problem.distances is not None or problem.durations is not None
     ):
         raise InputError(f"a workbook takes matrices of up to {MAX_WORKBOOK_PLACES:,} places; use .json")
-    for text in (
-        problem.name,
-        *problem.notes,
-        *(row.id for table in ORDER for row in getattr(problem, table)),
-    ):
-        if text != text.strip():
-            raise InputError(f"a workbook would lose the spaces around {quote(text)}; use .json")
+    _require_lasting_texts(problem)
     sheets: dict[str, Grid] = {
         table: _table(problem, table, every_field)
         for table in ORDER
@@ -48,33 +48,75 @@ def write_problem(problem: Problem, path: PathLike, *, every_field: bool = False
     write_workbook(path, sheets, MEANINGS)
 
 
+def _require_lasting_texts(problem: Problem) -> None:
+    """Cells are trimmed when they are read. Quotation marks keep the spaces of a skill or a kind."""
+    ids = [row.id for table in ORDER for row in getattr(problem, table)]
+    for text in (problem.name, *problem.notes, *ids, *(row.details for row in problem.customers)):
+        if text != text.strip():
+            raise InputError(f"a workbook would lose the spaces around {quote(text)}; use .json")
+    for name in (*problem.loads.kinds, *(skill for row in problem.vehicles for skill in row.skills)):
+        if name != name.translate(INVISIBLE):
+            raise InputError(f"a workbook would lose the invisible marks in {quote(name)}; use .json")
+
+
 def _table(problem: Problem, table: str, every_field: bool) -> Iterator[list[Any]]:
-    rows, geographic = [row.to_dict() for row in getattr(problem, table)], problem.network.geographic
+    rows, geographic = list(map(written_fields, getattr(problem, table))), problem.network.geographic
     unused = ("x", "y") if geographic else ("lat", "lon")
-    given = [name for name in ROWS[table].model_fields if name == "id" or any(name in row for row in rows)]
+    # Kinds are told from plain numbers by the two tables together, so both have all of them.
+    always = ("id", "demand", "capacity") if problem.loads.kinds else ("id",)
+    given = [name for name in ROWS[table].model_fields if name in always or any(name in row for row in rows)]
     fields = given + [
         name for name in ROWS[table].model_fields if every_field and name not in (*given, *unused)
     ]
     as_clock = _shows_clock_times(problem)
-    units = (
-        dict.fromkeys(SPANS if as_clock else SPANS + MOMENTS, "min")
-        if geographic or problem.clock_times
-        else {}
+    units, suffixes = (
+        _units(problem, as_clock=as_clock, for_wages_by_hour=every_field),
+        kind_suffixes(problem.loads.kinds),
     )
-    if geographic:
-        units["speed"] = "km/h"
+    columns = [(name, kind) for name in fields for kind in (suffixes if suffixes and name in LOADS else [""])]
+    yield [
+        f"{name} {suffixes[kind]}" if kind else f"{name} ({units[name]})" if name in units else name
+        for name, kind in columns
+    ]
+    for row in rows:
+        yield [_field_cell(row, name, kind, as_clock=as_clock) for name, kind in columns]
+
+
+def _units(problem: Problem, *, as_clock: bool, for_wages_by_hour: bool) -> dict[str, str]:
+    """A problem holds its wages per minute, but people fill in a template by the hour."""
+    units: dict[str, str] = {}
+    if problem.network.geographic or problem.clock_times:
+        units |= dict.fromkeys(SPANS if as_clock else SPANS + MOMENTS, "min")
+        by_hour = for_wages_by_hour and not any(
+            row.time_cost or row.overtime_cost for row in problem.vehicles
+        )
+        units |= dict.fromkeys(("time_cost", "overtime_cost"), "per hour" if by_hour else "per min")
+    if problem.network.geographic:
+        units |= {"speed": "km/h", "max_distance": "km"}
     elif look_like_degrees(
         [(place.x, place.y) for place in problem.places if place.x is not None and place.y is not None]
     ):
         units |= {"x": "plane", "y": "plane"}
-    yield [f"{name} ({units[name]})" if name in units else name for name in fields]
-    for row in rows:
-        yield [_cell(row.get(name), as_clock and name in MOMENTS) for name in fields]
+    return units
+
+
+def _field_cell(row: Mapping[str, Any], name: str, kind: str, *, as_clock: bool) -> Any:
+    value = row.get(name)
+    if value is None:
+        return None
+    if name in NAME_LISTS:
+        return names_text(value)
+    if name in ("demand_low", "demand_high") and kind in kinds_of(row.get("demand", 0.0)):
+        # A blank would stand for the demand, where a kind that is left out is 0.
+        return amount_of(value, kind)
+    if kind or isinstance(value, Mapping):
+        return value.get(kind) if isinstance(value, Mapping) else None
+    return _cell(value, as_clock and name in MOMENTS)
 
 
 def _shows_clock_times(problem: Problem) -> bool:
     """A spreadsheet's time cell holds whole minutes exactly, but not any fraction."""
-    moments = (getattr(row, name, 0.0) for row in problem.places for name in MOMENTS)
+    moments = (getattr(row, name, 0.0) for row in (*problem.places, *problem.vehicles) for name in MOMENTS)
     return problem.clock_times and all(
         each == math.inf or (each.is_integer() and each < 1e5) for each in moments
     )
@@ -108,4 +150,4 @@ def _matrix(problem: Problem, key: str) -> Iterator[list[Any]]:
     labels = [id_ if uses[id_] == 1 else f"{kind} {id_}" for kind, id_ in places]
     yield ["from \\ to", *labels]
     for label, row in zip(labels, getattr(problem, key).tolist(), strict=True):
-        yield [label, *row]
+        yield [label, *(BARRED if cell == math.inf else cell for cell in row)]

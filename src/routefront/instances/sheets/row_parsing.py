@@ -1,8 +1,8 @@
 """A table's rows, with each cell read as what its field takes. Times and units are settled later."""
 
+import dataclasses
 import re
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
 from functools import partial
 from typing import Any
 
@@ -12,12 +12,31 @@ from routefront.instances.sheets.cell_parsing import Figure
 from routefront.instances.sheets.decimal_marks import Marks
 from routefront.instances.sheets.faults_and_remarks import Findings
 from routefront.instances.sheets.header_detection import Column, Table
+from routefront.instances.sheets.list_cells import amounts_by_kind, read_names, says_nothing
 from routefront.instances.sheets.raw_grid import Line, Sheet, Unreadable
-from routefront.instances.sheets.synonyms import BRACKETED, DEGREES, IDS, MINUTE, unit_in
+from routefront.instances.sheets.synonyms import (
+    BRACKETED,
+    DEGREES,
+    IDS,
+    LOADS,
+    MINUTE,
+    NAME_LISTS,
+    TEXTS,
+    unit_implied,
+    unit_in,
+)
 
-MOMENTS = ("open", "close", "earliest", "latest", "preferred_from", "preferred_to")
-SPANS = ("service", "max_duration", "delay_margin")
-LOADS = ("demand", "demand_low", "demand_high", "capacity")
+MOMENTS = (
+    "open",
+    "close",
+    "earliest",
+    "latest",
+    "preferred_from",
+    "preferred_to",
+    "shift_start",
+    "shift_end",
+)
+SPANS = ("service", "max_duration", "delay_margin", "overtime_after")
 # Each is a price per unit of this measure.
 RATES = {
     "distance_cost": "length",
@@ -25,21 +44,28 @@ RATES = {
     "early_cost": "time",
     "late_cost": "time",
     "waiting_cost": "time",
+    "time_cost": "time",
+    "overtime_cost": "time",
 }
 WINDOWS = {
     ("customers", "window"): ("earliest", "latest"),
     ("customers", "preferred"): ("preferred_from", "preferred_to"),
     ("depots", "window"): ("open", "close"),
+    ("vehicles", "shift"): ("shift_start", "shift_end"),
 }
 
 
-@dataclass
+@dataclasses.dataclass
 class Entry:
-    """One row. `fields` has `Figure`s for numbers; `typed` has what stood in each cell, read or not."""
+    """One row. `fields` has `Figure`s for numbers; `typed` has what stood in each cell, read or not.
+
+    Each kind of a load has its own key, such as "demand kg".
+    """
 
     where: str
     fields: dict[str, Any]
     typed: dict[str, Any]
+    whole_loads: set[str] = dataclasses.field(default_factory=set)  # Those with all their kinds in one cell.
 
     @property
     def title(self) -> str:
@@ -60,9 +86,10 @@ def read_entries(name: str, table: Table, marks: Marks, findings: Findings) -> l
     readers = [
         (column, _reader(name, column, marks.of(table.sheet, [line.at(column.position) for line in figures])))
         for column in columns
-        for figures in [() if column.field in (*IDS, *DEGREES) else table.lines]
+        for figures in [() if column.field in (*TEXTS, *DEGREES) else table.lines]
     ]
-    lines = [line for line in table.lines if any(line.at(column.position) is not None for column in columns)]
+    telling = [column.position for column in columns if column.field != "details"]
+    lines = [line for line in table.lines if any(line.at(position) is not None for position in telling)]
     entries = [_entry(name, table.sheet, line, readers, findings) for line in lines]
     if "id" not in table.columns:
         findings.remarks.append(f"{table.sheet.title} has no id column, so its rows are numbered from 1.")
@@ -74,6 +101,10 @@ def read_entries(name: str, table: Table, marks: Marks, findings: Findings) -> l
 def _reader(table: str, column: Column, mark: str | None) -> Callable[[Any], Any]:
     if column.field in IDS:
         return cell_parsing.read_id
+    if column.field in NAME_LISTS:
+        return read_names
+    if column.field in RATES:
+        return partial(cell_parsing.read_rate, mark=mark)
     if column.field == "returns":
         return cell_parsing.read_flag
     if column.field == "position":
@@ -84,7 +115,9 @@ def _reader(table: str, column: Column, mark: str | None) -> Callable[[Any], Any
             (lambda cell: -abs(cell_parsing.read_degrees(cell))) if is_negative else cell_parsing.read_degrees
         )
     if column.field == "window":
-        return partial(_whole_window, mark=mark)
+        return partial(read_whole_window, mark=mark)
+    if column.field == "shift":
+        return partial(read_whole_window, mark=mark, ends="shift_start and shift_end")
     if (table, column.field) in WINDOWS:
         return partial(cell_parsing.read_window, mark=mark)
     return partial(
@@ -92,22 +125,24 @@ def _reader(table: str, column: Column, mark: str | None) -> Callable[[Any], Any
     )
 
 
-def _whole_window(cell: Any, mark: str | None) -> tuple[Figure | None, Figure | None]:
+def read_whole_window(
+    cell: Any, mark: str | None, ends: str = "earliest and latest"
+) -> tuple[Figure | None, Figure | None]:
     first, last = cell_parsing.read_window(cell, mark)
     if first == last and not re.search(
         r"\d.*[-–—~,].*\d| to ", str(cell) if isinstance(cell, str | list | tuple) else ""
     ):
-        raise ValueError("that is one end of a window; give both, or name two columns earliest and latest")
+        raise ValueError(f"that is one end of a window; give both, or name two columns {ends}")
     return first, last
 
 
 def _with_its_unit(column: Column, table: Table, findings: Findings) -> Column:
     """A header's unit as its field takes it. One that is not known is remarked on."""
     field, header = column.field, column.header
-    if field in RATES:
-        stated = column.unit and column.unit.name
-        return column._replace(unit=unit_in(header, RATES[field]) or unit_in(stated, RATES[field]))
-    if field in (*MOMENTS, *SPANS, "window", "preferred"):
+    if field in RATES or field == "max_distance":
+        stated, measure = column.unit and column.unit.name, RATES.get(field, "length")
+        return column._replace(unit=unit_implied(header, measure) or unit_in(stated, measure))
+    if field in (*MOMENTS, *SPANS, "window", "preferred", "shift"):
         is_m = column.unit is not None and column.unit.name == "m"
         column = column._replace(
             unit=MINUTE if is_m else unit_in(" ".join(BRACKETED.findall(header)), "time") or column.unit
@@ -134,23 +169,47 @@ def _entry(
     entry = Entry(sheet.where(line), {}, {})
     for column, read in readers:
         cell = line.at(column.position)
-        if cell is None or (column.field not in IDS and cell_parsing.is_blank(cell)):
-            continue
-        names = DEGREES if column.field == "position" else WINDOWS.get((table, column.field), (column.field,))
-        if twice := [name for name in names if name in entry.typed]:
-            findings.faults.append(
-                f"{entry.title}: {twice[0]} is given twice, "
-                "and two windows or places are not supported; keep one"
-            )
-        entry.typed |= dict.fromkeys((column.field, *names), cell)
-        try:
-            value = read(cell)
-        except ValueError as error:
-            findings.faults.append(entry.fault(column.field, error))
-            continue
-        for name, each in zip(names, value if len(names) > 1 else [value], strict=True):
-            if each is not None:
-                entry.fields[name] = (
-                    each._replace(unit=each.unit or column.unit) if isinstance(each, Figure) else each
-                )
+        if column.field == "details":
+            _add_details(entry, cell)
+        elif column.field in LOADS and column.kind is None and (amounts := amounts_by_kind(cell)) is not None:
+            entry.whole_loads.add(column.field)
+            for kind, amount in amounts.items():
+                _add_cell(entry, table, column._replace(kind=kind, unit=None), amount, read, findings)
+        else:
+            _add_cell(entry, table, column, cell, read, findings)
     return entry
+
+
+def _add_details(entry: Entry, cell: Any) -> None:
+    """Details affect nothing, so an error cell among them does not stop the reading."""
+    if cell is not None and not isinstance(cell, Unreadable):
+        text = cell_parsing.read_id(cell) if isinstance(cell, float) else str(cell)
+        entry.fields["details"] = "; ".join(filter(None, (entry.fields.get("details"), text)))
+
+
+def _is_left_out(field: str, cell: Any) -> bool:
+    if field in ("needs", "skills") or (field == "pickup" and not cell_parsing.is_number(cell)):
+        return says_nothing(cell)
+    return cell is None or (field not in IDS and cell_parsing.is_blank(cell))
+
+
+def _add_cell(
+    entry: Entry, table: str, column: Column, cell: Any, read: Callable[[Any], Any], findings: Findings
+) -> None:
+    if _is_left_out(column.field, cell):
+        return
+    names = DEGREES if column.field == "position" else WINDOWS.get((table, column.field), (column.name,))
+    if twice := [name for name in names if name in entry.typed]:
+        why = "" if column.field in LOADS else ", and two windows or places are not supported"
+        findings.faults.append(f"{entry.title}: {twice[0]} is given twice{why}; keep one")
+    entry.typed |= dict.fromkeys((column.name, *names), cell)
+    try:
+        value = read(cell)
+    except ValueError as error:
+        findings.faults.append(entry.fault(column.name, error))
+        return
+    for name, each in zip(names, value if len(names) > 1 else [value], strict=True):
+        if each is not None:
+            entry.fields[name] = (
+                each._replace(unit=each.unit or column.unit) if isinstance(each, Figure) else each
+            )

@@ -113,7 +113,7 @@ def _has_stops(top: Sheet, hints: Hints) -> bool:
 def _header_fields(top: Sheet, table: str, hints: Hints) -> list[str]:
     recogniser = Recogniser(table, hints.columns or {})
     header = header_of(top, recogniser)
-    return [] if header is None else [column.field for column in recogniser.columns(header)]
+    return [] if header is None else recogniser.telling_fields(header)
 
 
 def _parts(

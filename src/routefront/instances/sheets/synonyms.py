@@ -6,7 +6,10 @@ from typing import NamedTuple
 
 from routefront.instances.tables import ROWS
 
-IDS = ("id", "depot", "hub")
+IDS = ("id", "depot", "hub", "end_depot")
+NAME_LISTS = ("needs", "allowed_vehicles", "skills", "first_stops")
+TEXTS = (*IDS, *NAME_LISTS, "details")
+LOADS = ("demand", "demand_low", "demand_high", "pickup", "capacity")
 DEGREES = ("lat", "lon")
 SHEETS = {
     "customers": "customer clients orders deliveries stops locations nodes jobs",
@@ -63,6 +66,15 @@ COLUMNS = {
         "priority": "prio importance",
         "early_cost": "early_penalty earliness_cost",
         "late_cost": "late_penalty lateness_cost",
+        "pickup": """pickups pickup_demand pickup_quantity pickup_qty pickup_amount pickup_load backhaul
+            backhaul_demand""",
+        "skip_cost": """prize skip_penalty drop_penalty drop_cost unserved_cost unserved_penalty
+            unassigned_penalty outsourcing_cost | penalty penalty_cost""",
+        "needs": "skills skill required_skills required_skill skills_required skills_needed",
+        "allowed_vehicles": """allowed_vehicle allowed_vehicle_types allowed_types allowed_trucks
+            permitted_vehicles compatible_vehicles eligible_vehicles""",
+        "details": """address street_address delivery_address customer_address note notes driver_note
+            driver_notes delivery_notes comment comments remarks instructions delivery_instructions""",
     },
     "depots": {
         "id": _ids("depot warehouse node location site"),
@@ -87,6 +99,26 @@ COLUMNS = {
         "speed": "average_speed avg_speed velocity",
         "returns": "return return_to_depot returns_to_depot round_trip",
         "max_duration": "max_route_duration max_time max_route_time shift_length max_shift maximum_duration",
+        "skills": "skill vehicle_skills driver_skills",
+        "shift_start": """shift_from shift_begin shift_start_time start_of_shift work_start available_from
+            earliest_start earliest_departure start_time tw_start tw_early time_window_start
+            | start from earliest""",
+        "shift_end": """shift_to shift_finish shift_end_time end_of_shift work_end available_to
+            available_until latest_end latest_return end_time tw_end tw_late time_window_end
+            | end to until finish latest""",
+        "shift": "shift_hours shift_time working_hours work_hours time_window",
+        "end_depot": "end_depot_id end_depot_name return_depot finish_depot destination_depot",
+        "max_distance": """maximum_distance max_route_distance max_route_length max_travel_distance
+            distance_limit max_km max_miles max_mileage max_range | range""",
+        "max_stops": """maximum_stops stop_limit max_customers max_deliveries max_orders max_jobs max_tasks
+            max_visits""",
+        "time_cost": """cost_per_hour cost_per_hr cost_hour cost_hr cost_h hourly_cost hourly_rate hourly_wage
+            rate_per_hour wage_per_hour driver_cost_per_hour time_cost_per_hour cost_per_minute cost_per_min
+            cost_min cost_per_time duration_cost unit_duration_cost""",
+        "overtime_after": "overtime_threshold",
+        "overtime_cost": """overtime_premium overtime_surcharge overtime_cost_per_hour overtime_per_hour
+            overtime_cost_per_minute unit_overtime_cost""",
+        "first_stops": "first_stop first_customers first_customer first_visits",
     },
     "legs": {
         "from": "origin source from_id origin_id start i",
@@ -96,11 +128,7 @@ COLUMNS = {
         "value": "",
     },
 }
-UNSUPPORTED = {
-    "pickups": "pickup pickups pickup_demand pickup_quantity pickup_qty pickup_amount backhaul",
-    "skills": "skills skill required_skills",
-    "breaks": "break breaks break_time break_duration",
-}
+UNSUPPORTED = {"breaks": "break breaks break_time break_duration"}
 
 
 class Unit(NamedTuple):
@@ -144,6 +172,11 @@ def folded(text: object) -> str:
     return "".join(each for each in unicodedata.normalize("NFKD", str(text)).casefold() if each.isalnum())
 
 
+def word_breaks(text: str) -> str:
+    """With a space between the words of a name such as costPerHour."""
+    return re.sub(r"(?<=[a-z])(?=[A-Z])", " ", text)
+
+
 def unit_named(text: str) -> Unit | None:
     return UNITS.get(
         unicodedata.normalize("NFKC", text).casefold().strip(" .").removeprefix("in ").replace(" ", "")
@@ -153,7 +186,7 @@ def unit_named(text: str) -> Unit | None:
 def readings(header: object) -> list[tuple[str, Unit | None]]:
     """A header as a folded name and a unit: whole, less its brackets, or less its last word."""
     plain = unicodedata.normalize("NFKC", str(header))
-    text = re.sub(r"(?<=[a-z])(?=[A-Z])", " ", plain)
+    text = word_breaks(plain)
     units = (unit_named(inside) for inside in BRACKETED.findall(plain))
     bare = folded(BRACKETED.sub("", text))
     ways = [(folded(text), None), (bare, next(filter(None, units), None))]
@@ -168,6 +201,12 @@ def unit_in(text: object, measure: str) -> Unit | None:
     plain = re.sub(r"\b(km|mi|m)\s*/\s*(h|hr|min|s)\b|(?<=\w)['’]s\b", " ", str(text), flags=re.I)
     units = (unit_named(word) for word in re.findall(r"[^\W\d_]+", plain))
     return next((unit for unit in units if unit is not None and unit.measure == measure), None)
+
+
+def unit_implied(header: str, measure: str) -> Unit | None:
+    """As `unit_in`, and also in a name such as hourly_rate or MAXKM."""
+    match = re.search(r"^(hour)ly|(?:per|max)(hour|hr|minute|min|km|mile)", folded(header))
+    return unit_in(word_breaks(header), measure) or unit_in(match and (match[1] or match[2]), measure)
 
 
 def names_of(table: str) -> dict[str, tuple[str, int]]:

@@ -8,8 +8,10 @@ from collections.abc import Iterator, Sequence
 from routefront.instances.sheets.ambiguous_times import doubts
 from routefront.instances.sheets.cell_parsing import Figure
 from routefront.instances.sheets.faults_and_remarks import Findings
-from routefront.instances.sheets.row_parsing import LOADS, MOMENTS, RATES, SPANS, Entry
-from routefront.instances.sheets.synonyms import MINUTE, UNITS, Unit
+from routefront.instances.sheets.header_detection import field_of
+from routefront.instances.sheets.load_headers import load_unit
+from routefront.instances.sheets.row_parsing import MOMENTS, RATES, SPANS, Entry
+from routefront.instances.sheets.synonyms import LOADS, MINUTE, UNITS, Unit
 
 MINUTES_PER_DAY = 1440
 KILOMETRE = UNITS["km"]
@@ -30,15 +32,21 @@ class Units:
         )
         self.time = MINUTE if in_minutes else self._first_unit(MOMENTS + SPANS, "time")
         self.length = KILOMETRE if self.geographic else self._first_unit(("x", "y"), "length")
-        self._load = self._first_unit(LOADS, "weight", "volume", "pallets")
+        loads = (name for _, name, _ in self._figures() if field_of(name) in LOADS)
+        self._stated_loads = {
+            kind: self._first_unit(_load_names(kind), "weight", "volume", "pallets")
+            for kind in dict.fromkeys(map(_kind_of, loads))
+        }
         self._conversions: dict[str, None] = {}
 
     def settle(self, *, speed_matters: bool) -> None:
         """Replace each entry's figures by plain numbers."""
+        self.length = self.length or self._first_unit(["max_distance"], "length")
         self._findings.faults += doubts(
             list(self._figures()), geographic=self.geographic, in_minutes=self.time == MINUTE
         )
         self._remark_on_bare_figures()
+        self._remark_on_wages()
         days, zone = (
             self._days(),
             next((each.zone for _, _, each in self._figures(MOMENTS) if each.zone is not None), 0.0),
@@ -83,14 +91,20 @@ class Units:
         if field in RATES:
             per = self.time if RATES[field] == "time" else self.length
             return figure.number / self.factor(f"the unit in {field}", figure.unit, per)
-        own = self.time if field in MOMENTS + SPANS else self._load if field in LOADS else None
-        if field in ("x", "y"):
+        own = self.time if field in MOMENTS + SPANS else None
+        if field_of(field) in LOADS:
+            own = self._load_unit(_kind_of(field))
+        elif field in ("x", "y", "max_distance"):
             own = self.length
         elif field == "speed" and figure.unit is not None:
             own = self._speed_unit()
         factor = self.factor(field, figure.unit, own)
         # Twelve digits take away what the conversion alone has added, as in 0.1 h.
         return figure.number if factor == 1 else float(f"{figure.number * factor:.12g}")
+
+    def _load_unit(self, kind: str) -> Unit | None:
+        """A kind that is called by a unit is counted in it."""
+        return load_unit(kind) or self._stated_loads[kind]
 
     def _speed_unit(self) -> Unit | None:
         if self.geographic:
@@ -112,7 +126,10 @@ class Units:
         return next((unit for unit in units if unit is not None and unit.measure in measures), None)
 
     def _remark_on_bare_figures(self) -> None:
-        for fields, own in ((MOMENTS + SPANS, self.time), (LOADS, self._load)):
+        loads = [
+            (_load_names(kind), self._load_unit(kind)) for kind, unit in self._stated_loads.items() if unit
+        ]
+        for fields, own in ((MOMENTS + SPANS, self.time), *loads):
             bare = {
                 field: None
                 for _, field, each in self._figures(fields)
@@ -122,6 +139,14 @@ class Units:
                 self._findings.remarks.append(
                     f"Figures of {', '.join(bare)} with no unit are taken to be in {own.name}."
                 )
+
+    def _remark_on_wages(self) -> None:
+        rates = self._figures(("time_cost", "overtime_cost")) if self.time is None else ()
+        self._findings.remarks += [
+            f"No time has a unit, so {field} is taken as it stands, as if times were in {rate.unit.name}."
+            for _, field, rate in rates
+            if rate.unit is not None
+        ]
 
     def _days(self) -> dict[dt.date | str | None, int]:
         """How many days each date is after the first."""
@@ -140,6 +165,15 @@ class Units:
             f"Times count from the start of {min(ways[0].values())}, so the next day begins at 24:00."
         )
         return {**counts[0]}
+
+
+def _kind_of(name: str) -> str:
+    """The kind in a name such as "demand kg", or "" for a plain load."""
+    return name.partition(" ")[2]
+
+
+def _load_names(kind: str) -> list[str]:
+    return [f"{field} {kind}" if kind else field for field in LOADS]
 
 
 def _dates(days: Sequence[dt.date | str], day_first: bool) -> dict[dt.date | str | None, dt.date]:

@@ -6,7 +6,7 @@ from typing import Any
 
 from routefront.errors import InputError, quote
 from routefront.instances.file_io import PathLike, replacing
-from routefront.instances.sheets.synonyms import IDS
+from routefront.instances.sheets.synonyms import TEXTS
 
 Grid = Iterable[Sequence[Any]]
 
@@ -36,7 +36,7 @@ def write_workbook(
                 cell.comment = Comment(comment, "routefront", height=110, width=320)
             texts = [value for row in rows[:200] if isinstance(value := row[column - 1], str)]
             page.column_dimensions[get_column_letter(column)].width = min(90, max(8, *map(len, texts), 0) + 3)
-            if name in IDS:
+            if name in TEXTS:
                 # So that an id such as 007 or 1-2 stays as it is typed.
                 page.column_dimensions[get_column_letter(column)].number_format = "@"
         page.freeze_panes = "A2"

@@ -1,0 +1,102 @@
+"""From entries whose units are settled to validated rows, with every fault named by its sheet and row."""
+
+import math
+from collections.abc import Mapping
+from itertools import combinations
+from typing import Any
+
+from routefront.errors import InputError
+from routefront.instances.consistency_checks import cross_faults
+from routefront.instances.sheets.faults_and_remarks import Findings
+from routefront.instances.sheets.header_detection import field_of
+from routefront.instances.sheets.row_parsing import Entry
+from routefront.instances.sheets.synonyms import IDS, NAME_LISTS
+from routefront.instances.tables import ROWS
+from routefront.instances.validated_record import Record
+
+WINDOW_ORDER = ("earliest", "preferred_from", "preferred_to", "latest")
+ORDERED_TIMES = (("open", "close"), ("shift_start", "shift_end"), *combinations(WINDOW_ORDER, 2))
+# These are unlimited by being left out, and take no infinity.
+WITHOUT_INFINITY = ("count", "max_stops", "skip_cost")
+NO_DEPOT = "(not given)"
+
+
+def records_of(
+    entries: Mapping[str, list[Entry]], findings: Findings, **matrices: bool
+) -> dict[str, list[Any]]:
+    """The validated rows, with stand-ins for faulty ones so that the tables are still checked together."""
+    geographic = any("lat" in entry.typed for rows in entries.values() for entry in rows)
+    rows = {
+        table: [
+            _record(kind, entry, findings) or _stand_in(kind, entry, geographic) for entry in entries[table]
+        ]
+        for table, kind in ROWS.items()
+    }
+    crossed = cross_faults(rows, lambda table, index: entries[table][index].where, **matrices)
+    findings.faults += [fault for fault in crossed if entries["depots"] and NO_DEPOT not in fault]
+    return rows
+
+
+def _record(kind: type[Record], entry: Entry, findings: Findings) -> Record | None:
+    _check_times(entry, findings)
+    _check_demands(entry, findings)
+    unread = set(map(field_of, entry.typed.keys() - entry.fields.keys()))
+    fields = _with_whole_loads(entry, findings)
+    try:
+        if not unread & {"id", "x", "y", "lat", "lon", "speed", "demand"}:
+            unlimited = [name for name in WITHOUT_INFINITY if fields.get(name) == math.inf]
+            return kind(**{name: value for name, value in fields.items() if name not in unlimited})
+    except InputError as error:
+        findings.faults.append(f"{entry.title}: {error}")
+    return None
+
+
+def _check_times(entry: Entry, findings: Findings) -> None:
+    for first, last in ORDERED_TIMES:
+        if entry.fields.get(last, 0.0) < 0:
+            findings.faults.append(entry.fault(last, "give 0 or more, or leave it blank for no limit"))
+        elif entry.fields.get(last, math.inf) < entry.fields.get(first, 0.0):
+            is_overnight = last in ("latest", "close", "shift_end") and ":" in str(entry.typed[last])
+            cure = (
+                "correct one of them" + ". After noon it is 13:00, and on the next day 25:00" * is_overnight
+            )
+            findings.faults.append(
+                entry.fault(
+                    last,
+                    f"it ends before it begins; {cure}"
+                    if entry.typed[first] is entry.typed[last]
+                    else f"that is before {first}, {entry.typed[first]}; {cure}",
+                )
+            )
+
+
+def _check_demands(entry: Entry, findings: Findings) -> None:
+    for name in [name for name, value in entry.fields.items() if name.startswith("demand") and value < 0]:
+        cure = "give 0 or more, and put a load to collect in a column pickup"
+        findings.faults.append(entry.fault(name, f"a negative demand has no meaning here; {cure}"))
+
+
+def _with_whole_loads(entry: Entry, findings: Findings) -> dict[str, Any]:
+    """The fields, with the kinds of each load in one mapping."""
+    fields, loads = {}, dict[str, dict[str, float]]()
+    for name, value in entry.fields.items():
+        field, _, kind = name.partition(" ")
+        if kind:
+            loads.setdefault(field, {})[kind] = value
+        else:
+            fields[field] = value
+    for field in [field for field in loads if fields.get(field)]:
+        findings.faults.append(entry.fault(field, "the row also has it by kind; say which kind this is"))
+    for end in ({"demand_low", "demand_high"} & loads.keys()) - entry.whole_loads:
+        # As with plain numbers, a blank end of a fuzzy demand is the demand.
+        loads[end] = loads.get("demand", {}) | loads[end]
+    return fields | loads
+
+
+def _stand_in(kind: type[Record], entry: Entry, geographic: bool) -> Record:
+    """A valid row with a faulty one's ids and skills."""
+    pair = ("lat", "lon") if geographic else ("x", "y")
+    fields = {"id": entry.where, "speed": 1.0, "depot": NO_DEPOT, **dict.fromkeys(pair, 0.0)}
+    fields |= {name: entry.fields[name] for name in IDS if name in entry.fields}
+    fields |= {name: list(filter(None, entry.fields.get(name, ()))) or None for name in NAME_LISTS}
+    return kind(**{name: value for name, value in fields.items() if name in kind.model_fields})
