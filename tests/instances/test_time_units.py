@@ -57,6 +57,13 @@ def test_times_in_one_unit_are_not_doubted(problem):
     assert rf.check(problem, PLAN).notes == ()
 
 
+@pytest.mark.parametrize("hours", [{"shift_start": 28_800, "shift_end": 61_200}, {"overtime_after": 28_800}])
+def test_a_vehicles_own_hours_in_seconds_are_doubted(hours):
+    stops = [{"id": "A", "lat": 52.3, "lon": 4.3}]
+    problem = rf.Problem.from_frames(stops, vehicles=[{"id": "van", **hours}], depot="52.1,4.3", speed=30)
+    assert "look like seconds" in rf.check(problem, [("van", ["A"])]).notes[0]
+
+
 def test_a_day_restated_in_unix_seconds_costs_the_same():
     assert rf.solve(day(60, UNIX, speed=0.5)).value == pytest.approx(rf.solve(day()).value)
 

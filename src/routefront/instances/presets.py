@@ -32,6 +32,8 @@ def _satisfaction(problem: Problem, random: Random) -> Problem:
         }
 
     problem = _with_preferences(problem, preferred_window, "drew preferred windows")
+    if "end_depots" in problem.features:
+        problem = _noted(problem, "made the routes open, so none goes to its end depot")
     fleet = [row.replace(returns=False, count=None, max_duration=None) for row in problem.vehicles]
     return _with_fixed_cost(problem.replace(vehicles=fleet), 100).with_settings(
         departure="opening",
@@ -119,7 +121,10 @@ def _central_hub(problem: Problem) -> dict[str, Any]:
         return {"hubs": [Hub(id="hub", **centre)]}
     first, size = problem.network.first_customer, problem.network.size
     among_customers = next(iter(matrices.values()))[first:, first:]
-    central = int(among_customers.sum(axis=1).argmin())
+    lengths = np.where(np.isinf(among_customers), 0.0, among_customers).sum(axis=1)
+    # The hub takes over that customer's barred legs, of which those from a depot do most harm.
+    barred = problem.network.is_barred(np.arange(size)[:, None], np.arange(first, size))
+    central = int(np.lexsort((lengths, barred[first:].sum(axis=1), barred[:first].sum(axis=0)))[0])
     order = [*range(first), first + central, *range(first, size)]
     hub = Hub(id="hub", **{axis: getattr(problem.customers[central], axis) for axis in axes})
     return {"hubs": [hub], **{key: matrix[np.ix_(order, order)] for key, matrix in matrices.items()}}

@@ -47,9 +47,12 @@ def _sign_of_seconds(problem: Problem) -> str | None:
     moments = _given(
         [time for row in problem.customers for time in (row.earliest, row.latest)]
         + [time for row in problem.depots for time in (row.open, row.close)]
+        + [time for row in problem.vehicles for time in (row.shift_start, row.shift_end)]
     )
     moment = median(moments)
-    shift = median(_given(row.max_duration for row in problem.vehicles))
+    shift = median(
+        _given(time for row in problem.vehicles for time in (row.max_duration, row.overtime_after))
+    )
     service = median(_given(row.service for row in problem.customers))
     horizon = max(shift, max(moments) - min(moments) if moment > DISTANT else moment)
     if moment >= UNIX_TIMES:

@@ -1,12 +1,15 @@
 """What a sweep can vary, and how each factor changes the problem or its goals."""
 
+import math
+import re
 from collections.abc import Mapping
 from dataclasses import replace
 from typing import Any
 
 from routefront.errors import InputError, quote, require_choice, suggest
+from routefront.instances.load_kinds import kinds_of
 from routefront.instances.problem import Problem
-from routefront.instances.tables import ROWS, Settings, VehicleType
+from routefront.instances.tables import LOAD_FIELDS, ROWS, Settings, VehicleType
 from routefront.instances.validated_record import Record, Share
 from routefront.models.goal_programme import Programme
 from routefront.studies.solve_front_or_goals import Question
@@ -16,7 +19,9 @@ SHORT_NAMES = {
     "fleet": "vehicles.count",
     "vehicles": "vehicles.count",
     **{name: f"vehicles.{name}" for name in VehicleType.model_fields if name != "id"},
+    "skip_cost": "customers.skip_cost",
 }
+LOADS = ("capacity", *LOAD_FIELDS)
 
 
 class _Share(Record):
@@ -35,7 +40,7 @@ def varied(problem: Problem, question: Question, setting: Mapping[str, Any]) -> 
             question, programme=question.programme.changed(ranges=dict.fromkeys(ends, (None, None)))
         )
     for given, value in setting.items():
-        factor = SHORT_NAMES.get(given, given)
+        factor = f"vehicles.{given}" if given.startswith("capacity.") else SHORT_NAMES.get(given, given)
         head, _, rest = factor.partition(".")
         if factor in Settings.model_fields and factor != "objectives":
             problem = problem.with_settings(**{factor: value})
@@ -55,15 +60,37 @@ def varied(problem: Problem, question: Question, setting: Mapping[str, Any]) -> 
 
 
 def _with_field(problem: Problem, table: str, path: str, value: Any) -> Problem:
-    """`path` is a field of every row, or ID.FIELD for one row."""
-    wanted, _, field = path.rpartition(".")
+    """`path` is a field of every row, or ID.FIELD for one row. A load's field may end in .KIND."""
+    wanted, field, kind = _split(problem, table, path)
     rows = getattr(problem, table)
     require_choice(f"field of {table}", field, (name for name in ROWS[table].model_fields if name != "id"))
     if wanted:
         require_choice(f"id in {table}", wanted, (row.id for row in rows))
+    if kind:
+        require_choice("kind of load", kind, problem.loads.kinds)
+    elif field in LOADS and problem.loads.kinds and isinstance(value, int | float) and 0 < value < math.inf:
+        raise InputError(f"the loads are by kind; name one, as in {table}.{path}.{problem.loads.kinds[0]}")
+    ids = {wanted} if wanted else {row.id for row in rows}
+    if field == "count" and not wanted:
+        # A type with first stops is one vehicle, whatever the size of the rest of the fleet.
+        ids = {row.id for row in rows if not row.first_stops} or ids
     return problem.replace(
-        **{table: [row.replace(**{field: value}) if wanted in ("", row.id) else row for row in rows]}
+        **{table: [_with_value(row, field, kind, value) if row.id in ids else row for row in rows]}
     )
+
+
+def _split(problem: Problem, table: str, path: str) -> tuple[str, str, str]:
+    """The id, the field and the kind. Ids and kinds may have points in them."""
+    by_kind = re.fullmatch(rf"(?:(.+)\.)?({'|'.join(LOADS)})\.(.+)", path)
+    wanted, _, field = path.rpartition(".")
+    if by_kind and (by_kind[3] in problem.loads.kinds or field not in ROWS[table].model_fields):
+        return by_kind[1] or "", by_kind[2], by_kind[3]
+    return wanted, field, ""
+
+
+def _with_value(row: Record, field: str, kind: str, value: Any) -> Record:
+    load = getattr(row, field)
+    return row.replace(**{field: {**(load if kinds_of(load) else {}), kind: value} if kind else value})
 
 
 def _with_figure(programme: Programme | None, field: str, name: str, value: Any) -> Programme:

@@ -109,6 +109,7 @@ def sweep(
         The values of each factor, in at most 10,000 combinations. A factor is a setting such as
         "possibility"; a field of every vehicle type such as "capacity", or "fleet" for their count;
         "TABLE.FIELD" or "TABLE.ID.FIELD"; or a goal's "weight.NAME", "alpha.NAME", "low.NAME" or "high.NAME".
+        A load may be followed by its kind, as in "capacity.kg".
         "share.NAME" sets a goal's weight, and scales the others so that all sum to 1.
     objective, objectives, goals
         What each case is solved for: one objective, a front, or goals. Give at most one of the three. The
