@@ -72,7 +72,7 @@ def _start_model(graph: ArcGraph, checkpoint: Callable[[], None]) -> ModelBuilde
     }
     model.drives = pyo.Var(list(labels.values()), within=pyo.Binary)
     # Lets a rule that no arc can satisfy be stated, and so be proved infeasible.
-    model.zero = pyo.Var(bounds=(0, 0))
+    model.zero = pyo.Var(bounds=(0, 0), initialize=0)
     return ModelBuilder(graph, model, {key: model.drives[label] for key, label in labels.items()}, checkpoint)
 
 
