@@ -13,9 +13,8 @@ from routefront.formulation.goal_solves import ModelSolver
 from routefront.formulation.lp_mps_export import write_model
 from routefront.instances.file_io import PathLike
 from routefront.instances.problem import Problem
-from routefront.instances.tables import LINEAR_OBJECTIVES
 from routefront.models.compact.arc_graph import ArcGraph
-from routefront.models.compact.model import build_model
+from routefront.models.compact.model import build_model, no_deadline
 from routefront.models.evaluation import EvaluatedPlan
 from routefront.models.goal_programme import Goal, Programme
 from routefront.models.restatement import Restatement
@@ -31,7 +30,7 @@ from routefront.runtime.task import Task
 from routefront.solvers.compact import ArcMilp
 from routefront.solvers.initial_solution import find_start
 from routefront.solvers.life_cycle import Request, chosen_objective
-from routefront.solvers.method_table import METHODS, PROOF_SECONDS
+from routefront.solvers.method_table import COMPACT_SUPPORT, METHODS, PROOF_SECONDS
 from routefront.solvers.result import Result
 from routefront.solvers.solve import result_of
 
@@ -52,8 +51,11 @@ class Formulation:
     model
         The Pyomo model. `model.drives[vehicle, origin, target]` is 1 where a vehicle type drives from one
         customer to the next; the id "" stands for a route's start and end. Arcs that no feasible plan can use
-        are absent. `model.arrival[customer]` and `model.start[customer]` are times, `model.value[name]` is
-        each linear objective, and `model.objective` is what is minimised.
+        are absent. `model.served[customer]` is 1 where a customer is served. `model.arrival[customer]` and
+        `model.start[customer]` are times, which stay at the start of the day for a customer who is not.
+        `model.value[name]` is each linear objective, and `model.objective` is what is minimised. The longest
+        route needs variables of its own. Unless it is an objective of the model or the problem, they are
+        added when `model.value["longest_route"]` is first looked up.
 
     Raises
     ------
@@ -63,18 +65,23 @@ class Formulation:
     Examples
     --------
     >>> list(rf.formulate(rf.read("priority-12", first=4)).model.value)
-    ['cost', 'distance', 'vehicles', 'waiting', 'lateness', 'priority_gap']
+    ['cost', 'distance', 'vehicles', 'waiting', 'lateness', 'priority_gap', 'duration', 'unserved']
     """
 
     def __init__(self, problem: Problem, objective: str | None = None) -> None:
         self.problem = problem
         self._objective = chosen_objective(problem, objective)
         METHODS["compact"].require_support(problem, [self._objective])
-        self._restatement = restatement = Restatement(problem, LINEAR_OBJECTIVES)
-        self._builder = build_model(
-            ArcGraph(restatement.problem, lambda: None), LINEAR_OBJECTIVES, monotone=False
+        self._restatement = restatement = Restatement(problem, COMPACT_SUPPORT.objectives)
+        graph = ArcGraph(restatement.problem, no_deadline)
+        on_demand = {"longest_route"} - {self._objective, *problem.settings.objectives}
+        self._builder = builder = build_model(
+            graph, COMPACT_SUPPORT.objectives, monotone=False, on_demand=on_demand
         )
-        self.model: Any = self._builder.model
+        self.model: Any = builder.model
+        builder.per_customer(
+            "served", {at: self.model.zero + builder.total(graph.entering[at]) for at in builder.customers}
+        )
         for moment in (*self.model.arrival.values(), *self.model.start.values()):
             moment.expr = moment.expr + restatement.time_origin
         for name, value in self.model.value.items():
@@ -298,7 +305,8 @@ def formulate(problem: Problem, objective: str | None = None) -> Formulation:
         The problem.
     objective
         What the model minimises, by default the problem's first objective. It must be linear: "cost",
-        "distance", "vehicles", "waiting", "lateness" or "priority_gap".
+        "distance", "vehicles", "waiting", "lateness", "priority_gap", "duration", "unserved" or
+        "longest_route".
 
     Returns
     -------

@@ -33,7 +33,7 @@ FORMAT_1_SUMS = (
 )
 # An unserved customer counts as a route of its own in these sums.
 ROUTE_SUM_OBJECTIVES = (*FORMAT_1_SUMS, "duration", "unserved")
-# Those that a model of arcs can state.
+# Those that both models of arcs can state. `COMPACT_SUPPORT` has three more.
 LINEAR_OBJECTIVES = ("cost", "distance", "vehicles", "waiting", "lateness", "priority_gap")
 RATIO_OBJECTIVES = ("load_loss", "relative_distance", "relative_waiting")
 FORMAT_1_OBJECTIVES = FORMAT_1_SUMS + RATIO_OBJECTIVES

@@ -59,7 +59,11 @@ class ArcMilp:
         self.problem, self._model = problem or builder.graph.problem, builder.model
         # Why HiGHS's bounds and its verdict of infeasible are not to be trusted on this model, if so.
         self.scaling_warning = None if is_well_scaled(builder) else BADLY_SCALED
-        self.form = LinearForm(builder.model, builder.drives.values(), builder.checkpoint)
+        # The leading columns, which together tell one plan from every other.
+        choices = [*builder.drives.values(), *builder.skipped.values()]
+        self.form = LinearForm(builder.model, choices, builder.checkpoint)
+        self._skip_costs = np.array([builder.graph.problem.customers[at].skip_cost for at in builder.skipped])
+        self._choices = len(choices)
         self.best_solution: Floats | None = None
         self._keys = list(builder.drives)
         self._column = {key: column for column, key in enumerate(self._keys)}
@@ -82,7 +86,7 @@ class ArcMilp:
         }
         incumbent.raise_bound(0.0)
         while not incumbent.settled:
-            milp = milp.without_columns(self._excluded_arcs(incumbent))
+            milp = milp.without_columns(self._excluded_choices(incumbent))
             start = self.start_from(incumbent.plan or hint)
             answer = solve_milp(milp, clock, start=start, **incumbent.precision, **options)
             plan = self.plan_in(answer)
@@ -105,11 +109,12 @@ class ArcMilp:
             milp = self._with_no_good_cut(milp, answer, plan)
             cut_off.add(plan)
 
-    def _excluded_arcs(self, incumbent: Incumbent) -> Any:
-        """The arcs whose cost alone rules out a plan as good as the incumbent."""
+    def _excluded_choices(self, incumbent: Incumbent) -> Any:
+        """The arcs and skips whose cost alone rules out a plan as good as the incumbent."""
         barred = np.zeros(len(self.form.milp.cost), bool)
         for name, cap in incumbent.scalarisation.relaxed().implied_caps(incumbent.value).items():
             prices = self.form.coefficients(self._model.value[name])[0][: len(self._keys)]
+            prices = np.append(prices, self._skip_costs) if name == "cost" else prices
             # The rest of an objective is never negative.
             barred[: len(prices)] |= prices > 2 * incumbent.scalarisation.size(name, cap)
         return barred
@@ -158,5 +163,5 @@ class ArcMilp:
             tour = tours_of(self.problem, plan)[offenders[0] - 1]
             row[[self._column[key] for key in arcs_of([tour], DEPOT_NODE)]] = 1.0
         else:
-            row[: len(self._keys)] = solution[: len(self._keys)] > 0.5
+            row[: self._choices] = solution[: self._choices] > 0.5
         return milp.with_row(row, upper=row.sum() - 1)

@@ -11,15 +11,18 @@ import numpy as np
 
 from routefront.errors import UnsupportedError
 from routefront.instances.problem import Problem
+from routefront.instances.vehicle_rules import required_customers
 from routefront.models.reachability import DEPOT_NODE, CustomerColumns, Reachability
 
 MOST_ARCS = 150_000
 # Filtering looks at every pair of customers for every vehicle type.
 MOST_PAIRS = 1_500_000
-# In the model's units, the day and the total load are between these.
+# In the model's units, the day, each total load and each limit on distance are between these.
 SMALLEST_EXTENT, LARGEST_EXTENT = 10.0, 2000.0
 # Limits are eased by this, so that a solver's tolerance loses no plan that only just keeps one.
 MARGIN = 1e-5
+# A step of load or time below this share of its range could hide a cycle within solver tolerances.
+SAFE_STEP = 1e-4
 
 ArcKey = tuple[int, int, int]
 
@@ -34,12 +37,16 @@ class Arc(NamedTuple):
     soonest: float
     latest: float
 
+    @property
+    def distance(self) -> float:
+        return self.loaded_distance + self.empty_distance
+
 
 class ArcGraph(CustomerColumns):
     """`arcs[type, origin, target]`, and each customer's range of arrival times.
 
-    Its times count `time_unit`s from `time_origin`, and its loads count `load_unit`s, so that a solver's
-    tolerances mean the same whatever the user's units are.
+    Its times count `time_unit`s from `time_origin`, so that a solver's tolerances mean the same whatever the
+    user's units are. A customer is `in_play` unless it is optional and no arc leads to it.
     """
 
     def __init__(self, problem: Problem, checkpoint: Callable[[], None]) -> None:
@@ -57,7 +64,8 @@ class ArcGraph(CustomerColumns):
             reaches[kind] = Reachability(problem, self, problem.vehicles[kind])
         self.time_origin = min((reach.opening for reach in reaches.values()), default=0.0)
         last = max((reach.latest[reach.usable].max(initial=0.0) for reach in reaches.values()), default=0.0)
-        self.time_unit = _unit_for(last - self.time_origin)
+        self.time_unit = unit_for(last - self.time_origin)
+        self._openings = {kind: float(self._moment(reach.opening)) for kind, reach in reaches.items()}
         for kind, reach in reaches.items():
             checkpoint()
             self._add_arcs(kind, reach)
@@ -70,11 +78,12 @@ class ArcGraph(CustomerColumns):
             self.leaving[key[1]].append(key)
             self.entering[key[2]].append(key)
             self.links.setdefault(key[1:], []).append(key)
+        self.required = required_customers(problem)
+        self.in_play = self.required | [bool(self.entering[at]) for at in range(size)]
 
     def opening(self, kind: int) -> float:
-        """When a vehicle type's depot opens."""
-        depot = self.problem.network.depot_index[self.problem.vehicles[kind].depot]
-        return float(self._moment(self.problem.depots[depot].open))
+        """A vehicle type's earliest departure: its depot is open, and its shift has started."""
+        return self._openings[kind]
 
     def _moment(self, time: Any) -> Any:
         return (time - self.time_origin) / self.time_unit
@@ -85,8 +94,6 @@ class ArcGraph(CustomerColumns):
         # So late a limit stands for never: no vehicle gets there, however it puts off its departure.
         self.latest[self.latest > 2 * self.latest_arrival.max() + 1] = math.inf
         self.opens, self.service = np.maximum(0.0, self._moment(self.opens)), self.service / self.time_unit
-        self.load_unit = _unit_for(float(self.load.sum()))
-        self.load = self.load / self.load_unit
 
     def _add_arcs(self, kind: int, reach: Reachability) -> None:
         _require_at_most(len(self.arcs) + int(reach.allowed.sum()), MOST_ARCS, "arcs")
@@ -111,7 +118,7 @@ class ArcGraph(CustomerColumns):
             self.arcs[kind, link[0], link[1]] = Arc(*figures)
 
 
-def _unit_for(extent: float) -> float:
+def unit_for(extent: float) -> float:
     """1 if that suits a solver, and else a power of two, by which dividing is exact."""
     if extent <= 0 or SMALLEST_EXTENT <= extent <= LARGEST_EXTENT:
         return 1.0

@@ -1,7 +1,8 @@
 """The pieces that the families of constraints are made of."""
 
-from collections.abc import Callable, Iterable, Iterator, Mapping
-from dataclasses import dataclass
+from collections import defaultdict
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, field
 from typing import Any
 
 import pyomo.core as pyo
@@ -20,6 +21,8 @@ class ModelBuilder:
     model: Any
     drives: dict[ArcKey, Any]
     checkpoint: Callable[[], None]
+    # For each optional customer, a binary that is 1 if it is not served.
+    skipped: dict[int, Any] = field(default_factory=dict)
 
     @property
     def customers(self) -> range:
@@ -28,6 +31,12 @@ class ModelBuilder:
     def total(self, keys: Iterable[ArcKey], weight: Callable[[ArcKey], float] = lambda _: 1.0) -> Expression:
         """Σ weight × drives over some arcs."""
         return pyo.quicksum(float(factor) * self.drives[key] for key in keys if (factor := weight(key)))
+
+    def if_served(self, customer: int, amount: float = 1.0) -> Expression:
+        """An amount, or 0 in a plan that leaves the customer out."""
+        if not self.graph.in_play[customer]:
+            return 0.0
+        return float(amount) * (1 - self.skipped[customer]) if customer in self.skipped else float(amount)
 
     def variables(self, name: str, keys: Iterable[Any], **domain: Any) -> dict[Any, Any]:
         """A variable for each customer number, or for each pair of them."""
@@ -59,6 +68,14 @@ def node_id(graph: ArcGraph, node: int) -> str:
     return graph.problem.customers[node].id if node >= 0 else ""
 
 
+def by_kind(keys: Iterable[ArcKey]) -> dict[int, list[ArcKey]]:
+    """The arcs of each vehicle type."""
+    groups = defaultdict(list)
+    for key in keys:
+        groups[key[0]].append(key)
+    return groups
+
+
 @dataclass(frozen=True)
 class Flow:
     """A single-commodity flow (Gavish and Graves, 1978): a variable per link, 0 unless it is driven."""
@@ -67,12 +84,12 @@ class Flow:
     on: dict[tuple[int, int], Any]
 
     def into(self, customer: int) -> Expression:
-        return self._sum(key[1:] for key in self.builder.graph.entering[customer])
+        return self.sum_on(key[1:] for key in self.builder.graph.entering[customer])
 
     def out_of(self, customer: int) -> Expression:
-        return self._sum(key[1:] for key in self.builder.graph.leaving[customer])
+        return self.sum_on(key[1:] for key in self.builder.graph.leaving[customer])
 
-    def _sum(self, links: Iterable[tuple[int, int]]) -> Expression:
+    def sum_on(self, links: Iterable[tuple[int, int]]) -> Expression:
         return pyo.quicksum(self.on[link] for link in dict.fromkeys(links) if link in self.on)
 
 
@@ -104,7 +121,7 @@ def add_flow(
 def add_positive_parts(
     builder: ModelBuilder, name: str, terms: Mapping[int, tuple[Expression, Span]], *, exact: bool
 ) -> dict[int, Expression]:
-    """max(0, term) for each customer's term, whose range is given.
+    """max(0, term) for each customer's term, whose range is given. A term may also be 0 outside that range.
 
     Without `exact` the part is only bounded from below, which suffices where more of it never helps.
     """
@@ -122,3 +139,30 @@ def add_positive_parts(
 
     builder.constrain(f"{name}_definition", relations())
     return {key: part.get(key, term if high > 0 else 0.0) for key, (term, (_, high)) in terms.items()}
+
+
+def add_priced_by_type(
+    builder: ModelBuilder,
+    name: str,
+    amounts: Mapping[int, tuple[Expression, list[ArcKey]]],
+    rates: Sequence[float],
+    most: Callable[[ArcKey], float],
+) -> Expression:
+    """Σ each customer's amount × the rate of the type that drives one of its arcs, on which it is `most`.
+
+    Where those types differ in their rates, the amount is split into a share for each, 0 unless it drives.
+    """
+    graph, shares, definition = builder.graph, pyo.Var(pyo.Any, dense=False, within=pyo.NonNegativeReals), []
+    builder.model.add_component(name, shares)
+    prices = []
+    for at, (amount, keys) in amounts.items():
+        if len(distinct := {rates[key[0]] for key in keys}) <= 1:
+            prices += [rate * amount for rate in distinct]
+            continue
+        groups = by_kind(filter(most, keys))
+        share = {kind: shares[graph.problem.vehicles[kind].id, node_id(graph, at)] for kind in groups}
+        definition += [share[kind] <= builder.total(group, most) for kind, group in groups.items()]
+        definition.append(sum(share.values()) == amount)
+        prices += [rates[kind] * variable for kind, variable in share.items()]
+    builder.constrain(f"{name}_definition", definition)
+    return sum(prices)

@@ -2,14 +2,21 @@
 
 import math
 from collections.abc import Callable, Collection
+from functools import partial
+from typing import Any
 
 import numpy as np
 import pyomo.core as pyo
 
-from routefront.models.compact import routing_constraints
-from routefront.models.compact.arc_graph import ArcGraph
-from routefront.models.compact.building_blocks import ModelBuilder, node_id
-from routefront.models.compact.objective_expressions import objective_expressions, required_time_terms
+from routefront.models.compact import load_constraints, routing_constraints
+from routefront.models.compact.arc_graph import SAFE_STEP, ArcGraph
+from routefront.models.compact.building_blocks import Expression, ModelBuilder, node_id
+from routefront.models.compact.objective_expressions import (
+    TIME_TERMS,
+    ObjectiveExpressions,
+    required_time_terms,
+)
+from routefront.models.compact.route_durations import RouteDurations
 from routefront.models.compact.time_constraints import (
     Times,
     add_flexible_departure,
@@ -20,17 +27,23 @@ from routefront.models.reachability import DEPOT_NODE
 SHORTEST_TYPICAL_LEG = 1e-4
 
 
+def no_deadline() -> None:
+    """The checkpoint of work that may take as long as it needs."""
+
+
 def build_model(
     graph: ArcGraph,
     objectives: Collection[str],
     *,
     monotone: bool,
-    checkpoint: Callable[[], None] = lambda: None,
+    on_demand: Collection[str] = (),
+    checkpoint: Callable[[], None] = no_deadline,
 ) -> ModelBuilder:
     """A model with `value[name]` for each of the objectives, and no objective function yet.
 
     A `monotone` model is right only while those are minimised or capped: it leaves out what they do not
-    need. Otherwise every variable has the evaluator's value in every solution.
+    need. Otherwise every variable has the evaluator's value in every solution. The objectives that are
+    `on_demand` are stated only when their `value` is first looked up.
     """
     builder = _start_model(graph, checkpoint)
     routing_constraints.serve_each_customer(builder)
@@ -38,18 +51,27 @@ def build_model(
     routing_constraints.limit_fleet(builder)
     routing_constraints.require_enough_vehicles(builder)
     routing_constraints.forbid_two_cycles(builder)
-    acyclic = routing_constraints.limit_loads(builder)
-    terms = (
-        required_time_terms(graph.problem, objectives) if monotone else {"waiting", "early", "late", "start"}
-    )
+    acyclic = load_constraints.limit_loads(builder)
+    load_constraints.limit_distances(builder)
+    terms = required_time_terms(graph.problem, objectives) if monotone else TIME_TERMS
     times = _add_times(builder, terms, monotone=monotone)
-    if not acyclic and not (times and _time_eliminates_subtours(builder.graph)):
-        routing_constraints.eliminate_subtours(builder)
-    values = objective_expressions(builder, times, terms, monotone=monotone)
-    builder.model.value = pyo.Expression(
-        list(objectives), initialize={name: values[name] for name in objectives}
-    )
+    durations = RouteDurations(builder, times) if times else None
+    if durations:
+        durations.limit()
+    acyclic = acyclic or bool(times and _time_eliminates_subtours(graph))
+    if not acyclic or routing_constraints.limits_stops(graph.problem):
+        routing_constraints.count_stops(builder)
+    expressions = ObjectiveExpressions(builder, times, durations, terms, exact=not monotone)
+    builder.model.value = pyo.Expression(list(objectives), rule=partial(_value, expressions, set(on_demand)))
     return builder
+
+
+def _value(expressions: ObjectiveExpressions, deferred: set[str], _model: Any, name: str) -> Expression:
+    """Pyomo calls this for each name at first, and again when a name that was skipped is looked up."""
+    if name in deferred:
+        deferred.remove(name)
+        return pyo.Expression.Skip
+    return expressions.of(name)
 
 
 def is_well_scaled(builder: ModelBuilder) -> bool:
@@ -76,10 +98,11 @@ def _start_model(graph: ArcGraph, checkpoint: Callable[[], None]) -> ModelBuilde
     return ModelBuilder(graph, model, {key: model.drives[label] for key, label in labels.items()}, checkpoint)
 
 
-def _add_times(builder: ModelBuilder, terms: set[str], *, monotone: bool) -> Times | None:
+def _add_times(builder: ModelBuilder, terms: frozenset[str], *, monotone: bool) -> Times | None:
     graph, problem = builder.graph, builder.graph.problem
     limited = any(vehicle.max_duration < math.inf for vehicle in problem.vehicles)
     deadline = min(graph.closes.min(), *(depot.close for depot in problem.depots))
+    deadline = min(deadline, *(vehicle.shift_end for vehicle in problem.vehicles))
     if not terms and not limited and deadline == math.inf:
         return None
     flexible = problem.settings.departure == "flexible"
@@ -99,4 +122,4 @@ def _add_times(builder: ModelBuilder, terms: set[str], *, monotone: bool) -> Tim
 
 def _time_eliminates_subtours(graph: ArcGraph) -> bool:
     steps = [graph.service[key[1]] + arc.time for key, arc in graph.arcs.items() if DEPOT_NODE not in key[1:]]
-    return bool(min(steps, default=math.inf) > routing_constraints.SAFE_STEP * graph.latest_arrival.max())
+    return bool(min(steps, default=math.inf) > SAFE_STEP * graph.latest_arrival.max())

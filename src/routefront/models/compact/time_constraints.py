@@ -1,14 +1,14 @@
-"""The time constraints: the schedule from the depot's opening, a flexible departure, and durations."""
+"""The time constraints: the schedule from the earliest departure, and a flexible departure.
+
+Every time of a customer who is not served is 0.
+"""
 
 import math
-from collections.abc import Iterator
 from dataclasses import dataclass, replace
-from typing import Any
 
 import pyomo.core as pyo
 
-from routefront.instances.input_limits import TOLERANCE
-from routefront.models.compact.arc_graph import MARGIN, ArcKey
+from routefront.models.compact.arc_graph import ArcGraph, ArcKey
 from routefront.models.compact.building_blocks import (
     Expression,
     Flow,
@@ -22,11 +22,15 @@ from routefront.models.reachability import DEPOT_NODE
 
 @dataclass(frozen=True)
 class Times:
-    """Each customer's arrival and wait, and the flow of the times at which customers are left."""
+    """Each customer's arrival and wait, and the flow of the times at which customers are left.
+
+    That flow is for a vehicle that left at opening. `delay` is how much later a flexible one is on each link.
+    """
 
     arrival: dict[int, Expression]
     wait: dict[int, Expression]
     leave: Flow
+    delay: Flow | None = None
 
     def start(self, customer: int) -> Expression:
         return self.arrival[customer] + self.wait[customer]
@@ -41,14 +45,31 @@ def before(
 ) -> tuple[Expression, Span]:
     """moment − arrival, with its range."""
     soonest, latest = arrival_span(builder, customer)
-    return float(moment) - arrival, (moment - latest, moment - soonest)
+    return builder.if_served(customer, moment) - arrival, (moment - latest, moment - soonest)
+
+
+def after(
+    builder: ModelBuilder, customer: int, arrival: Expression, moment: float
+) -> tuple[Expression, Span]:
+    """arrival − moment, with its range."""
+    soonest, latest = arrival_span(builder, customer)
+    span = soonest - moment, latest - moment
+    if moment < 0 and customer in builder.skipped:
+        # It can be a whole Unix time. On the arcs it cancels against nothing, and can rule them out.
+        return arrival + builder.total(builder.graph.entering[customer], lambda _: -moment), span
+    return arrival - builder.if_served(customer, moment), span
+
+
+def longest_delay(graph: ArcGraph) -> float:
+    """No flexible departure is put off by more."""
+    return max(0.0, min(float(graph.opens.max()), float(graph.latest_arrival.max())))
 
 
 def add_schedule(builder: ModelBuilder, *, exact: bool) -> Times:
     """arrival = leaving time before + travel; wait = max(0, earliest − arrival); leave = start + service.
 
-    The ranges of the leaving times hold the windows and the depots' closing. Without `exact` a vehicle may
-    idle, which is harmless where earlier is never worse.
+    The ranges of the leaving times hold the windows, the shifts and the depots' closing. Without `exact` a
+    vehicle may idle, which is harmless where earlier is never worse.
 
     Covers `satisfaction` (2.10)–(2.12), `city` (6) and (8), `due-time` (2.7), (2.8), (2.15) and (2.16), and
     `priority` (6)–(8).
@@ -76,7 +97,10 @@ def add_schedule(builder: ModelBuilder, *, exact: bool) -> Times:
     times = Times(arrival, add_positive_parts(builder, "idle", early, exact=exact), leave)
     builder.constrain(
         "service",
-        (leave.out_of(at) == times.start(at) + float(graph.service[at]) for at in builder.customers),
+        (
+            leave.out_of(at) == times.start(at) + builder.if_served(at, graph.service[at])
+            for at in builder.customers
+        ),
     )
     return times
 
@@ -92,8 +116,7 @@ def add_flexible_departure(builder: ModelBuilder, times: Times) -> Times:
 
         delay passed on = max(0, delay − wait).
     """
-    graph = builder.graph
-    most = max(0.0, min(float(graph.opens.max()), float(graph.latest_arrival.max())))
+    most = longest_delay(builder.graph)
     forward_slack = add_flow(builder, "bearable", lambda link: link[1] != DEPOT_NODE, lambda _: (0.0, most))
     _define_forward_slack(builder, times, forward_slack, most)
     delay = add_flow(builder, "delay", lambda link: link[1] != DEPOT_NODE, lambda _: (0.0, most))
@@ -103,11 +126,11 @@ def add_flexible_departure(builder: ModelBuilder, times: Times) -> Times:
     surplus = {at: (delay.into(at) - times.wait[at], (-most, most)) for at in builder.customers}
     passed_on = add_positive_parts(builder, "delay_left", surplus, exact=True)
     builder.constrain("absorption", (delay.out_of(at) == passed_on[at] for at in builder.customers))
-    _limit_durations(builder, times.leave, delay, most)
     return replace(
         times,
         arrival={at: times.arrival[at] + delay.into(at) for at in builder.customers},
         wait={at: times.wait[at] - delay.into(at) + passed_on[at] for at in builder.customers},
+        delay=delay,
     )
 
 
@@ -122,31 +145,3 @@ def _define_forward_slack(builder: ModelBuilder, times: Times, forward_slack: Fl
     builder.constrain(
         "slack", (forward_slack.into(at) == onward[at] - overshoot.get(at, 0.0) for at in builder.customers)
     )
-
-
-def _limit_durations(builder: ModelBuilder, leave: Flow, delay: Flow, most: float) -> None:
-    """end − (opening + the departure's delay) ≤ max_duration, with that delay carried to the route's end.
-
-    No paper has it. With a fixed departure, the ranges of the leaving times hold this limit.
-    """
-    graph, vehicles = builder.graph, builder.graph.problem.vehicles
-    if all(vehicle.max_duration == math.inf for vehicle in vehicles):
-        return
-    carried = add_flow(builder, "departure_delay", lambda link: link[0] != DEPOT_NODE, lambda _: (0.0, most))
-
-    def allowed(key: ArcKey) -> float:
-        """The latest time to set out on the last arc, for a vehicle that left at opening."""
-        longest = (vehicles[key[0]].max_duration + TOLERANCE) / graph.time_unit + MARGIN
-        return max(
-            -most - 1, min(graph.opening(key[0]) + longest - graph.arcs[key].time, graph.arcs[key].latest)
-        )
-
-    def relations() -> Iterator[Any]:
-        for at in builder.customers:
-            yield carried.out_of(at) == carried.into(at) + delay.on.get((DEPOT_NODE, at), 0.0)
-            if (at, DEPOT_NODE) in graph.links:
-                yield leave.on[at, DEPOT_NODE] - carried.on[at, DEPOT_NODE] <= builder.total(
-                    graph.links[at, DEPOT_NODE], allowed
-                )
-
-    builder.constrain("duration", relations())
