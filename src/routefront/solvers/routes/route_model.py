@@ -22,6 +22,7 @@ from routefront.solvers.routes.node_solver import Tree
 from routefront.solvers.routes.parameters import RoutesParameters
 from routefront.solvers.routes.pricing.graphs import TimeDependence, build_graphs
 from routefront.solvers.routes.pricing.pricer import NO_BUDGET, OverBudgetError, Pricer
+from routefront.solvers.routes.pricing.resource_limits import has_resource_limits
 from routefront.solvers.routes.time_grid.grid import bucket_width
 from routefront.solvers.routes.time_grid.source import PricedGrids
 from routefront.solvers.routes.type_aggregation import drop_dominated_first_arcs
@@ -70,6 +71,7 @@ class RouteModel:
                 time_dependence.prices_visits
                 or time_dependence.departure_matters
                 or time_dependence.prices_waiting
+                or time_dependence.prices_overtime
                 or parameters.pricing == "grid"
             )
             and all(map(bucket_width, self._graphs))
@@ -119,6 +121,8 @@ class RouteModel:
         )
         self._pricer.enforces_capacity |= self._has_short_full_routes(incumbent)
         if self._pool is None and self.can_use_grid:
+            # Labelling has to show that it is quick enough with these, and not only without.
+            self._pricer.enforces_capacity |= has_resource_limits(self._data)
             if self._grids is None and self._parameters.pricing == "auto":
                 self._pricer.budget = LABELLING_BUDGET
                 with contextlib.suppress(OverBudgetError):
