@@ -80,7 +80,7 @@ def findings_on(seed, *, with_rules=False, front_every=4, goals_every=8, only=No
         for question, method, judge in questions:
             names = linear if method in ("compact", "cpsat", "formulate") else any_sum
             support = ALL_METHODS[METHODS.get(method, METHODS["compact"])["method"]].support
-            if only in (None, method) and support.covers(problem.features, names[:1]):
+            if (only is None or method in only) and support.covers(problem.features, names[:1]):
                 yield Finding(question, method, judge(problem, names, method, seed))
 
 

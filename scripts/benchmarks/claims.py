@@ -14,11 +14,11 @@ from tests import claims, oracle
 BATCH = 20
 
 
-def try_seeds(first: int, last: int, method: str | None, with_rules: bool) -> list[claims.Finding]:
+def try_seeds(first: int, last: int, methods: list[str] | None, with_rules: bool) -> list[claims.Finding]:
     findings = []
     for seed in range(first, last):
         try:
-            found = list(claims.findings_on(seed, only=method, with_rules=with_rules))
+            found = list(claims.findings_on(seed, only=methods, with_rules=with_rules))
         except Exception:
             found = [claims.Finding("any", "any", f"crash: {traceback.format_exc(limit=-4)}")]
         for finding in found:
@@ -33,12 +33,14 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--problems", type=int, default=10_000)
     parser.add_argument("--first-seed", type=int, default=0)
-    parser.add_argument("--method", choices=[*claims.METHODS, "formulate"], help="check this one alone")
+    parser.add_argument(
+        "--methods", nargs="+", choices=[*claims.METHODS, "formulate"], help="check only these"
+    )
     parser.add_argument("--rules", action="store_true", help="draw the planner's rules too")
     options = parser.parse_args()
     end = options.first_seed + options.problems
     batches = [
-        (first, min(first + BATCH, end), options.method, options.rules)
+        (first, min(first + BATCH, end), options.methods, options.rules)
         for first in range(options.first_seed, end, BATCH)
     ]
     counts: dict[tuple[str, str], Counter[str]] = {}

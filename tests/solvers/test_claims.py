@@ -26,7 +26,7 @@ def points_of(result):
     return result.to_frame()[list(result.objectives)].to_numpy(float)
 
 
-@pytest.mark.parametrize("seed", [*range(48), 1801, 3217])
+@pytest.mark.parametrize("seed", [*range(48), 1801, 3217, 3684, 6104])
 def test_every_exact_method_agrees_with_exhaustive_search_in_any_units(seed):
     assert [finding for finding in claims.findings_on(seed) if finding.verdict != claims.RIGHT] == []
 

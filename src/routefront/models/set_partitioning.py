@@ -30,8 +30,9 @@ def partition_model(rows: Any, lower: Floats, upper: Floats, values: Mapping[str
 
     def total(routes: Any, factors: Any) -> Any:
         terms = zip(factors.tolist(), routes.tolist(), strict=True)
+        # Beside routes, scaling a row of tiny values would give `zero` a coefficient that misleads HiGHS.
         return LinearExpression(
-            [model.zero, *(MonomialTermExpression((factor, picks[at])) for factor, at in terms)]
+            [MonomialTermExpression((factor, picks[at])) for factor, at in terms] or [model.zero]
         )
 
     model.rows = pyo.ConstraintList()
