@@ -8,7 +8,7 @@ from routefront.instances.tables import ROWS, Place
 from routefront.models.restatement import Restatement
 from routefront.runtime.clock import Clock
 from routefront.runtime.options import Options
-from routefront.solvers.diagnosis.elastic_relaxation import find_cures
+from routefront.solvers.diagnosis.cure_search import find_cures
 from routefront.solvers.diagnosis.quick_checks import infeasibility_causes
 from routefront.solvers.method_table import FRONT_METHODS, GOAL_METHODS, METHODS
 from routefront.solvers.routes.parameters import RoutesParameters
@@ -97,7 +97,7 @@ def is_restated(problem):
     ("shortcut", "problem"),
     [
         (infeasibility_causes, lambda: line_problem(a={"latest": 1})),
-        (lambda problem: find_cures(problem, ["a"], Clock(1)), lambda: line_problem(a={"latest": 1})),
+        (lambda problem: find_cures(problem, [], Clock(1)), lambda: line_problem(a={"latest": 1})),
         (equivalent_types, lambda: line_problem(vehicles=[{"id": name, "depot": "D"} for name in "uv"])),
         (lists_routes, line_problem),
         (prices_on_a_grid, lambda: line_problem(a={"latest": 50})),

@@ -2,24 +2,12 @@ import pytest
 
 import routefront as rf
 from routefront.solvers.diagnosis.quick_checks import infeasibility_causes
+from tests.cures import cured
 from tests.oracle import feasible_plans, tiny_problem
 from tests.support import DATA, line_problem
 
 ONE_EACH = {name: {"demand": 1} for name in "abc"}
 CLASH = {"van": {"count": 1}, "a": {"latest": 10, "service": 12}, "b": {"latest": 20}}
-
-
-def cured(problem, cure):
-    for change in cure["changes"]:
-        if change["table"] == "settings":
-            problem = problem.with_settings(**{change["field"]: change["new"]})
-            continue
-        rows = getattr(problem, change["table"])
-        rows = [
-            row.replace(**{change["field"]: change["new"]}) if row.id == change["id"] else row for row in rows
-        ]
-        problem = problem.replace(**{change["table"]: rows})
-    return problem
 
 
 @pytest.mark.parametrize(

@@ -18,9 +18,12 @@ STRAINS = {
     "duration": "The route through {who} is past the max_duration of {id}.",
     "close": "The route through {who} is back after depot {id} closes.",
     "late": "It is late at {who}.",
-    "shift": "The route through {who} ends after the shift of {id}.",
+    "shift": "The route through {who} does not fit the shift of {id}.",
     "distance": "The route through {who} is past the max_distance of {id}.",
     "stops": "The route through {who} is past the max_stops of {id}.",
+    "skills": "It serves {who} by a vehicle that lacks a skill or is not allowed.",
+    "first_stops": "It does not keep {who} among the first stops of {id}.",
+    "coverage": "It leaves out {who}.",
 }
 OTHER_STRAIN = "It breaks the rule {rule} at {who}."
 NO_ROUTES = "No vehicle is used."

@@ -49,7 +49,10 @@ class _Cause(TypedDict):
 
 @keeping_other_keys
 class _Change(TypedDict):
-    rule: Literal["fleet", "capacity", "late", "close", "duration"]
+    rule: Literal[
+        "fleet", "capacity", "late", "close", "duration",
+        "shift", "distance", "stops", "skills", "first_stops", "coverage",
+    ]  # fmt: skip
     id: str
     customers: list[str]
 

@@ -1,24 +1,22 @@
-"""The changes to a problem that make a given plan feasible."""
+"""A cure: some changes to a problem, with a plan that they make feasible. Its size, and its wording."""
 
-import math
-from collections.abc import Iterable
+from collections.abc import Mapping
 from typing import Any, NamedTuple
 
+from routefront.instances.load_kinds import Load, amount_of, kinds_of
 from routefront.instances.problem import Problem
 from routefront.instances.time_wording import is_in_minutes, moment, span
 from routefront.models.evaluation import EvaluatedPlan
-from routefront.models.feasibility import Violation
-from routefront.text import figure
+from routefront.solvers.diagnosis.cause_wording import amount_in
+from routefront.solvers.diagnosis.changes import Change
+from routefront.text import counted, figure, listing
 
-FIELDS = {
-    "fleet": ("vehicles", "count"),
-    "capacity": ("vehicles", "capacity"),
-    "duration": ("vehicles", "max_duration"),
-    "close": ("depots", "close"),
-    "late": ("customers", "latest"),
-}
 # A planner can move an appointment or hire a van far more easily than make one hold more.
-CHANGE_WEIGHTS = {"capacity": 8}
+CAPACITY_WEIGHT = 8
+# What each name that a list gains or loses counts for, and what leaving a customer out does.
+NAME_SIZES = {"skills": 0.5, "allowed_vehicles": 0.2, "first_stops": 0.2}
+LEAVING_OUT_SIZE = 3.0
+MOMENTS = ("latest", "close", "shift_start", "shift_end")
 MOST_CHANGES_TOLD = 8
 
 
@@ -38,21 +36,6 @@ ALLOW_LATE = Relaxation("allow_late", True, 1.5, "late arrivals are allowed")
 RELAXATIONS = {each.field: each for each in (LEAVE_LATER, SERVE_EARLY, ALLOW_LATE)}
 
 
-class Change(NamedTuple):
-    """One cell's new value. `customers` are those of the routes that needed it.
-
-    A setting has no row, so its `rule` and `id` are those of the first violation that it removes.
-    """
-
-    rule: str
-    table: str
-    id: str
-    field: str
-    old: Any
-    new: Any
-    customers: tuple[str, ...]
-
-
 class Cure(NamedTuple):
     changes: tuple[Change, ...]
     plan: EvaluatedPlan
@@ -61,14 +44,19 @@ class Cure(NamedTuple):
         """Each change counts a little for itself, and then as a share of what it changes."""
         opening = min(row.open for row in problem.depots)
         day = max((route.end for route in self.plan.routes), default=0.0) - opening
-        fleet = sum(row.count or 0 for row in problem.vehicles)
-        wholes = {"fleet": fleet, "late": day, "close": day}
+        wholes = {"count": sum(row.count or 0 for row in problem.vehicles), **dict.fromkeys(MOMENTS, day)}
 
         def share(change: Change) -> float:
             if change.table == "settings":
                 return RELAXATIONS[change.field].size
-            whole = wholes.get(change.rule, change.old) or change.new
-            return float(CHANGE_WEIGHTS.get(change.rule, 1) * (change.new - change.old) / whole)
+            if change.field == "skip_cost":
+                return LEAVING_OUT_SIZE
+            if change.field in NAME_SIZES:
+                return NAME_SIZES[change.field] * amount_changed(change)
+            if change.field == "capacity":
+                kinds = _raised_kinds(change.old, change.new).values()
+                return CAPACITY_WEIGHT * sum((new - old) / (old or new) for old, new in kinds)
+            return float(amount_changed(change) / (wholes.get(change.field, change.old) or change.new or 1))
 
         return sum(0.05 + share(change) for change in self.changes)
 
@@ -81,41 +69,18 @@ class Cure(NamedTuple):
             told[-1] += f", at cost {figure(self.plan.objectives['cost'])}"
         return {
             "message": "; ".join(told),
-            "changes": [{**change._asdict(), "customers": list(change.customers)} for change in self.changes],
+            "changes": [change.to_dict() for change in self.changes],
             "routes": self.plan.to_dict(brief=True)["routes"],
         }
 
 
-def changes_for(problem: Problem, plan: EvaluatedPlan) -> tuple[Change, ...]:
-    """The least changes, rounded up to neat figures, that remove a plan's violations."""
-    changes: dict[tuple[str, str], Change] = {}
-    for violation in plan.violations:
-        if violation.rule in FIELDS:
-            change = _change_for(problem, plan, violation)
-            earlier = changes.get((change.rule, change.id), change._replace(customers=()))
-            merged = change._replace(
-                new=max(earlier.new, change.new), customers=earlier.customers + change.customers
-            )
-            changes[change.rule, change.id] = merged
-    return tuple(changes.values())
-
-
-def changed(problem: Problem, changes: Iterable[Change]) -> Problem:
-    fields: dict[tuple[str, str], dict[str, float]] = {}
-    settings = problem.settings
-    for change in changes:
-        if change.table == "settings":
-            settings = settings.replace(**{change.field: change.new})
-        else:
-            fields.setdefault((change.table, change.id), {})[change.field] = change.new
-    tables = {
-        table: [
-            row.replace(**fields[table, row.id]) if (table, row.id) in fields else row
-            for row in getattr(problem, table)
-        ]
-        for table in {table for table, _ in fields}
-    }
-    return problem.replace(**tables, settings=settings)
+def amount_changed(change: Change) -> float:
+    """Of a change to a number, a capacity or a list of names."""
+    if isinstance(change.new, tuple):
+        return abs(len(change.new) - len(change.old))
+    if isinstance(change.new, Mapping):
+        return sum(new - old for old, new in _raised_kinds(change.old, change.new).values())
+    return float(abs(change.new - change.old))
 
 
 def relaxed(problem: Problem, relaxation: Relaxation) -> Problem:
@@ -127,42 +92,54 @@ def change_of_setting(problem: Problem, relaxation: Relaxation, violation: Chang
     return violation._replace(table="settings", field=relaxation.field, old=old, new=relaxation.value)
 
 
-def _change_for(problem: Problem, plan: EvaluatedPlan, violation: Violation) -> Change:
-    table, field = FIELDS[violation.rule]
-    vehicle = next(row for row in problem.vehicles if row.id == violation.vehicle)
-    id_ = {"vehicles": vehicle.id, "depots": vehicle.depot, "customers": violation.customer or ""}[table]
-    network = problem.network
-    if table == "customers":
-        old = problem.customers[network.customer_index[id_] - network.first_customer].latest
-    else:
-        old = getattr(vehicle if table == "vehicles" else problem.depots[network.depot_index[id_]], field)
-    if violation.route is None:
-        # The smallest routes are the ones that the fleet has no room for.
-        routes = sorted(
-            (route for route in plan.routes if route.vehicle == vehicle.id),
-            key=lambda route: len(route.customers),
-        )
-        customers = tuple(
-            customer for route in routes[: int(violation.amount)] for customer in route.customers
-        )
-        return Change(violation.rule, table, id_, field, int(old), int(old + violation.amount), customers)
-    customers = (id_,) if table == "customers" else plan.routes[violation.route - 1].customers
-    steps = 1 if violation.rule != "capacity" and is_in_minutes(problem) else 100
-    new = max(math.ceil((old + violation.amount) * steps - 1e-7) / steps, old)
-    return Change(violation.rule, table, id_, field, old, new, customers)
+def _raised_kinds(old: Load, new: Load) -> dict[str, tuple[float, float]]:
+    both = {kind: (amount_of(old, kind), amount_of(new, kind)) for kind in kinds_of(new) or ("",)}
+    return {kind: pair for kind, pair in both.items() if pair[0] < pair[1]}
 
 
 def _in_words(problem: Problem, change: Change) -> str:
     if change.table == "settings":
         return f"{RELAXATIONS[change.field].words} (--set {change.field}={str(change.new).lower()})"
-    more = change.new - change.old
-    if change.rule == "fleet":
+    if change.field == "skip_cost":
+        return f"customer {change.id} is left out (a skip_cost of 0)"
+    if change.field in NAME_SIZES:
+        return _names_in_words(change)
+    if change.field == "capacity":
+        kinds = _raised_kinds(change.old, change.new).items()
+        extra = " and ".join(amount_in(kind, new - old) for kind, (old, new) in kinds)
+        whole = " and ".join(amount_in(kind, new) for kind, (_, new) in kinds)
+        return f"{change.id} carries {extra} more ({whole} in all)"
+    more = amount_changed(change)
+    if change.field in MOMENTS:
+        return _moment_in_words(problem, change, more)
+    if change.field == "count":
         depot = next(row.depot for row in problem.vehicles if row.id == change.id)
-        return f"one more {change.id} at {depot}" if more == 1 else f"{more} more of {change.id} at {depot}"
-    if change.rule == "capacity":
-        return f"{change.id} carries {figure(more)} more ({figure(change.new)} in all)"
-    if change.rule == "duration":
-        return f"{change.id} works {span(problem, more)} longer ({span(problem, change.new)} in all)"
-    subject = f"depot {change.id} closes" if change.rule == "close" else f"customer {change.id}"
-    later = f"{span(problem, more)} later" if is_in_minutes(problem) else f"later by {span(problem, more)}"
-    return f"{subject} {later} (until {moment(problem, change.new)})"
+        return (
+            f"one more {change.id} at {depot}" if more == 1 else f"{more:.0f} more of {change.id} at {depot}"
+        )
+    if change.field == "max_stops":
+        return f"{change.id} makes {counted(int(more), 'more stop')} ({change.new} in all)"
+    if change.field == "max_distance":
+        return f"{change.id} drives {figure(more)} farther ({figure(change.new)} in all)"
+    return f"{change.id} works {span(problem, more)} longer ({span(problem, change.new)} in all)"
+
+
+def _names_in_words(change: Change) -> str:
+    if change.field == "first_stops":
+        return f"the first stops of {change.id} no longer include {listing(change.old[len(change.new) :])}"
+    added = change.new[len(change.old) :]
+    if change.field == "skills":
+        return f"{change.id} gets the skill{'s' * (len(added) > 1)} {listing(added)}"
+    return f"customer {change.id} also allows {listing(added)}"
+
+
+def _moment_in_words(problem: Problem, change: Change, more: float) -> str:
+    subject = {
+        "latest": f"customer {change.id}",
+        "close": f"depot {change.id} closes",
+        "shift_start": f"the shift of {change.id} starts",
+        "shift_end": f"the shift of {change.id} ends",
+    }[change.field]
+    way, edge = ("earlier", "from") if change.field == "shift_start" else ("later", "until")
+    by = f"{span(problem, more)} {way}" if is_in_minutes(problem) else f"{way} by {span(problem, more)}"
+    return f"{subject} {by} ({edge} {moment(problem, change.new)})"

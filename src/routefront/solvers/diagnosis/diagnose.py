@@ -5,7 +5,7 @@ from dataclasses import replace
 
 from routefront.runtime.clock import Clock
 from routefront.runtime.options import Listener, Progress
-from routefront.solvers.diagnosis.quick_checks import Cause
+from routefront.solvers.diagnosis.cause import Cause
 from routefront.solvers.method_table import METHODS
 from routefront.solvers.result import Result
 
@@ -21,18 +21,18 @@ PLAN_EXISTS = (
 def diagnosed(result: Result, causes: Sequence[Cause], clock: Clock, progress: Listener | None) -> Result:
     if result.plans or clock.interrupted:
         return result
-    from routefront.solvers.diagnosis.elastic_relaxation import find_cures
+    from routefront.solvers.diagnosis.cure_search import find_cures
 
     seconds = min(MOST_SECONDS, max(clock.remaining, OVERTIME_SECONDS, OVERTIME_SHARE * clock.elapsed))
     METHODS["lns"].load(progress)
     if progress is not None:
         progress(Progress("seeking a cure", result.seconds))
-    unservable, part = [customer for cause in causes for customer in cause.customers], clock.overtime(seconds)
-    cures, notes = find_cures(result.problem, unservable, part), result.notes
+    part = clock.overtime(seconds)
+    cures, notes = find_cures(result.problem, causes, part), result.notes
     if cures and not cures[0].changes:
         cures, notes = cures[:1], (*notes, PLAN_EXISTS)
     diagnosis = {
-        "causes": [{**cause._asdict(), "customers": list(cause.customers)} for cause in causes],
+        "causes": [cause.to_dict() for cause in causes],
         "cures": [cure.to_dict(result.problem) for cure in cures[:MOST_CURES]],
     }
     return replace(result, diagnosis=diagnosis, notes=notes, seconds=result.seconds + part.elapsed)

@@ -1,0 +1,114 @@
+"""Loads and stops that add up to more than the fleet has, or than the part of it that may take them."""
+
+import math
+from collections import Counter
+from collections.abc import Iterator
+from typing import NamedTuple
+
+import numpy as np
+
+from routefront.instances.network import Floats
+from routefront.instances.problem import Problem
+from routefront.solvers.diagnosis.cause import Cause, exceeds
+from routefront.solvers.diagnosis.cause_wording import amount_in
+from routefront.solvers.diagnosis.eligibility import Eligibility
+from routefront.solvers.diagnosis.shortest_ways import Flags
+from routefront.text import counted, figure, listing
+
+# Of the sets of types to which some customers are confined, the commonest are checked.
+MOST_GROUPS = 50
+MOST_NAMED = 5
+
+
+class _Total(NamedTuple):
+    """The `amounts` of a route's customers add up to no more than its type's entry in `limits`."""
+
+    name: str
+    kind: str
+    amounts: Floats
+    limits: Floats
+
+    @property
+    def rule(self) -> str:
+        return "stops" if self.name == "stops" else "capacity"
+
+
+class _Group(NamedTuple):
+    """Some types, and the customers whom no other may serve. The whole fleet has no `name`."""
+
+    name: str
+    types: Flags
+    customers: Flags
+
+
+def overloads(
+    problem: Problem, eligibility: Eligibility, required: Flags, unservable: Flags
+) -> Iterator[Cause]:
+    counts = np.array([math.inf if row.count is None else row.count for row in problem.vehicles])
+    totals = _totals(problem)
+    for group in _groups(problem, eligibility, counts, required):
+        if (vehicles := counts[group.types].sum()) == math.inf:
+            continue
+        # A customer who fails alone has a cause already, which a smaller group would only repeat.
+        members = group.customers & ~unservable if group.name else group.customers
+        for total in totals:
+            room, need = counts[group.types] @ total.limits[group.types], total.amounts[members].sum()
+            if exceeds(need, room, int(vehicles)):
+                smallest_first = np.sort(total.amounts[members & ~unservable])
+                surplus = int(exceeds(np.cumsum(smallest_first), room, int(vehicles)).sum())
+                named = np.flatnonzero(members & bool(group.name)).tolist()
+                ids = tuple(problem.customers[index].id for index in named)
+                message = _in_words(total, group, ids, need, room, int(vehicles))
+                if not required.all():
+                    message += " Optional customers are not counted."
+                yield Cause(total.rule, message, ids, surplus=surplus)
+
+
+def _totals(problem: Problem) -> list[_Total]:
+    loads = problem.loads
+    most_stops = np.array([math.inf if row.max_stops is None else row.max_stops for row in problem.vehicles])
+    return [
+        *(
+            _Total(name, kind, amounts[:, column], loads.capacities[:, column])
+            for name, amounts in (("demand", loads.deliveries), ("pickup", loads.pickups))
+            for column, kind in enumerate(loads.kinds or ("",))
+        ),
+        _Total("stops", "", np.ones(len(problem.customers)), most_stops),
+    ]
+
+
+def _groups(problem: Problem, eligibility: Eligibility, counts: Floats, required: Flags) -> Iterator[_Group]:
+    on_hand = counts > 0
+    yield _Group("", on_hand, required)
+    if eligibility.may_serve.all():
+        return
+    # Each customer's types as bits, so that a test for a subset is quick in a fleet of many types.
+    bits = np.packbits(eligibility.may_serve.T & on_hand, axis=1)
+    names = {np.packbits(on_hand).tobytes(): ""}
+    for skill in eligibility.needed_skills:
+        types = on_hand & [skill in row.skills for row in problem.vehicles]
+        names.setdefault(np.packbits(types).tobytes(), f"the vehicles with the skill {skill}")
+    commonest = Counter(row.tobytes() for row in bits[required]).most_common(MOST_GROUPS)
+    for key in list(dict.fromkeys([*names, *dict(commonest)]))[1:]:
+        packed = np.frombuffer(key, np.uint8)
+        types = np.unpackbits(packed, count=len(counts)).astype(bool)
+        name = names.get(key) or listing(
+            [problem.vehicles[kind].id for kind in np.flatnonzero(types)], MOST_NAMED
+        )
+        if types.any():
+            yield _Group(name, types, required & ~(bits & ~packed).any(axis=1))
+
+
+def _in_words(
+    total: _Total, group: _Group, ids: tuple[str, ...], need: float, room: float, count: int
+) -> str:
+    fleet = counted(count, "vehicle") if group.name else f"the fleet of {counted(count, 'vehicle')}"
+    confined = f"Only {group.name} may serve {counted(len(ids), 'customer')} ({listing(ids, MOST_NAMED)})"
+    if total.name == "stops":
+        subject = confined if group.name else f"There are {counted(int(need), 'customer')} to serve"
+        return f"{subject}, but the max_stops of {fleet} come to {figure(room)}."
+    subject = f"{confined}. Their" if group.name else "The"
+    return (
+        f"{subject} total {total.name} is {amount_in(total.kind, need)}, "
+        f"but the capacity of {fleet} is {amount_in(total.kind, room)}."
+    )
