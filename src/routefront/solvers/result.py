@@ -39,6 +39,12 @@ def relative_gap(value: float | None, bound: float | None) -> float | None:
     return (value - bound) / value if value > bound else 0.0
 
 
+def left_out_of(plan: EvaluatedPlan) -> list[str]:
+    """The customers who must be served, and are not."""
+    uncovered = {violation.customer for violation in plan.violations if violation.rule == "coverage"}
+    return [id_ for id_ in plan.unserved if id_ in uncovered]
+
+
 @dataclass(frozen=True, kw_only=True, repr=False)
 class Result:
     """Rechecked plans, and what is proved about them. `solve`, `front`, `goals` and `check` return one.

@@ -1,24 +1,20 @@
 """`solve`: the best plan for one objective."""
 
-import contextlib
 import math
-from collections.abc import Callable, Mapping
+from collections.abc import Mapping
+from dataclasses import replace
 from typing import Any
 
-from routefront.instances.formats.solution_files import as_plans
-from routefront.instances.plan import Plan
 from routefront.instances.problem import Problem
-from routefront.models.evaluation import evaluate
-from routefront.models.restatement import Restatement
 from routefront.models.scalarisation import Scalarisation
-from routefront.runtime.clock import Clock, OutOfTimeError
+from routefront.runtime.clock import Clock
 from routefront.runtime.incumbent import Incumbent
 from routefront.runtime.options import Listener
-from routefront.runtime.restated_solve import run_restated
-from routefront.runtime.task import Task
 from routefront.solvers.life_cycle import Request, chosen_objective
-from routefront.solvers.method_table import method_named
+from routefront.solvers.method_table import METHODS, method_named
 from routefront.solvers.result import Result
+from routefront.solvers.stage import Run, Stage
+from routefront.solvers.warm_start import WarmStart
 
 
 def solve(
@@ -61,6 +57,8 @@ def solve(
         The method's own parameters, by name.
     start
         Plans to start from, in any form that `check` takes. The answer is never worse than a feasible one.
+        A plan may be for the problem as it was: customers and vehicles that are gone are dropped, new
+        customers are inserted, broken rules are repaired, and the result's `notes` say what was done.
     diagnose
         Whether a result without a plan says why, and which changes to the problem would give one.
     progress
@@ -74,7 +72,8 @@ def solve(
     Raises
     ------
     InputError
-        If an option is wrong. It is an `UnsupportedError` if the method cannot take the problem.
+        If an option is wrong, or the start shares no customer with the problem. It is an `UnsupportedError`
+        if the method cannot take the problem.
     MethodError
         If a solver breaks down, or its answer fails the recheck.
 
@@ -95,17 +94,23 @@ def solve(
         threads=threads,
         params=params,
     )
-    starts = [] if start is None else as_plans(problem, start)
+    warm_start = WarmStart(problem, start)
+    if warm_start.needs_repair:
+        METHODS["lns"].load(progress)
 
-    def work(run: Callable[[Task], None], clock: Clock, is_infeasible: bool) -> Result:
-        incumbent = Incumbent(problem, Scalarisation.of(objective), clock, progress)
-        task = Task(incumbent, clock, request.options, request.parameters, _take_starts(incumbent, starts))
+    def serve_all(run: Run, clock: Clock, is_infeasible: bool) -> Result:
+        stage = Stage(request, Incumbent(problem, Scalarisation.of(objective), clock, progress))
         if is_infeasible:
-            incumbent.raise_bound(math.inf)
+            stage.incumbent.raise_bound(math.inf)
         else:
-            with contextlib.suppress(OutOfTimeError):
-                run_restated(run, task, Restatement(problem, [objective]))
-        return result_of(request, incumbent)
+            plan = warm_start.enter(stage, clock, progress)
+            stage.run(run, clock, plan or (warm_start.hint if warm_start.plans else None))
+            stage.offer(plan)
+        return result_of(request, stage.incumbent)
+
+    def work(run: Run, clock: Clock, is_infeasible: bool) -> Result:
+        result = serve_all(run, clock, is_infeasible)
+        return replace(result, notes=(*result.notes, *warm_start.notes()))
 
     return request.run(work, progress, diagnose=diagnose)
 
@@ -119,16 +124,3 @@ def result_of(request: Request, incumbent: Incumbent) -> Result:
         bound=None if incumbent.bound == math.inf else incumbent.bound,
         notes=tuple(incumbent.notes),
     )
-
-
-def _take_starts(incumbent: Incumbent, starts: list[Plan]) -> Plan | None:
-    """Enter the feasible starts, and return the one that breaks the fewest rules."""
-    evaluated = [evaluate(incumbent.problem, plan) for plan in starts]
-    for plan in evaluated:
-        incumbent.offer(plan)
-    closest = min(evaluated, key=lambda plan: len(plan.violations), default=None)
-    if closest is not None and not closest.feasible:
-        incumbent.notes.append(
-            f"The start is not feasible ({closest.violations[0].message}), so it was only a hint."
-        )
-    return closest

@@ -58,7 +58,7 @@ def test_a_broken_start_is_mended():
     problem = line_problem(van={"count": 1})
     result = search(problem, start=[("van", ["c", "c"]), ("van", ["a"])])
     assert result.value == 60
-    assert "only a hint" in result.notes[0]
+    assert "The start was repaired" in result.notes[-1]
 
 
 def test_a_fleet_that_fits_with_nothing_to_spare():

@@ -12,6 +12,7 @@ from typing import Any
 from routefront.errors import InputError, quote
 from routefront.instances.file_io import naming, read_text
 from routefront.instances.formats.json_documents import looks_like_json, parse_document, require_known_format
+from routefront.instances.formats.node_numbers import ids_by_node, likeliest_ids
 from routefront.instances.formats.numeric_lines import Line, content_lines
 from routefront.instances.plan import Plan, Route, require_known_ids
 from routefront.instances.problem import Problem
@@ -23,13 +24,13 @@ COST_LINE = re.compile(
 BRACKETED_TIME = re.compile(r"\([^()]*\)")
 
 
-def parse_plans(text: str, problem: Problem) -> list[Plan]:
+def parse_plans(text: str, problem: Problem, *, strict: bool = True) -> list[Plan]:
     """The plans in a file of any of the three kinds, told apart by content."""
     if looks_like_json(text):
         return plans_from_document(parse_document(text))
     lines = list(content_lines(text))
     if any(ROUTE_LINE.match(line.text) for line in lines):
-        return [_vrplib_plan(lines, problem)]
+        return [_vrplib_plan(lines, problem, strict)]
     if len(lines) > 1 and re.fullmatch(r"[\d.]+", lines[0].text):
         return [Plan([_cordeau_route(line, problem) for line in lines[1:]])]
     raise InputError("no plan found; give a result document, a VRPLIB .sol file or a Cordeau .res file")
@@ -63,9 +64,9 @@ def stated_cost(text: str) -> tuple[float, float] | None:
     return float(cost), 10.0 ** int(cost.as_tuple().exponent)
 
 
-def _vrplib_plan(lines: list[Line], problem: Problem) -> Plan:
+def _vrplib_plan(lines: list[Line], problem: Problem, strict: bool) -> Plan:
     """Route #k is driven by the fleet's k-th vehicle, and nodes count from 0."""
-    ids = _ids_by_node(problem)
+    ids = ids_by_node(problem)
     last_vehicle = list(accumulate(row.count or problem.usable(row) for row in problem.vehicles))
     routes = []
     for line in lines:
@@ -77,18 +78,12 @@ def _vrplib_plan(lines: list[Line], problem: Problem) -> Plan:
         # Routes past the fleet go to its last type, where the check reports them.
         kind = min(bisect_left(last_vehicle, int(match[1])), len(last_vehicle) - 1)
         nodes = [line.whole(word, "a customer") for word in match[2].split()]
-        if unknown := [node for node in nodes if node not in ids]:
+        if strict and (unknown := [node for node in nodes if node not in ids]):
             raise line.fault(f"unknown customer {unknown[0]}; is this a plan for {quote(problem.name)}?")
-        routes.append(Route(problem.vehicles[kind].id, tuple(ids[node] for node in nodes)))
-    return Plan(routes)
-
-
-def _ids_by_node(problem: Problem) -> dict[int, str]:
-    """Customers by their place in the problem's file: depots first, unless the ids show otherwise."""
-    ids = [place.id for place in (*problem.depots, *problem.customers)]
-    if set(ids) == {str(number) for number in range(1, len(ids) + 1)}:
-        return {int(row.id) - 1: row.id for row in problem.customers}
-    return {node: row.id for node, row in enumerate(problem.customers, len(problem.depots))}
+        routes.append((problem.vehicles[kind].id, nodes))
+    if not strict:
+        ids = likeliest_ids(problem, [nodes for _, nodes in routes])
+    return Plan((vehicle, [ids.get(node, f"node {node}") for node in nodes]) for vehicle, nodes in routes)
 
 
 def _cordeau_route(line: Line, problem: Problem) -> Route:
@@ -104,11 +99,16 @@ def _cordeau_route(line: Line, problem: Problem) -> Route:
     return Route(vehicles[0], tuple(str(line.whole(word, "a customer")) for word in words[5:-1]))
 
 
-def as_plans(problem: Problem, source: Any) -> list[Plan]:
-    """The plans in whatever a user hands over: a file, a result, a document, plans, or a list of routes."""
+def as_plans(problem: Problem, source: Any, *, strict: bool = True) -> list[Plan]:
+    """The plans in whatever a user hands over: a file, a result, a document, plans, or a list of routes.
+
+    Unless it is `strict`, they may name customers and vehicles that the problem lacks.
+    """
     if isinstance(source, str | os.PathLike):
         with naming(source):
-            return as_plans(problem, parse_plans(read_text(Path(source)), problem))
+            return as_plans(
+                problem, parse_plans(read_text(Path(source)), problem, strict=strict), strict=strict
+            )
     if getattr(source, "plans", None) == ():
         raise InputError("the result holds no plan; give one that does")
     source = getattr(source, "plans", source)
@@ -120,7 +120,7 @@ def as_plans(problem: Problem, source: Any) -> list[Plan]:
         plans = list(source)
     else:
         plans = [Plan(source)]
-    for number, plan in enumerate(plans, 1):
+    for number, plan in enumerate(plans if strict else (), 1):
         with naming(f"plan {number}"):
             require_known_ids(problem, plan)
     return plans

@@ -1,0 +1,41 @@
+"""Which customer a node of a VRPLIB solution is. The file has numbers, and no ids."""
+
+import math
+from collections.abc import Mapping, Sequence
+from itertools import pairwise
+
+from routefront.instances.problem import Problem
+
+
+def ids_by_node(problem: Problem) -> dict[int, str]:
+    """Customers by their place in the problem's file: depots first, unless the ids show otherwise."""
+    ids = [place.id for place in (*problem.depots, *problem.customers)]
+    if set(ids) == {str(number) for number in range(1, len(ids) + 1)}:
+        return {int(row.id) - 1: row.id for row in problem.customers}
+    return {node: row.id for node, row in enumerate(problem.customers, len(problem.depots))}
+
+
+def likeliest_ids(problem: Problem, routes: Sequence[Sequence[int]]) -> dict[int, str]:
+    """For a solution of the problem as it once was. A customer who has gone moves all later ones up.
+
+    So where the ids are numbers, they may say more than the places do. A wrong reading scatters the routes.
+    """
+    numbered = {int(row.id): row.id for row in problem.customers if row.id.isdecimal() and len(row.id) < 10}
+    readings = [ids_by_node(problem)]
+    if len(numbered) == len(problem.customers) and problem.depots[0].id.isdecimal():
+        # Files count their places from 0 or from 1.
+        first = 0 if any(row.id == "0" for row in problem.places) else 1
+        readings.append({number - first: id_ for number, id_ in numbered.items()})
+    elif len(numbered) == len(problem.customers):
+        readings.append(numbered)
+    return min(readings, key=lambda ids: _mean_leg(problem, routes, ids))
+
+
+def _mean_leg(problem: Problem, routes: Sequence[Sequence[int]], ids: Mapping[int, str]) -> float:
+    """Infinite for a reading that knows fewer than half of the nodes."""
+    index = problem.network.customer_index
+    known = [[index[ids[node]] for node in route if node in ids] for route in routes]
+    legs = [leg for places in known for leg in pairwise(places)]
+    if not legs or 2 * sum(map(len, known)) < sum(map(len, routes)):
+        return math.inf
+    return float(problem.network.distance(*map(list, zip(*legs, strict=True))).mean())
