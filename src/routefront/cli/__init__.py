@@ -86,7 +86,8 @@ def _about(
 ) -> None:
     """Exact and multi-objective vehicle routing, with every plan rechecked.
 
-    Exit status: 0 an answer; 1 no feasible plan, or a broken rule; 2 bad input; 70 an internal fault.
+    Exit status: 0 an answer; 1 no feasible plan, a partial one, or a broken rule; 2 bad input; 70 an
+    internal fault.
     """
 
 

@@ -23,11 +23,20 @@ def solve(
         str,
         Option(metavar="NAME", help="auto, exact, routes, compact, cpsat, lns, ortools, sa, ga or apaca."),
     ] = "auto",
-    start: Annotated[Path | None, Option(metavar="RESULT", help="A plan to start from and to beat.")] = None,
+    start: Annotated[
+        Path | None,
+        Option(
+            metavar="RESULT",
+            help="A plan to start from and to beat. It is repaired if the problem has changed.",
+        ),
+    ] = None,
+    serve_most: Annotated[
+        bool, Option("--partial", help="If not all customers can be served, serve as many as can be.")
+    ] = False,
 ) -> None:
     """Find the best plan for one objective, with a bound."""
-    find = partial(rf.solve, reading.read(problem), objective, method=method, start=start)
-    raise Exit(0 if run_and_deliver(find, effort, output).plans else 1)
+    find = partial(rf.solve, reading.read(problem), objective, method=method, start=start, partial=serve_most)
+    raise Exit(0 if run_and_deliver(find, effort, output).status in ("optimal", "feasible") else 1)
 
 
 @with_groups

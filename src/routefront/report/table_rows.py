@@ -59,6 +59,7 @@ class Tables:
         self._fleet = {row.id: row for row in problem.vehicles}
         self._required = required_customers(problem)
         self._unused = _unused_columns(result)
+        self.reasons = {row["customer"]: row["reason"] for row in (result.partial or {}).get("left_out", ())}
         # Each table of amounts, with those of its columns that are not all zero.
         self._handled = {
             name: (amounts, np.flatnonzero(amounts.any(axis=0)).tolist())
@@ -104,6 +105,7 @@ class Tables:
                 **self._amounts(customer),
                 **_window(customer),
                 "details": _details(customer),
+                "reason": self.reasons.get(customer.id),
             }
             rows.append(self._finished(_rounded(row)))
         return rows
@@ -169,6 +171,7 @@ def _unused_columns(result: Result) -> set[str]:
         "delivery": has_planning_rules,
         "capacity": has_planning_rules and (problem.loads.capacities < math.inf).any(),
         "details": any(row.details for row in problem.customers),
+        "reason": result.partial is not None,
         "skip_cost": "optional_customers" in features,
         "max_stops": "stop_limits" in features,
         "max_distance": "distance_limits" in features,

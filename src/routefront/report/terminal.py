@@ -38,7 +38,13 @@ OMITTED_OF_UNSERVED = ("delivery", "pickup", "earliest", "latest")
 # Routes with more columns than fit into 80 characters get a second table, for all but the main ones.
 MOST_ROUTE_COLUMNS = 8
 MAIN_OF_ROUTES = ("vehicle", "load", "distance", "leaves", "ends", "customers")
-STYLES = {"optimal": "bold green", "feasible": "bold", "infeasible": "bold red", "unknown": "bold yellow"}
+STYLES = {
+    "optimal": "bold green",
+    "feasible": "bold",
+    "infeasible": "bold red",
+    "unknown": "bold yellow",
+    "partial": "bold yellow",
+}
 
 
 def table(columns: Sequence[str], rows: Iterable[Sequence[str]], left: Sequence[str] = ()) -> Table:
@@ -116,7 +122,8 @@ def _describe_plan(
     for first in range(0, len(cells), 6):
         values.add_row(*cells[first : first + 6])
     yield values
-    if plan.violations:
+    # Those of a partial plan only repeat who is not served.
+    if plan.violations and not tables.reasons:
         rows = [[each.rule, figure(each.amount), each.message] for each in plan.violations]
         yield table(["rule", "by", "what is wrong"], rows, ["rule", "what is wrong"])
 

@@ -43,6 +43,8 @@ def verdict(result: Result) -> str:
     if result.complete is not None and result.plans:
         return f"{_front_verdict(result)} ({how})"
     value = f"{result.measure} {figure(result.value)}"
+    if result.partial is not None:
+        return f"{_partial_verdict(result, result.partial, value)} ({how})"
     if result.status == "optimal":
         return f"{value}, proved optimal ({how})"
     if result.status == "infeasible":
@@ -54,6 +56,22 @@ def verdict(result: Result) -> str:
     return (
         f"{value}, within {percent(result.gap)} of optimal: no plan is below {figure(result.bound)} ({how})"
     )
+
+
+def _partial_verdict(result: Result, partial: Mapping[str, Any], value: str) -> str:
+    least = partial["fewest_possible"]
+    if partial["fewest_proved"]:
+        fewest = "proved the fewest possible"
+    else:
+        fewest = (
+            f"and no plan leaves out fewer than {least:,}" if least else "though a plan may serve everyone"
+        )
+    if partial["best_proved"]:
+        best = "proved best"
+    else:
+        best = f"within {percent(result.gap)} of the best" if result.bound else "not proved best"
+    left_out = counted(len(partial["left_out"]), "customer")
+    return f"a partial plan that leaves out {left_out}, {fewest}; {value}, {best} among such plans"
 
 
 def plan_verdict(result: Result, index: int) -> str:
@@ -87,6 +105,8 @@ def distance_from_optimal(plan_status: Mapping[str, Any]) -> str:
 
 def diagnosis_lines(result: Result) -> dict[str, list[str]]:
     """Why there is no plan and what would give one, as lines under their headings."""
+    if result.partial is not None and (totals := result.partial["causes"][:MOST_CAUSES]):
+        return {"Why not everyone can be served": [cause["message"] for cause in totals]}
     if result.diagnosis is None:
         return {}
     causes, cures = (

@@ -51,7 +51,14 @@ class Request:
         method.require_support(problem, objectives)
         return cls(problem, objectives, method, options, parameters)
 
-    def run(self, work: Work, progress: Listener | None = None, *, diagnose: bool = False) -> Result:
+    def run(
+        self,
+        work: Work,
+        progress: Listener | None = None,
+        *,
+        diagnose: bool = False,
+        offer_partial: bool = True,
+    ) -> Result:
         """Load the method, start the clock, do the work, and complete its result. Ctrl-C ends the time."""
         function = self.method.load(progress)
         with catching_ctrl_c() as interruption:
@@ -64,7 +71,7 @@ class Request:
                 stopped=self._why_stopped(result.stopped, clock),
                 notes=(*result.notes, *big_m_notes(self.problem, result.plans)),
             )
-            return diagnosed(result, causes, clock, progress) if diagnose else result
+            return diagnosed(result, causes, clock, progress, offer_partial) if diagnose else result
 
     def result(
         self,

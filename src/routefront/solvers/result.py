@@ -53,12 +53,13 @@ class Result:
     ----------
     status
         "optimal" (proved), "feasible", "infeasible" (proved, or from `check` a broken rule) or "unknown".
+        With `partial=True` it is "partial" if a customer who must be served is left out.
     method, objectives, options, problem
         What was asked, with the defaults filled in.
     plans
         The evaluated plans: the best one, those of a front, or those checked. Empty if none was found.
     bound
-        A lower bound on `value`, or None.
+        A lower bound on `value`, or None. In a partial result it is for the plans that leave out no more.
     seconds
         The wall time taken.
     stopped
@@ -72,6 +73,11 @@ class Result:
         means proved efficient. A check adds `gap`, `bound` and `best_found`.
     diagnosis
         Without a plan: the `causes` that are proved, and as `cures` the changes found that give a plan.
+    partial
+        For the status "partial": `left_out` has each such `customer` with its `reason`, the `rule`, any
+        `amount`, and whether it is `proved` that no plan serves it. `fewest_proved` says that no plan leaves
+        out fewer, and none leaves out fewer than `fewest_possible`. `best_proved` says that no plan which
+        leaves out as few is better. `causes` are the totals that prove that someone must be left out.
     complete
         For a front, whether it is proved that no efficient point is missing. Otherwise None.
     resolution
@@ -130,6 +136,7 @@ class Result:
     payoff: tuple[Mapping[str, Any], ...] | None = None
     neighbours: tuple[Mapping[str, Any], ...] | None = None
     diagnosis: Mapping[str, Any] | None = None
+    partial: Mapping[str, Any] | None = None
     alternatives: tuple[EvaluatedPlan, ...] = ()
     plans: tuple[EvaluatedPlan, ...]
     verdicts: tuple[Mapping[str, Any], ...] = ()
@@ -160,7 +167,8 @@ class Result:
     @property
     def gap(self) -> float | None:
         """How far the plan can at most be from optimal, as a share of its value."""
-        return relative_gap(self.value, self.bound) if self.plans and self.plans[0].feasible else None
+        is_an_answer = self.plans and (self.plans[0].feasible or self.partial is not None)
+        return relative_gap(self.value, self.bound) if is_an_answer else None
 
     def to_frame(self) -> pd.DataFrame:
         """The plans' objectives, as a table.
@@ -196,9 +204,8 @@ class Result:
         >>> rf.solve(rf.read("priority-12", first=4), threads=1).to_dict()["status"]
         'optimal'
         """
-        document: dict[str, Any] = {
-            "format": max(format_of(self.problem), format_of_objectives(self.objectives))
-        }
+        lowest = max(format_of(self.problem), format_of_objectives(self.objectives))
+        document: dict[str, Any] = {"format": lowest if self.partial is None else max(2, lowest)}
         for name in self._summary_fields():
             value = getattr(self, name)
             if value is not None or name == "bound":
@@ -386,6 +393,8 @@ def _require_true_to_its_plans(result: Result) -> None:
         raise InputError(f"its objectives are missing; {cure}")
     if (result.verdicts or result.complete is not None) and len(result.verdicts) != len(result.plans):
         raise InputError(f"some plans lack their status; {cure}")
+    if fault := _fault_of_partial(result):
+        raise InputError(f"{fault}; {cure}")
     if result.status not in ("optimal", "feasible"):
         return
     broken = [plan.violations[0].message for plan in result.plans if plan.violations]
@@ -393,3 +402,18 @@ def _require_true_to_its_plans(result: Result) -> None:
         raise InputError(f"it says {result.status}, but {broken[0] if broken else 'it has no plan'}; {cure}")
     if result.status == "optimal" and result.method != "check" and (result.gap or 0.0) > 1e-6:
         raise InputError(f"it says optimal, but its plan is above its bound; {cure}")
+
+
+def _fault_of_partial(result: Result) -> str | None:
+    if result.partial is None:
+        return "it says partial, but not who is left out" if result.status == "partial" else None
+    if result.status != "partial":
+        return f"it says {result.status}, but lists customers who are left out"
+    listed = [entry["customer"] for entry in result.partial["left_out"]]
+    if len(result.plans) != 1 or not listed or left_out_of(result.plans[0]) != listed:
+        return "its plan does not leave out the customers that it lists"
+    if len(result.plans[0].violations) > len(listed):
+        return "its plan breaks other rules than that it leaves customers out"
+    if result.partial["best_proved"] and (result.gap is None or result.gap > 1e-6):
+        return "it says that its plan is proved best, but that is above its bound"
+    return None

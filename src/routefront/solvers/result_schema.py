@@ -68,6 +68,22 @@ class _Diagnosis(TypedDict):
     cures: list[_Cure]
 
 
+@keeping_other_keys
+class _LeftOut(TypedDict):
+    customer: str
+    proved: bool
+    reason: str
+
+
+@keeping_other_keys
+class _Partial(TypedDict):
+    left_out: list[_LeftOut]
+    fewest_proved: bool
+    fewest_possible: int
+    best_proved: bool
+    causes: list[_Cause]
+
+
 class _Verdict(TypedDict, total=False):
     status: Status
     bound: Figure | None
@@ -78,7 +94,7 @@ class _Verdict(TypedDict, total=False):
 class Summary(Record):
     """A field for each of `Result`'s, but for its plans and its problem."""
 
-    status: Status
+    status: Literal[Status, "partial"]
     method: str
     objectives: tuple[str, ...]
     bound: Figure | None = None
@@ -101,6 +117,7 @@ class Summary(Record):
     payoff: tuple[_PayoffRow, ...] | None = None
     neighbours: tuple[_Neighbour, ...] | None = None
     diagnosis: _Diagnosis | None = None
+    partial: _Partial | None = None
     verdicts: tuple[_Verdict, ...] = ()
 
     @field_validator("objectives")

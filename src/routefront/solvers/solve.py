@@ -5,13 +5,16 @@ from collections.abc import Mapping
 from dataclasses import replace
 from typing import Any
 
+from routefront.errors import InputError, quote
 from routefront.instances.problem import Problem
 from routefront.models.scalarisation import Scalarisation
 from routefront.runtime.clock import Clock
 from routefront.runtime.incumbent import Incumbent
 from routefront.runtime.options import Listener
+from routefront.solvers.diagnosis.quick_checks import infeasibility_causes
 from routefront.solvers.life_cycle import Request, chosen_objective
 from routefront.solvers.method_table import METHODS, method_named
+from routefront.solvers.partial.two_stages import PartialSolve, require_partial_support
 from routefront.solvers.result import Result
 from routefront.solvers.stage import Run, Stage
 from routefront.solvers.warm_start import WarmStart
@@ -28,6 +31,7 @@ def solve(
     threads: int | None = None,
     params: Mapping[str, Any] | None = None,
     start: Any = None,
+    partial: bool = False,
     diagnose: bool = True,
     progress: Listener | None = None,
 ) -> Result:
@@ -59,6 +63,9 @@ def solve(
         Plans to start from, in any form that `check` takes. The answer is never worse than a feasible one.
         A plan may be for the problem as it was: customers and vehicles that are gone are dropped, new
         customers are inserted, broken rules are repaired, and the result's `notes` say what was done.
+    partial
+        Where not every customer can be served, whether to serve as many as can be, and then minimise the
+        objective. The status is then "partial", and the result's `partial` says who is left out and why.
     diagnose
         Whether a result without a plan says why, and which changes to the problem would give one.
     progress
@@ -94,6 +101,10 @@ def solve(
         threads=threads,
         params=params,
     )
+    if not isinstance(partial, bool):
+        raise InputError(f"partial is {quote(partial)}; give True or False")
+    if partial:
+        require_partial_support(request.method)
     warm_start = WarmStart(problem, start)
     if warm_start.needs_repair:
         METHODS["lns"].load(progress)
@@ -108,11 +119,15 @@ def solve(
             stage.offer(plan)
         return result_of(request, stage.incumbent)
 
+    def serve_most(run: Run, clock: Clock, is_infeasible: bool) -> Result:
+        causes = infeasibility_causes(problem) if is_infeasible else []
+        return PartialSolve(request, run, clock, progress, causes).result(warm_start)
+
     def work(run: Run, clock: Clock, is_infeasible: bool) -> Result:
-        result = serve_all(run, clock, is_infeasible)
+        result = (serve_most if partial else serve_all)(run, clock, is_infeasible)
         return replace(result, notes=(*result.notes, *warm_start.notes()))
 
-    return request.run(work, progress, diagnose=diagnose)
+    return request.run(work, progress, diagnose=diagnose, offer_partial=not partial)
 
 
 def result_of(request: Request, incumbent: Incumbent) -> Result:

@@ -138,7 +138,9 @@ def _summary(result: Result, tables: Tables, plan: EvaluatedPlan, index: int) ->
         leading["unserved"] = figure(values["unserved"])
     if plan.routes:
         leading["last one ends"] = moment(problem, max(route.end for route in plan.routes))
-    html = _parts().summary(leading, [each.message for each in plan.violations], plan_verdict(result, index))
+    # Those of a partial plan only repeat who is not served.
+    violations = [] if tables.reasons else [each.message for each in plan.violations]
+    html = _parts().summary(leading, violations, plan_verdict(result, index))
     if rows := tables.unserved(plan):
         cells = without_blank_columns(list(map(in_text, rows)))
         html += _parts().unserved(cells, *unserved_summary(rows, len(problem.customers)))

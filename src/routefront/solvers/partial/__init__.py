@@ -1,0 +1,1 @@
+"""Serving as many customers as can be served, where not all can."""

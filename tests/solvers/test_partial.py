@@ -1,0 +1,211 @@
+import json
+
+import pytest
+
+import routefront as rf
+from routefront.instances.tables import PROVABLE_OBJECTIVES
+from routefront.models.evaluation import evaluate
+from routefront.solvers.diagnosis.diagnose import PARTIAL_OFFER
+from routefront.solvers.partial import weighted_sum
+from routefront.solvers.partial.insertions import Insertions
+from routefront.solvers.trimmed_plan import trimmed
+from tests.oracle import all_values, feasible_plans, is_about_the_route, tiny_day
+from tests.support import line_problem
+
+SEARCH = {"method": "lns", "iterations": 1500, "threads": 1}
+# Room for two of the three. Leaving out the farthest is cheapest.
+TOO_HEAVY = {"van": {"count": 1, "capacity": 9}, **{name: {"demand": 4} for name in "abc"}}
+
+
+def all_optional(day):
+    return day.replace(customers=[row.replace(skip_cost=row.skip_cost or 0) for row in day.customers])
+
+
+def best_partial_plan(day, objective):
+    """By exhaustive search: the fewest required customers left out, and then the least value."""
+    optional, required = all_optional(day), {row.id for row in day.customers if row.skip_cost is None}
+    values = all_values(optional)[:, PROVABLE_OBJECTIVES.index(objective)]
+    counts = (
+        len(required.difference(*(each.customers for each in plan))) for plan in feasible_plans(optional)
+    )
+    return min(zip(counts, values.tolist(), strict=True), default=None)
+
+
+def left_out(result):
+    return [entry["customer"] for entry in result.partial["left_out"]] if result.partial else []
+
+
+def check_against_exhaustive_search(seed, objective, **options):
+    day = tiny_day(seed, 4)
+    result, best = (
+        rf.solve(day, objective, partial=True, diagnose=False, **options),
+        best_partial_plan(day, objective),
+    )
+    if best is None:
+        assert not result.plans
+        return result
+    assert (len(left_out(result)), result.value) == pytest.approx(best, abs=1e-6)
+    assert (result.status == "partial") == (best[0] > 0)
+    assert rf.Result.from_dict(json.loads(result.to_json())) == result
+    return result
+
+
+@pytest.mark.parametrize("objective", ["cost", "unserved", "dissatisfaction", "longest_route"])
+def test_it_is_proved_as_exhaustive_search_finds_it(objective):
+    seeds = [seed for seed in range(60) if not feasible_plans(tiny_day(seed, 4))]
+    results = [check_against_exhaustive_search(seed, objective, threads=1) for seed in seeds]
+    assert {result.stopped for result in results} == {"proved"}
+    partials = [result for result in results if result.partial]
+    assert len(partials) > 5
+    assert all(
+        each.partial["fewest_proved"] and each.partial["best_proved"] and each.gap == 0 for each in partials
+    )
+
+
+def test_the_search_finds_the_same():
+    for seed in range(40):
+        check_against_exhaustive_search(seed, "cost", **SEARCH)
+
+
+@pytest.mark.parametrize("options", [SEARCH, {"threads": 1}], ids=["lns", "auto"])
+def test_the_weighted_sum_of_a_large_problem_serves_as_many_and_bounds_truly(options, monkeypatch):
+    monkeypatch.setattr(weighted_sum, "MOST_IN_STAGES", 0)
+    for day in (tiny_day(seed, 4) for seed in range(60) if not feasible_plans(tiny_day(seed, 4))):
+        result, best = (
+            rf.solve(day, "cost", partial=True, diagnose=False, **options),
+            best_partial_plan(day, "cost"),
+        )
+        assert (len(left_out(result)), result.value) == pytest.approx(best or (0, None), abs=1e-6)
+        assert best is None or (result.bound or 0) <= best[1] + 1e-6
+
+
+@pytest.mark.parametrize("method", ["auto", "routes", "compact"])
+def test_a_total_that_does_not_fit(method):
+    result = rf.solve(line_problem(**TOO_HEAVY), method=method, partial=True)
+    assert (result.status, result.value, result.bound, result.plan.feasible) == ("partial", 40, 40, False)
+    assert result.partial["causes"][0]["message"].startswith("The total demand is 12")
+    (entry,) = result.partial["left_out"]
+    assert (entry["customer"], entry["proved"], entry["rule"], entry["amount"]) == ("c", False, "capacity", 3)
+    assert entry["reason"].endswith("of route 1 (van), where the load would be 3 over the capacity.")
+
+
+def test_a_heuristic_claims_only_what_the_quick_checks_prove():
+    proved = rf.solve(line_problem(c={"latest": 5}), partial=True, **SEARCH).partial
+    assert (proved["fewest_proved"], proved["best_proved"], proved["left_out"][0]["proved"]) == (
+        True,
+        False,
+        True,
+    )
+    assert proved["left_out"][0]["reason"].startswith("Customer c must be reached by 5")
+    clash = line_problem(van={"count": 1}, a={"latest": 10, "service": 12}, b={"latest": 20})
+    open_ = rf.solve(clash, partial=True, **SEARCH).partial
+    assert (open_["fewest_proved"], open_["fewest_possible"], len(open_["left_out"])) == (False, 0, 1)
+    assert open_["left_out"][0]["reason"].endswith("would be reached 12 late.")
+
+
+def test_a_required_customer_goes_before_any_number_of_optional_ones():
+    customers = [{"id": str(at), "x": at, "y": 0, "demand": 1, "skip_cost": 1000} for at in range(4)]
+    customers += [{"id": name, "x": 9, "y": 0, "demand": 4} for name in "yz"]
+    problem = line_problem(van={"count": 1, "capacity": 5}).replace(customers=customers)
+    for objective, value in (("cost", 3018), ("unserved", 4)):
+        result = rf.solve(problem, objective, partial=True)
+        assert (len(left_out(result)), result.value, result.stopped) == (1, value, "proved")
+
+
+def test_a_day_that_fits_has_its_ordinary_answer():
+    problem = rf.generate("city", 40)
+    plain, partial = (rf.solve(problem, partial=flag, **SEARCH) for flag in (False, True))
+    assert (partial.status, partial.plan, partial.partial) == ("feasible", plain.plan, None)
+    assert partial.to_dict()["format"] == 1
+    assert rf.solve(line_problem(), partial=True).status == "optimal"
+
+
+def test_first_stops_are_never_left_out():
+    result = rf.solve(line_problem(van={"first_stops": "c"}, c={"latest": 5}), partial=True)
+    assert (result.status, result.diagnosis["causes"][0]["rule"]) == ("infeasible", "first_stops")
+    assert PARTIAL_OFFER not in result.notes
+
+
+def test_without_any_time_there_is_still_an_honest_answer():
+    result = rf.solve(line_problem(**TOO_HEAVY), method="lns", partial=True, time_limit=1e-6)
+    assert (result.status, len(left_out(result)), result.partial["best_proved"]) == ("partial", 1, False)
+
+
+@pytest.mark.parametrize("method", ["cpsat", "ortools", "sa"])
+def test_a_method_without_optional_customers_refuses(method):
+    with pytest.raises(
+        rf.UnsupportedError, match=f"method {method} cannot state optional customers, which --partial"
+    ):
+        rf.solve(line_problem(), method=method, partial=True)
+
+
+def test_the_command_offers_it_and_never_passes_it_for_a_whole_plan(command, tmp_path):
+    rf.write(line_problem(**TOO_HEAVY), "day.json")
+    refused, shown = command("solve day.json"), command("solve day.json --partial --out plan")
+    assert (refused.status, "--partial" in refused.out) == (1, True)
+    assert shown.status == 1
+    assert "a partial plan that leaves out 1 customer, proved the fewest possible; cost 40" in shown.out
+    assert "It fits nowhere in this plan" in shown.out
+    assert "3 over the capacity" in (tmp_path / "plan/unserved.csv").read_text()
+    assert "a partial plan" in (tmp_path / "plan/report.html").read_text()
+    assert json.loads((tmp_path / "plan/result.json").read_text())["format"] == 2
+    checked = command("check day.json plan/result.json --json")
+    assert (checked.status, checked.document["plans"][0]["violations"][0]["rule"]) == (1, "coverage")
+    assert command("solve day.json --start plan/result.json --json").document["status"] == "infeasible"
+    assert command("solve day.json --partial --first 2").status == 0
+
+
+@pytest.mark.parametrize(
+    ("edit", "fault"),
+    [
+        (lambda document: document.update(status="optimal"), "lists customers who are left out"),
+        (lambda document: document.pop("partial"), "not who is left out"),
+        (lambda document: document["plans"][0]["routes"][0]["customers"].pop(), "does not leave out"),
+        (lambda document: document["problem"]["vehicles"][0].update(capacity=7), "breaks other rules"),
+        (lambda document: document.update(bound=1), "above its bound"),
+    ],
+)
+def test_an_edited_result_is_refused(edit, fault):
+    document = json.loads(rf.solve(line_problem(**TOO_HEAVY), partial=True).to_json())
+    edit(document)
+    with pytest.raises(rf.InputError, match=fault):
+        rf.Result.from_dict(document)
+
+
+def test_as_a_start_it_is_completed_or_kept():
+    loads = {name: {"demand": 4} for name in "abc"}
+    short, enough = (line_problem(van={"count": count, "capacity": 9}, **loads) for count in (1, 2))
+    yesterday = rf.solve(short, partial=True)
+    completed = rf.solve(enough, start=yesterday, **SEARCH | {"iterations": 0})
+    assert (completed.status, "1 customer (c) inserted" in completed.notes[0]) == ("feasible", True)
+    kept = rf.solve(short, start=yesterday, partial=True, **SEARCH | {"iterations": 0})
+    assert (kept.status, kept.value) == ("partial", yesterday.value)
+    assert "only a hint" in kept.notes[0]
+
+
+def fits_somewhere(day, plan, customer):
+    routes = [(route.vehicle, route.customers) for route in plan.routes]
+    for index, (vehicle, others) in enumerate([*routes, *((row.id, ()) for row in day.vehicles)]):
+        for at in range(len(others) + 1):
+            changed = [
+                *routes[:index],
+                (vehicle, (*others[:at], customer, *others[at:])),
+                *routes[index + 1 :],
+            ]
+            if all(each.rule == "coverage" for each in evaluate(day, rf.Plan(changed)).violations):
+                return True
+    return False
+
+
+def test_the_screening_finds_a_position_whenever_the_evaluator_does():
+    answers = []
+    for day in map(tiny_day, range(250)):
+        ids = [row.id for row in day.customers]
+        start = trimmed(day, rf.Plan([(day.vehicles[0].id, ids[:3])]))
+        if any(map(is_about_the_route, evaluate(day, start).violations)):
+            continue
+        insertions = Insertions(day, start)
+        for customer in evaluate(day, start).unserved:
+            answers.append(fits_somewhere(day, insertions.plan, customer))
+            assert insertions.insert(customer) == answers[-1]
+    assert min(answers.count(True), answers.count(False)) > 100
