@@ -1,6 +1,7 @@
 """The rows of a problem's tables, and its settings. docs/problem.md defines each field."""
 
 import math
+from collections.abc import Iterator
 from itertools import pairwise
 from typing import Annotated, Any, Literal, Self
 
@@ -43,7 +44,26 @@ OBJECTIVES = (*ROUTE_SUM_OBJECTIVES, *RATIO_OBJECTIVES, "longest_route")
 COUNTS = ("vehicles", "unserved")
 LOAD_FIELDS = ("demand_low", "demand", "demand_high", "pickup")
 
+FORMAT_2_FIELDS = frozenset(
+    (
+        *("pickup", "skip_cost", "needs", "allowed_vehicles", "details"),
+        *("skills", "shift_start", "shift_end", "end_depot", "max_distance", "max_stops"),
+        *("time_cost", "overtime_after", "overtime_cost", "first_stops"),
+    )
+)
+
 Rounding = Literal["none", "nearest", "truncate1"]
+
+
+def is_unused_addition(row: Record, field: str) -> bool:
+    """Whether a field is one that format 1 lacks, at its default."""
+    return field in FORMAT_2_FIELDS and bool(getattr(row, field) == type(row).model_fields[field].default)
+
+
+class _Row(Record):
+    def __repr_args__(self) -> Iterator[tuple[str | None, Any]]:
+        """Saved campaigns know a row by its repr, so a field that it does not use must not change that."""
+        return (pair for pair in super().__repr_args__() if not is_unused_addition(self, str(pair[0])))
 
 
 def _require_order(row: Record, *fields: str, kind: str | None = None) -> None:
@@ -56,7 +76,7 @@ def _require_order(row: Record, *fields: str, kind: str | None = None) -> None:
             )
 
 
-class Place(Record):
+class Place(_Row):
     """Anywhere a vehicle stops."""
 
     id: Id
@@ -234,7 +254,7 @@ class Customer(Place):
         return self
 
 
-class VehicleType(Record):
+class VehicleType(_Row):
     """Identical vehicles at one depot.
 
     Parameters

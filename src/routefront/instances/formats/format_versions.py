@@ -5,22 +5,14 @@ from typing import Any
 
 from routefront.instances.features import FORMAT_1_FEATURES
 from routefront.instances.problem import Problem
-from routefront.instances.tables import FORMAT_1_OBJECTIVES, OBJECTIVES
+from routefront.instances.tables import FORMAT_1_OBJECTIVES, FORMAT_2_FIELDS, OBJECTIVES, is_unused_addition
 from routefront.instances.validated_record import Record
-
-FORMAT_2_FIELDS = frozenset(
-    (
-        *("pickup", "skip_cost", "needs", "allowed_vehicles", "details"),
-        *("skills", "shift_start", "shift_end", "end_depot", "max_distance", "max_stops"),
-        *("time_cost", "overtime_after", "overtime_cost", "first_stops"),
-    )
-)
 
 
 def format_of(problem: Problem) -> int:
     rows = (*problem.vehicles, *problem.customers)
     if not FORMAT_1_FEATURES.issuperset(problem.features) or any(
-        not _is_default(row, field) for row in rows for field in FORMAT_2_FIELDS & row.model_fields_set
+        not is_unused_addition(row, field) for row in rows for field in FORMAT_2_FIELDS & row.model_fields_set
     ):
         return 2
     return format_of_objectives(problem.settings.objectives)
@@ -45,10 +37,4 @@ def format_of_content(content: object) -> int:
 def written_fields(row: Record) -> dict[str, Any]:
     """Those given, but none of format 2 that is at its default, which an older release would refuse."""
     fields = row.to_dict().items()
-    return {
-        name: value for name, value in fields if name not in FORMAT_2_FIELDS or not _is_default(row, name)
-    }
-
-
-def _is_default(row: Record, field: str) -> bool:
-    return bool(getattr(row, field) == type(row).model_fields[field].default)
+    return {name: value for name, value in fields if not is_unused_addition(row, name)}
