@@ -99,7 +99,8 @@ def tiny_day(seed, most=5):
 
 
 def is_about_the_route(violation):
-    return violation.route is not None
+    """A single route breaks the rule of the fleet only if its type has no vehicle."""
+    return violation.route is not None or violation.rule == "fleet"
 
 
 @cache

@@ -16,7 +16,7 @@ def test_solve_prints_and_saves_the_same_document(command):
     document = outcome.document
     assert (outcome.status, document["format"], document["status"], document["gap"]) == (0, 1, "optimal", 0)
     assert document["bound"] == document["plans"][0]["objectives"]["cost"]
-    assert len(document["plans"][0]["objectives"]) == 12
+    assert len(document["plans"][0]["objectives"]) == 15
     assert json.loads(Path("plans/result.json").read_text()) == document
     assert command("check priority-12 plans/result.json --first 6").status == 0
     assert command(f"solve priority-12 --first 6 {QUICK} --start plans/result.json").status == 0

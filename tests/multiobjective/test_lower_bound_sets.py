@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 import routefront as rf
-from routefront.instances.tables import ROUTE_SUM_OBJECTIVES
+from routefront.instances.tables import FORMAT_1_SUMS
 from routefront.models.scalarisation import Scalarisation
 from routefront.multiobjective.fronts import auto
 from routefront.multiobjective.fronts.indicators import measure_front
@@ -61,7 +61,7 @@ def test_no_plan_is_below_the_set(draw, is_cut_short, monkeypatch):
     checked = 0
     for seed in range(25):
         problem = draw(seed)
-        names = ["cost", str(np.random.default_rng(seed).choice(ROUTE_SUM_OBJECTIVES[3:]))][:: (-1) ** seed]
+        names = ["cost", str(np.random.default_rng(seed).choice(FORMAT_1_SUMS[3:]))][:: (-1) ** seed]
         result = rf.front(problem, names, points=2, iterations=0, threads=1, diagnose=False)
         assert (result.lower_bound_set is None) == (result.complete or not result.plans)
         if result.lower_bound_set is not None:

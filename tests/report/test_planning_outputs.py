@@ -238,7 +238,8 @@ def test_a_comparison_explains_a_gap_to_no_unserved_customers():
 
 
 @pytest.mark.parametrize(
-    ("rule", "words"), [("shift", "after the shift of van"), ("skills", "the rule skills")]
+    ("rule", "words"),
+    [("shift", "does not fit the shift of van"), ("skills", "lacks a skill"), ("barred", "the rule barred")],
 )
 def test_any_rule_that_the_closest_plan_breaks_has_words(rule, words):
     cure = {"message": "", "changes": [{"rule": rule, "id": "van", "customers": ["a"]}]}

@@ -73,7 +73,7 @@ def test_a_study_file_by_hand(command, tmp_path):
     [
         ("problem = ", "not valid TOML"),
         ("approach = 'mcgp'", "problem is missing"),
-        ("format = 2\nproblem = 'city-16'", "format 2 is newer"),
+        ("format = 3\nproblem = 'city-16'", "format 3 is newer"),
         ("problem = 'city-16'\naproach = 'mcgp'", "did you mean 'approach'"),
         ("problem = 'city-16'\n[[goals]]\nobjective = 'cost'\nwieght = 1", "goal 1: unknown field 'wieght'"),
         ("problem = 'nowhere.json'", "no such file"),

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 import routefront as rf
-from routefront.instances.tables import OBJECTIVES
+from routefront.instances.tables import FORMAT_1_OBJECTIVES
 from routefront.multiobjective.fronts.indicators import measure_front
 from tests.oracle import optimum, tiny_problem
 from tests.support import (
@@ -39,7 +39,7 @@ def test_every_feature_and_objective_is_taken_and_tiny_optima_are_mostly_reached
     for seed in range(24):
         problem, names = (
             tiny_problem(seed, 4),
-            [OBJECTIVES[seed % 12], OBJECTIVES[(seed + 1 + seed // 12) % 12]],
+            [FORMAT_1_OBJECTIVES[seed % 12], FORMAT_1_OBJECTIVES[(seed + 1 + seed // 12) % 12]],
         )
         result = run(method, problem, names, iterations={**FOR_ONE, **FOR_FRONTS}[method] // 4)
         assert result.status == ("feasible" if result.plans else status_without_a_plan(problem))
@@ -92,7 +92,7 @@ def test_a_start_is_never_worsened(method):
 
 
 def test_auto_searches_where_a_front_cannot_be_proved():
-    result = rf.front(rf.read("satisfaction-48"), iterations=3000, points=6, threads=1)
+    result = rf.front(rf.read("satisfaction-48"), iterations=3000, points=6, threads=1, time_limit=10)
     assert (len(result.plans), result.complete, result.status) == (6, False, "feasible")
 
 
