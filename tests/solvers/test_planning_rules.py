@@ -135,3 +135,9 @@ def test_overtime_that_the_duration_limit_leaves_no_room_for_gets_no_row():
         return PricedGrids(Pricer(data, dependence, ["cost"], 1000, 1), graphs, ["cost"]).surrogate_rows()
 
     assert (len(rows(50)), len(rows(70))) == (1, 0)
+
+
+def test_a_model_with_vast_coefficients_is_not_trusted_to_be_infeasible():
+    # Every plan drives a leg of 1e10, and the goals are far smaller.
+    findings = claims.findings_on(257, with_rules=True, only=["compact"])
+    assert {each.verdict for each in findings} <= {claims.RIGHT, claims.UNPROVED}

@@ -34,6 +34,8 @@ COARSE_GAP = 1e-3
 ROUNDING = 1e-13
 # Tight enough for caps that lie just under a known plan.
 FINE_TOLERANCE = 1e-8
+# With a larger one in some row, HiGHS has called feasible models infeasible.
+LARGEST_COEFFICIENT = 2e10
 # For a model whose good plans are known already: the time goes to the proof.
 PROVING = {
     "mip_allow_restart": False,
@@ -136,6 +138,8 @@ def solve_milp(
         # Presolve can call a feasible model infeasible, so that verdict is checked without it.
         retry = {"presolve": "off"} if presolves else {"random_seed": options.get("random_seed", 0) ^ 1}
         answer = _run(request, {**options, **retry}, scale, clock, watch)
+    if answer.verdict == "infeasible" and np.abs(rows.data).max(initial=0.0) > LARGEST_COEFFICIENT:
+        answer.verdict = "its coefficients are too large to trust a verdict of infeasible"
     if answer.verdict == "infeasible":
         answer.bound = math.inf
     elif answer.failure:
