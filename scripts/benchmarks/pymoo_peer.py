@@ -14,8 +14,9 @@ import routefront as rf
 from routefront.heuristics.published.encoding import new_workspace
 from routefront.heuristics.published.population import evaluate_member, new_population
 from routefront.heuristics.published.route_first_cluster_second import decode, delimiter_kinds
-from routefront.kernels.problem_arrays import build_arrays, plan_of, tours_in
+from routefront.kernels.problem_arrays import build_arrays
 from routefront.kernels.random_numbers import random_stream
+from routefront.kernels.tours import plan_of, tours_in
 from routefront.models.scalarisation import Scalarisation
 
 POPULATION = 100

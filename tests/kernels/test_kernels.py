@@ -23,9 +23,10 @@ from routefront.kernels.compilation.array_bundles import Bundle
 from routefront.kernels.compilation.decorators import inlined, kernel
 from routefront.kernels.cost_rates import weights_for
 from routefront.kernels.nearest_neighbours import nearest_customers
-from routefront.kernels.problem_arrays import build_arrays, whole_tours_of
+from routefront.kernels.problem_arrays import build_arrays
 from routefront.kernels.random_numbers import random_stream
 from routefront.kernels.record_arrays import record
+from routefront.kernels.tours import whole_tours_of
 from tests.oracle import feasible_plans, feasible_routes, tiny_day, tiny_problem
 
 

@@ -7,7 +7,7 @@ import pytest
 
 import routefront as rf
 from routefront.instances.tables import LINEAR_OBJECTIVES
-from routefront.kernels.problem_arrays import tours_of
+from routefront.kernels.tours import tours_of
 from routefront.runtime.highs import driver, worker
 from routefront.runtime.highs.driver import Answer
 from routefront.solvers import compact

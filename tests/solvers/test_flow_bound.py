@@ -7,7 +7,8 @@ import routefront as rf
 from routefront.instances.tables import ROUTE_SUM_OBJECTIVES
 from routefront.kernels.columns import Columns
 from routefront.kernels.cost_rates import weights_for
-from routefront.kernels.problem_arrays import build_arrays, tours_of
+from routefront.kernels.problem_arrays import build_arrays
+from routefront.kernels.tours import tours_of
 from routefront.runtime.clock import Clock
 from routefront.solvers.flow_bound import relaxation
 from routefront.solvers.flow_bound.relaxation import FlowRelaxation

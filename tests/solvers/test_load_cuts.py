@@ -5,7 +5,8 @@ import pytest
 
 import routefront as rf
 from routefront.kernels.columns import Columns
-from routefront.kernels.problem_arrays import build_arrays, tours_of
+from routefront.kernels.problem_arrays import build_arrays
+from routefront.kernels.tours import tours_of
 from routefront.models.scalarisation import Scalarisation
 from routefront.solvers.routes.cuts.cutting_round import load_cuts
 from routefront.solvers.routes.master_problem import RestrictedMaster

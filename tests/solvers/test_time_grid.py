@@ -8,7 +8,8 @@ from routefront.instances.tables import ROUTE_SUM_OBJECTIVES
 from routefront.kernels.columns import Columns
 from routefront.kernels.cost_rates import weights_for
 from routefront.kernels.nearest_neighbours import nearest_customers
-from routefront.kernels.problem_arrays import build_arrays, tours_of
+from routefront.kernels.problem_arrays import build_arrays
+from routefront.kernels.tours import tours_of
 from routefront.runtime.clock import Clock
 from routefront.solvers.routes.cuts.path_cuts import path_cuts
 from routefront.solvers.routes.duals import Duals

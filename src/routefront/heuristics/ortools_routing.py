@@ -12,7 +12,7 @@ from ortools.constraint_solver import pywrapcp, routing_enums_pb2
 
 from routefront.errors import UnsupportedError
 from routefront.instances.problem import Problem
-from routefront.kernels.problem_arrays import plan_of, tours_of
+from routefront.kernels.tours import plan_of, tours_of
 from routefront.models.evaluation import evaluate
 from routefront.models.reachability import legs_of
 from routefront.runtime.task import Task

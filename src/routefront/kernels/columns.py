@@ -11,7 +11,7 @@ import numpy as np
 from routefront.instances.input_limits import TOLERANCE
 from routefront.instances.network import Floats, Ints
 from routefront.kernels.compilation.decorators import entry
-from routefront.kernels.problem_arrays import TIME_SLACK, ProblemArrays, Tour, skip_tours
+from routefront.kernels.problem_arrays import TIME_SLACK, ProblemArrays
 from routefront.kernels.route_evaluation import (
     DURATION,
     LOAD_LOSS,
@@ -21,6 +21,7 @@ from routefront.kernels.route_evaluation import (
     TOTALS,
     measure_route,
 )
+from routefront.kernels.tours import Tour, skip_tours
 
 # After a route's sums come the overtime that its cost pays for, and flags of the rules that it breaks.
 # Pricing may relax the first two flags. A route is overloaded by any of its restrictions too.

@@ -8,16 +8,15 @@ one customer, and stands for not serving it. So every plan still has each custom
 """
 
 import math
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable
 from dataclasses import dataclass, replace
-from typing import Any, NamedTuple, cast, get_type_hints
+from typing import Any, cast, get_type_hints
 
 import numpy as np
 from numpy.typing import NDArray
 
 from routefront.instances.input_limits import TOLERANCE
 from routefront.instances.network import Floats, Ints
-from routefront.instances.plan import Plan, Route
 from routefront.instances.problem import Problem, uncounted
 from routefront.instances.tables import VehicleType
 from routefront.instances.vehicle_rules import (
@@ -33,22 +32,12 @@ from routefront.kernels.record_arrays import Table, record, table
 from routefront.models.further_loads import further_loads, tightest_kind
 from routefront.models.objectives import fleet_size
 
-# A route as the kernels number it: its vehicle type, and its customers.
-Tour = tuple[int, tuple[int, ...]]
-
 METRIC_SAMPLE, METRIC_TOLERANCE = 100, 0.005
 # Time limits are relaxed by a little under the plain evaluator's tolerance, so that any arrival which it
 # accepts gets the same schedule and cost here.
 TIME_SLACK = 0.98 * TOLERANCE
 # To a search, a typical load too much is as bad as this share of a typical distance, or half an offence.
 SHORT_LEG, OFFENCE_IN_LOADS = 0.3, 2.0
-
-
-class LoadLimit(NamedTuple):
-    """The `loads` of a route's customers add up to no more than its real type's entry in `capacities`."""
-
-    loads: Floats
-    capacities: Floats
 
 
 class CustomerData:
@@ -224,66 +213,6 @@ def part_of(data: ProblemArrays, customers: Ints, counts: Ints) -> ProblemArrays
         servable=data.servable.take(customers, axis=1),
         forbidden=data.forbidden[np.ix_(places, places)] if data.rules.forbids_legs else data.forbidden,
     )
-
-
-def tours_of(problem: Problem, plan: Plan) -> list[Tour]:
-    """A plan's routes in the kernels' numbers."""
-    kinds = {vehicle.id: index for index, vehicle in enumerate(problem.vehicles)}
-    index, first = problem.network.customer_index, problem.network.first_customer
-    return [
-        (kinds[route.vehicle], tuple(index[customer] - first for customer in route.customers))
-        for route in plan.routes
-        if route.customers
-    ]
-
-
-def whole_tours_of(problem: Problem, plan: Plan) -> list[Tour]:
-    """With a route of the notional type for each optional customer that the plan leaves out."""
-    tours, is_skipped = tours_of(problem, plan), ~required_customers(problem)
-    is_skipped[[customer for _, visits in tours for customer in visits]] = False
-    return tours + [(len(problem.vehicles), (customer,)) for customer in np.flatnonzero(is_skipped).tolist()]
-
-
-def skip_tours(data: ProblemArrays) -> list[Tour]:
-    """Every route of the notional type."""
-    optional = np.flatnonzero(np.isfinite(data.sites.skip_cost)).tolist()
-    return [(int(data.rules.vehicle_types), (customer,)) for customer in optional]
-
-
-def tours_in(giant_tour: Ints, size: int) -> list[Tour]:
-    """The routes of a giant tour of `size` customers, in which `size` + k starts a route of type k."""
-    parts = np.split(giant_tour, np.flatnonzero(giant_tour >= size))
-    return [(int(part[0]) - size, tuple(part[1:].tolist())) for part in parts if len(part) > 1]
-
-
-def plan_of(problem: Problem, tours: Iterable[tuple[int, Sequence[int]]]) -> Plan:
-    """Tours in the problem's ids, in a fixed order."""
-    return Plan(
-        Route(problem.vehicles[kind].id, tuple(problem.customers[index].id for index in visits))
-        for kind, visits in sorted(tours)
-        if kind < len(problem.vehicles)
-    )
-
-
-def fewest_routes(data: ProblemArrays) -> int:
-    """How many of the largest vehicles hold the required loads. One more than the fleet if none do."""
-    is_required = np.isinf(data.sites.skip_cost)
-
-    def needed(limit: LoadLimit) -> int:
-        capacities = np.sort(np.repeat(limit.capacities, data.fleet.count))[::-1] + 2 * TOLERANCE
-        return 1 + int((np.cumsum(capacities) < limit.loads[is_required].sum() * (1 - 1e-12)).sum())
-
-    return max(map(needed, load_limits(data))) if is_required.any() else 0
-
-
-def load_limits(data: ProblemArrays) -> list[LoadLimit]:
-    """The plain load first, and then the deliveries and the pickups of each further load."""
-    limits = [LoadLimit(data.sites.load, data.fleet.capacity)]
-    for capacities, *amounts in zip(data.capacities.T, data.deliveries.T, data.pickups.T, strict=True):
-        for limit in (LoadLimit(loads, capacities) for loads in amounts if loads.any()):
-            if not all(map(np.array_equal, limit, limits[0])):
-                limits.append(limit)
-    return limits
 
 
 def typical_load(sites: Table[CustomerData]) -> float:

@@ -10,7 +10,7 @@ import numpy as np
 
 from routefront.instances.network import Floats
 from routefront.instances.plan import Plan
-from routefront.kernels.problem_arrays import Tour, plan_of
+from routefront.kernels.tours import Tour, plan_of
 from routefront.models.evaluation import EvaluatedPlan, evaluate
 from routefront.models.objective_units import objective_units
 from routefront.models.restatement import Restatement

@@ -14,7 +14,8 @@ from routefront.runtime.options import Options
 
 if TYPE_CHECKING:
     from routefront.instances.network import Ints
-    from routefront.kernels.problem_arrays import ProblemArrays, Tour
+    from routefront.kernels.problem_arrays import ProblemArrays
+    from routefront.kernels.tours import Tour
 
 
 MOST_TOURS = 6000

@@ -9,7 +9,7 @@ import numpy as np
 from routefront.errors import InputError
 from routefront.instances.network import Floats
 from routefront.instances.problem import Problem
-from routefront.kernels.problem_arrays import plan_of, tours_of
+from routefront.kernels.tours import plan_of, tours_of
 from routefront.models.compact.arc_graph import ArcGraph
 from routefront.models.compact.building_blocks import ModelBuilder
 from routefront.models.compact.model import build_model, is_well_scaled

@@ -10,8 +10,8 @@ from routefront.heuristics.lns.search import Search
 from routefront.instances.plan import Plan
 from routefront.instances.tables import ROUTE_SUM_OBJECTIVES
 from routefront.kernels.cost_rates import weights_for, with_tie_break
-from routefront.kernels.problem_arrays import plan_of, whole_tours_of
 from routefront.kernels.random_numbers import random_stream
+from routefront.kernels.tours import plan_of, whole_tours_of
 from routefront.runtime.clock import Clock
 from routefront.runtime.incumbent import recheck
 from routefront.runtime.task import Task

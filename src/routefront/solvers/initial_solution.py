@@ -8,7 +8,7 @@ from typing import Protocol
 from routefront.heuristics.lns.matheuristic import search
 from routefront.heuristics.lns.parameters import LnsParameters
 from routefront.heuristics.lns.set_partitioning import promising_tours
-from routefront.kernels.problem_arrays import Tour
+from routefront.kernels.tours import Tour
 from routefront.runtime.clock import Clock, OutOfTimeError
 from routefront.runtime.task import Task
 

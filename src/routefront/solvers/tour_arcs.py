@@ -3,7 +3,7 @@
 from collections.abc import Iterable, Sequence
 from itertools import pairwise
 
-from routefront.kernels.problem_arrays import Tour
+from routefront.kernels.tours import Tour
 
 Arc = tuple[int, int, int]
 

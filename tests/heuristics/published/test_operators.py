@@ -23,10 +23,11 @@ from routefront.heuristics.published import (
 from routefront.heuristics.published.encoding import genome_of, new_workspace
 from routefront.heuristics.published.parameters import ApacaParameters, MoqeaParameters
 from routefront.kernels.cost_rates import vehicle_cost_rates, visit_cost_rates
-from routefront.kernels.problem_arrays import build_arrays, plan_of, tours_in
+from routefront.kernels.problem_arrays import build_arrays
 from routefront.kernels.random_numbers import random_stream
 from routefront.kernels.record_arrays import record_of
 from routefront.kernels.sorting import sort_by
+from routefront.kernels.tours import plan_of, tours_in
 from routefront.models.scalarisation import Scalarisation
 
 

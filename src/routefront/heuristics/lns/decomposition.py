@@ -18,8 +18,9 @@ from routefront.heuristics.lns.parameters import LnsParameters
 from routefront.heuristics.lns.search import Search
 from routefront.instances.network import Ints
 from routefront.kernels.nearest_neighbours import nearest_customers
-from routefront.kernels.problem_arrays import ProblemArrays, Tour, part_of
+from routefront.kernels.problem_arrays import ProblemArrays, part_of
 from routefront.kernels.route_evaluation import DISSATISFACTION, EARLY_DELAY, LATE_DELAY
+from routefront.kernels.tours import Tour
 
 # A subproblem is sized for USUAL_ROUTES routes, and gets FEWEST_ROUTES however long they are.
 USUAL_ROUTES, FEWEST_ROUTES = 8, 3

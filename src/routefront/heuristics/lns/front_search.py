@@ -27,15 +27,9 @@ from routefront.instances.tables import OBJECTIVES, ROUTE_SUM_OBJECTIVES
 from routefront.kernels.columns import Columns
 from routefront.kernels.cost_rates import weights_for
 from routefront.kernels.nearest_neighbours import nearest_customers
-from routefront.kernels.problem_arrays import (
-    ProblemArrays,
-    Tour,
-    build_arrays,
-    plan_of,
-    skip_tours,
-    whole_tours_of,
-)
+from routefront.kernels.problem_arrays import ProblemArrays, build_arrays
 from routefront.kernels.random_numbers import random_stream
+from routefront.kernels.tours import Tour, plan_of, skip_tours, whole_tours_of
 from routefront.models.evaluation import evaluate
 from routefront.models.scalarisation import Scalarisation
 from routefront.runtime.clock import Clock, OutOfTimeError

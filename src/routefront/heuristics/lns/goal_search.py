@@ -17,9 +17,10 @@ from routefront.heuristics.lns.search_archive import new_search_archive, tours_o
 from routefront.instances.network import Floats, Ints
 from routefront.instances.tables import OBJECTIVES
 from routefront.kernels.cost_rates import weights_for, with_tie_break
-from routefront.kernels.problem_arrays import ProblemArrays, Tour
+from routefront.kernels.problem_arrays import ProblemArrays
 from routefront.kernels.random_numbers import Random
 from routefront.kernels.route_evaluation import COST, DISTANCE
+from routefront.kernels.tours import Tour
 from routefront.models.scalarisation import Scalarisation
 
 # The share of its old value that an average keeps at each sample.

@@ -18,8 +18,9 @@ from routefront.heuristics.lns.set_partitioning import promising_tours, recombin
 from routefront.instances.plan import Plan
 from routefront.instances.tables import COUNTS, OBJECTIVES, ROUTE_SUM_OBJECTIVES
 from routefront.kernels.cost_rates import weights_for, with_tie_break
-from routefront.kernels.problem_arrays import ProblemArrays, plan_of, tours_of, whole_tours_of
+from routefront.kernels.problem_arrays import ProblemArrays
 from routefront.kernels.random_numbers import random_stream
+from routefront.kernels.tours import plan_of, tours_of, whole_tours_of
 from routefront.models.evaluation import evaluate
 from routefront.models.scalarisation import Scalarisation
 from routefront.runtime.clock import Clock

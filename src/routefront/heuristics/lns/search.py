@@ -16,9 +16,10 @@ from routefront.heuristics.lns.state import (
 from routefront.heuristics.lns.state_setup import allocate, modes
 from routefront.instances.network import Floats, Ints
 from routefront.kernels.cost_rates import skip_prices, vehicle_cost_rates, visit_cost_rates
-from routefront.kernels.problem_arrays import ProblemArrays, Tour, ordinary_mean, typical_load
+from routefront.kernels.problem_arrays import ProblemArrays, ordinary_mean, typical_load
 from routefront.kernels.random_numbers import Random
 from routefront.kernels.record_arrays import overwrite
+from routefront.kernels.tours import Tour
 
 INSERTIONS_PER_CALL = 32
 # A first plan is built under penalties this much above the usual, so that it is feasible if it easily can be.

@@ -12,7 +12,6 @@ from routefront.instances.network import Floats, Ints
 from routefront.instances.tables import OBJECTIVES
 from routefront.kernels.compilation.array_bundles import Bundle
 from routefront.kernels.compilation.decorators import inlined, kernel
-from routefront.kernels.problem_arrays import Tour, tours_in
 from routefront.kernels.record_arrays import Table, record
 from routefront.kernels.route_evaluation import (
     TOTALS,
@@ -22,6 +21,7 @@ from routefront.kernels.scalarisation import (
     caps_of,
     penalty_pieces,
 )
+from routefront.kernels.tours import Tour, tours_in
 from routefront.models.scalarisation import Scalarisation
 
 CAPACITY = 600

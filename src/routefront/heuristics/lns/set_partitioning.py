@@ -15,8 +15,10 @@ from routefront.instances.network import Ints
 from routefront.instances.tables import ROUTE_SUM_OBJECTIVES
 from routefront.kernels.columns import Columns
 from routefront.kernels.cost_rates import weights_for
-from routefront.kernels.problem_arrays import ProblemArrays, Tour, fewest_routes, skip_tours
+from routefront.kernels.load_limits import fewest_routes
+from routefront.kernels.problem_arrays import ProblemArrays
 from routefront.kernels.route_evaluation import LOAD_LOSS
+from routefront.kernels.tours import Tour, skip_tours
 from routefront.models.scalarisation import Scalarisation
 from routefront.runtime.clock import Clock
 from routefront.runtime.highs.driver import PARTITIONING, SCALED_VALUE, Milp, solve_milp

@@ -16,7 +16,8 @@ from routefront.instances.tables import OBJECTIVES
 from routefront.kernels.compilation.array_bundles import Bundle
 from routefront.kernels.compilation.decorators import entry, inlined, kernel
 from routefront.kernels.cost_rates import weights_for
-from routefront.kernels.problem_arrays import ProblemArrays, Tour, fewest_routes, ordinary_mean
+from routefront.kernels.load_limits import fewest_routes
+from routefront.kernels.problem_arrays import ProblemArrays, ordinary_mean
 from routefront.kernels.random_numbers import Random
 from routefront.kernels.record_arrays import Table, record
 from routefront.kernels.route_evaluation import (
@@ -37,6 +38,7 @@ from routefront.kernels.scalarisation import (
     least_score,
     penalty_pieces,
 )
+from routefront.kernels.tours import Tour
 from routefront.models.scalarisation import Scalarisation
 
 

@@ -2,7 +2,7 @@
 
 import contextlib
 
-from routefront.kernels.problem_arrays import tours_of
+from routefront.kernels.tours import tours_of
 from routefront.models.compact.arc_graph import ArcGraph
 from routefront.models.compact.model import build_model
 from routefront.multiobjective.fronts.epsilon_constraint import EpsilonConstraint

@@ -6,7 +6,7 @@ from typing import Any
 from ortools.sat.python import cp_model
 
 from routefront.errors import MethodError
-from routefront.kernels.problem_arrays import plan_of, tours_of
+from routefront.kernels.tours import plan_of, tours_of
 from routefront.models.evaluation import evaluate
 from routefront.runtime.task import Task
 from routefront.solvers.cpsat.model import CircuitModel, require_within_limit

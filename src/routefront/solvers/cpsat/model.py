@@ -16,7 +16,7 @@ from routefront.errors import UnsupportedError
 from routefront.instances.input_limits import TOLERANCE
 from routefront.instances.network import Floats
 from routefront.instances.problem import Problem
-from routefront.kernels.problem_arrays import Tour
+from routefront.kernels.tours import Tour
 from routefront.models.reachability import legs_of
 from routefront.solvers.tour_arcs import Arc, arcs_of, tours_along
 

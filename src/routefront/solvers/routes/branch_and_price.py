@@ -5,7 +5,8 @@ from concurrent.futures import ThreadPoolExecutor
 from functools import partial
 
 from routefront.kernels.columns import Columns
-from routefront.kernels.problem_arrays import Tour, fewest_routes, skip_tours, tours_of
+from routefront.kernels.load_limits import fewest_routes
+from routefront.kernels.tours import Tour, skip_tours, tours_of
 from routefront.runtime.clock import Clock
 from routefront.solvers.initial_solution import PrimalHeuristic
 from routefront.solvers.routes.column_sources import PricedArcs

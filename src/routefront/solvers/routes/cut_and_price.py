@@ -12,7 +12,7 @@ from functools import partial
 import numpy as np
 
 from routefront.kernels.columns import REPEATS, Columns
-from routefront.kernels.problem_arrays import plan_of
+from routefront.kernels.tours import plan_of
 from routefront.models.evaluation import evaluate
 from routefront.runtime.incumbent import proof_tolerance
 from routefront.solvers.routes.column_sources import EnumeratedRoutes, PricedArcs

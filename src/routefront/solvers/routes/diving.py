@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 
 from routefront.instances.network import Floats
 from routefront.kernels.columns import Columns
-from routefront.kernels.problem_arrays import plan_of
+from routefront.kernels.tours import plan_of
 from routefront.models.evaluation import evaluate
 from routefront.solvers.routes.column_sources import PricedArcs
 from routefront.solvers.routes.node_solver import NodeSolver

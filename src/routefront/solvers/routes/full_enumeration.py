@@ -18,10 +18,11 @@ from routefront.instances.tables import OBJECTIVES
 from routefront.kernels.columns import Columns
 from routefront.kernels.compilation.array_bundles import Bundle
 from routefront.kernels.compilation.decorators import entry, inlined, kernel
-from routefront.kernels.problem_arrays import ProblemArrays, build_arrays, plan_of
+from routefront.kernels.problem_arrays import ProblemArrays, build_arrays
 from routefront.kernels.record_arrays import Table, record
 from routefront.kernels.route_evaluation import DURATION, LONGEST_ROUTE
 from routefront.kernels.scalarisation import PenaltyPiece, least_score, penalty_pieces
+from routefront.kernels.tours import plan_of
 from routefront.models.scalarisation import Scalarisation
 from routefront.runtime.incumbent import recheck
 from routefront.runtime.task import Task

@@ -7,7 +7,7 @@ from dataclasses import replace
 from routefront.errors import UnsupportedError
 from routefront.instances.features import SINGLE_TRIP_FEATURES, Support
 from routefront.instances.problem import Problem, unchecked_copy
-from routefront.kernels.problem_arrays import Tour
+from routefront.kernels.tours import Tour
 from routefront.models.evaluation import evaluate
 from routefront.runtime.clock import Clock, OutOfTimeError
 from routefront.runtime.highs.driver import prepare_worker

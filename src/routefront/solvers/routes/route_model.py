@@ -8,7 +8,9 @@ from routefront.instances.features import SINGLE_TRIP_FEATURES, Support
 from routefront.instances.plan import Plan
 from routefront.instances.problem import Problem
 from routefront.kernels.columns import Columns
-from routefront.kernels.problem_arrays import Tour, build_arrays, fewest_routes
+from routefront.kernels.load_limits import fewest_routes
+from routefront.kernels.problem_arrays import build_arrays
+from routefront.kernels.tours import Tour
 from routefront.models.evaluation import evaluate
 from routefront.runtime.clock import Clock
 from routefront.runtime.incumbent import Incumbent

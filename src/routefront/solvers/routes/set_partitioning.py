@@ -7,7 +7,7 @@ import numpy as np
 
 from routefront.instances.tables import OBJECTIVES
 from routefront.kernels.columns import Columns
-from routefront.kernels.problem_arrays import plan_of
+from routefront.kernels.tours import plan_of
 from routefront.models.evaluation import evaluate
 from routefront.models.scalarisation import Scalarisation
 from routefront.models.scalarisation_milp import impose

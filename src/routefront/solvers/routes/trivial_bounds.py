@@ -13,7 +13,8 @@ from routefront.kernels.cost_rates import (
     visit_cost_rates,
     weights_for,
 )
-from routefront.kernels.problem_arrays import ProblemArrays, fewest_routes
+from routefront.kernels.load_limits import fewest_routes
+from routefront.kernels.problem_arrays import ProblemArrays
 from routefront.kernels.route_evaluation import COST, VEHICLES
 from routefront.models.scalarisation import Scalarisation
 from routefront.solvers.routes.pricing.graphs import PricingGraph

@@ -12,7 +12,8 @@ from numpy.typing import NDArray
 from routefront.instances.input_limits import TOLERANCE
 from routefront.instances.network import Floats
 from routefront.kernels.columns import Columns
-from routefront.kernels.problem_arrays import LoadLimit, ProblemArrays, load_limits
+from routefront.kernels.load_limits import LoadLimit, load_limits
+from routefront.kernels.problem_arrays import ProblemArrays
 from routefront.kernels.record_arrays import record
 from routefront.solvers.routes.cuts.capacity_search import CapacitySearch, CurrentSet, search_sets
 from routefront.solvers.routes.master_rows import ArcRow, Row, arc_flows

@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterator
 from dataclasses import replace
 
 from routefront.kernels.columns import Columns
-from routefront.kernels.problem_arrays import Tour, plan_of
+from routefront.kernels.tours import Tour, plan_of
 from routefront.models.evaluation import evaluate
 from routefront.solvers.routes.branching import has_integral_flows
 from routefront.solvers.routes.cuts.cutting_round import load_cuts

@@ -9,8 +9,8 @@ import numpy as np
 
 from routefront.instances.input_limits import TOLERANCE
 from routefront.kernels.columns import Columns
+from routefront.kernels.load_limits import load_limits
 from routefront.kernels.nearest_neighbours import nearest_customers
-from routefront.kernels.problem_arrays import load_limits
 from routefront.runtime.clock import Clock
 from routefront.runtime.threads import PerThread
 from routefront.solvers.routes.column_sources import (
