@@ -10,12 +10,14 @@ from typing import Any
 
 from routefront.errors import quote, suggest
 from routefront.instances.load_kinds import kinds_of
-from routefront.instances.tables import LOAD_FIELDS, Customer, Place, VehicleType
+from routefront.instances.shipment_checks import Shipments
+from routefront.instances.tables import LOAD_FIELDS, Customer, Depot, Place, VehicleType
 
 TABLES = ("depots", "hubs", "vehicles", "customers")
 
 PLACES = ("depots", "hubs", "customers")
 UNLISTED_LOAD = "No vehicle has a capacity for"
+NEEDLESS_BREAK = "No route needs the break of"
 
 
 def cross_faults(
@@ -27,7 +29,7 @@ def cross_faults(
 ) -> list[str]:
     """What is wrong between valid rows. `where` names a table's row, from its index."""
     geographic = any(place.lat is not None for table in PLACES for place in tables[table])
-    references = _References(tables)
+    references, shipments = _References(tables), Shipments(tables["customers"], tables["vehicles"])
     faults = []
     for table in TABLES:
         first_index: dict[str, int] = {}
@@ -39,7 +41,7 @@ def cross_faults(
             )
             faults += [
                 f"{where(table, index)} (id {quote(row.id)}): {cause}"
-                for cause in (*causes, *references.faults_of(row))
+                for cause in (*causes, *references.faults_of(row), *shipments.faults_of(row))
             ]
             if (first := first_index.setdefault(row.id, index)) != index:
                 faults.append(
@@ -59,6 +61,17 @@ def unlisted_load_remarks(customers: Sequence[Customer], vehicles: Sequence[Vehi
         + (f" The capacities are for {', '.join(map(quote, listed))}." if listed else "")
         for kind, id_ in first_with.items()
         if kind not in listed
+    ]
+
+
+def needless_break_remarks(depots: Sequence[Depot], vehicles: Sequence[VehicleType]) -> list[str]:
+    openings = {row.id: row.open for row in depots}
+    return [
+        f"{NEEDLESS_BREAK} vehicle {quote(row.id)}: only one that leaves before break_earliest and ends "
+        "after break_latest does."
+        for row in vehicles
+        if row.break_duration
+        and (row.break_earliest <= max(openings[row.depot], row.shift_start) or row.break_latest == math.inf)
     ]
 
 
@@ -120,8 +133,8 @@ def _duplicate(row: Any, first: Any, where: str) -> str:
     cause = f"duplicate id {quote(row.id)}, also in row {where.rpartition('row ')[2]}"
     if isinstance(row, Customer) and (row.earliest, row.latest) != (first.earliest, first.latest):
         return (
-            f"{cause} with another window; two windows are not supported, so keep one, "
-            "or give each visit its own id"
+            f"{cause} with another window; for two windows give one row, with the time between them "
+            "in closed; for two visits give each its own id"
         )
     return f"{cause}; give each row its own id"
 

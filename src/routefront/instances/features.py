@@ -110,6 +110,13 @@ FEATURES = {
     ),
     "barred_legs": _of_problem("", lambda problem: problem.network.barred is not None),
     "first_stops": _in_rows("vehicles", "first_stops", lambda row: row.first_stops),
+    "several_trips": _in_rows("vehicles", "max_trips reload_time", lambda row: row.max_trips > 1),
+    "release_times": _in_rows("customers", "release", lambda row: row.release),
+    "closed_spans": _in_rows("customers", "closed", lambda row: row.closed),
+    "breaks": _in_rows(
+        "vehicles", "break_duration break_earliest break_latest", lambda row: row.break_duration
+    ),
+    "shipments": _in_rows("customers", "loaded_at", lambda row: row.loaded_at),
 }
 
 # The features of file format 1, which are those of the four papers. They are written out, and never added
@@ -137,6 +144,15 @@ SINGLE_TRIP_FEATURES = FORMAT_1_FEATURES | {
     *("optional_customers", "kinds_of_load", "pickups", "skills", "allowed_vehicles", "shifts", "end_depots"),
     *("distance_limits", "stop_limits", "time_costs", "overtime", "barred_legs", "first_stops"),
 }
+
+# Under these, a route is an itinerary: it has stops of its own choosing, or what happens at one customer
+# depends on the others. Neither set is ever added to.
+ITINERARY_FEATURES = frozenset(("several_trips", "release_times", "closed_spans", "breaks", "shipments"))
+FORMAT_2_FEATURES = SINGLE_TRIP_FEATURES | ITINERARY_FEATURES
+
+
+def has_itineraries(problem: Any) -> bool:
+    return not ITINERARY_FEATURES.isdisjoint(problem.features)
 
 
 def features_of(problem: Any) -> tuple[str, ...]:

@@ -6,12 +6,15 @@ from collections.abc import Sequence
 import numpy as np
 
 from routefront.instances.load_kinds import ByKind, Load, amount_of, kinds_of
-from routefront.instances.network import Floats
+from routefront.instances.network import Floats, Ints
 from routefront.instances.tables import LOAD_FIELDS, Customer, Settings, VehicleType
 
 
 class LoadTable:
-    """Plain numbers make one column, and no `kinds`. Fuzzy demands are in `deliveries` as they count."""
+    """Plain numbers make one column, and no `kinds`. Fuzzy demands are in `deliveries` as they count.
+
+    `loaded_at` has the row of each customer's place of loading, or −1.
+    """
 
     def __init__(
         self, customers: Sequence[Customer], vehicles: Sequence[VehicleType], settings: Settings
@@ -29,6 +32,8 @@ class LoadTable:
         self.capacities: Floats = np.array(
             [[amount_of(row.capacity, kind, math.inf) for kind in columns] for row in vehicles]
         )
+        rows = {row.id: index for index, row in enumerate(customers)}
+        self.loaded_at: Ints = np.array([rows.get(row.loaded_at or "", -1) for row in customers], np.int64)
 
     def as_load(self, amounts: Sequence[float]) -> Load:
         """One row, in the form that the problem gives its loads in."""

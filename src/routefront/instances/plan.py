@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass
+from itertools import pairwise
 from numbers import Integral
 from typing import Any
 
@@ -11,9 +12,9 @@ from routefront.notebook import html_view
 from routefront.text import counted, listing, with_short_repr
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, repr=False)
 class Route:
-    """One vehicle's trip.
+    """One vehicle's day: one trip, or several with a reload between them.
 
     Parameters
     ----------
@@ -21,11 +22,16 @@ class Route:
         The id of its vehicle type.
     customers
         The customers' ids, in the order served. Whole numbers become text.
+    reload_after
+        The customers after which it reloads, never its last. Default: none.
+    break_after
+        The customer after which its driver takes the break. Default: no break.
 
     Raises
     ------
     InputError
-        If `customers` is not a list, or an id is neither text nor a whole number.
+        If `customers` is not a list, an id is neither text nor a whole number, or a reload or the break
+        follows a customer that it cannot.
 
     Examples
     --------
@@ -35,13 +41,40 @@ class Route:
 
     vehicle: str
     customers: tuple[str, ...]
+    reload_after: tuple[str, ...] = ()
+    break_after: str | None = None
 
     def __post_init__(self) -> None:
-        customers: object = self.customers
-        if isinstance(customers, str | Mapping | set) or not isinstance(customers, Iterable):
-            raise InputError(f"customers is {quote(customers)}; give a list of ids")
         object.__setattr__(self, "vehicle", _id("vehicle", self.vehicle))
-        object.__setattr__(self, "customers", tuple(_id("customer", each) for each in customers))
+        object.__setattr__(self, "customers", _ids("customers", self.customers))
+        object.__setattr__(self, "reload_after", _reloads(self.customers, self.reload_after))
+        if self.break_after is not None:
+            object.__setattr__(self, "break_after", _id("break_after", self.break_after))
+            _require_on_route("break_after", self.break_after, self.customers)
+
+    def __repr__(self) -> str:
+        given = {"vehicle": self.vehicle, "customers": self.customers, **pauses_of(self)}
+        return f"Route({', '.join(f'{name}={value!r}' for name, value in given.items())})"
+
+
+def pauses_of(route: Route) -> dict[str, Any]:
+    """Its `reload_after` and `break_after`, as far as it has any."""
+    fields = {"reload_after": route.reload_after, "break_after": route.break_after}
+    return {name: value for name, value in fields.items() if value}
+
+
+def route_document(route: Route) -> dict[str, Any]:
+    """A route as files hold it."""
+    pauses = pauses_of(route) | ({"reload_after": list(route.reload_after)} if route.reload_after else {})
+    return {"vehicle": route.vehicle, "customers": list(route.customers), **pauses}
+
+
+def trips_of(route: Route) -> list[tuple[str, ...]]:
+    """Its customers, split at its reloads."""
+    if not route.reload_after:
+        return [route.customers]
+    ends = [route.customers.index(id_) + 1 for id_ in route.reload_after]
+    return [route.customers[start:end] for start, end in pairwise([0, *ends, len(route.customers)])]
 
 
 @with_short_repr
@@ -52,7 +85,7 @@ class Plan:
     Parameters
     ----------
     routes
-        Each is a `Route`, a (vehicle, customers) pair, or a mapping with those two keys.
+        Each is a `Route`, a (vehicle, customers) pair, or a mapping of a route's fields.
 
     Raises
     ------
@@ -85,13 +118,18 @@ class Plan:
 
 
 def require_known_ids(problem: Problem, plan: Plan) -> None:
-    """Refuse a plan that names a vehicle type or a customer the problem does not have."""
-    vehicles = {vehicle.id: None for vehicle in problem.vehicles}
+    """Refuse a plan that names a vehicle type, a customer or a break that the problem does not have."""
+    vehicles = {vehicle.id: vehicle for vehicle in problem.vehicles}
     faults = []
     for number, route in enumerate(plan.routes, 1):
         if route.vehicle not in vehicles:
             cure = suggest(route.vehicle, vehicles)
             faults.append(f"route {number}: unknown vehicle {quote(route.vehicle)}; {cure}")
+        elif route.break_after is not None and not vehicles[route.vehicle].break_duration:
+            faults.append(
+                f"route {number}: break_after is given, but vehicle {quote(route.vehicle)} has no "
+                "break_duration; leave it out"
+            )
         faults += [
             f"route {number}: unknown customer {quote(customer)}; is this a plan for {quote(problem.name)}?"
             for customer in route.customers
@@ -106,12 +144,38 @@ def _id(kind: str, value: object) -> str:
     return str(value)
 
 
+def _ids(field: str, values: object) -> tuple[str, ...]:
+    if isinstance(values, str | Mapping | set) or not isinstance(values, Iterable):
+        raise InputError(f"{field} is {quote(values)}; give a list of ids")
+    return tuple(_id("customer", each) for each in values)
+
+
+def _reloads(customers: tuple[str, ...], given: object) -> tuple[str, ...]:
+    """In the route's order."""
+    if given is None or not (ids := _ids("reload_after", given)):
+        return ()
+    for id_ in ids:
+        _require_on_route("reload_after", id_, customers)
+        if customers.index(id_) == len(customers) - 1:
+            raise InputError(f"reload_after has {quote(id_)}, the route's last customer; leave that out")
+        if ids.count(id_) > 1:
+            raise InputError(f"reload_after has {quote(id_)} twice; keep one")
+    return tuple(sorted(ids, key=customers.index))
+
+
+def _require_on_route(field: str, id_: str, customers: tuple[str, ...]) -> None:
+    if id_ not in customers:
+        raise InputError(f"{field} has {quote(id_)}, who is not among the route's customers")
+
+
 def _route(number: int, route: Any) -> Route:
     try:
         if isinstance(route, Route):
             return route
         if isinstance(route, Mapping) and {"vehicle", "customers"} <= route.keys():
-            return Route(route["vehicle"], route["customers"])
+            return Route(
+                route["vehicle"], route["customers"], route.get("reload_after", ()), route.get("break_after")
+            )
         if isinstance(route, list | tuple) and len(route) == 2:
             return Route(*route)
         raise InputError(f"{quote(route)} is no route; give its vehicle and its customers")

@@ -10,7 +10,14 @@ from typing import Any, TypeVar
 import numpy as np
 
 from routefront.errors import InputError, quote, raise_faults
-from routefront.instances.consistency_checks import TABLES, UNLISTED_LOAD, cross_faults, unlisted_load_remarks
+from routefront.instances.consistency_checks import (
+    NEEDLESS_BREAK,
+    TABLES,
+    UNLISTED_LOAD,
+    cross_faults,
+    needless_break_remarks,
+    unlisted_load_remarks,
+)
 from routefront.instances.features import features_of
 from routefront.instances.input_limits import require_rows_within_limit
 from routefront.instances.load_kinds import in_words
@@ -121,9 +128,12 @@ class Problem:
         tables = {table: getattr(self, table) for table in TABLES}
         given = {"has_distances": distances is not None, "has_durations": durations is not None}
         raise_faults(cross_faults(tables, lambda table, index: f"{table} row {index + 1}", **given))
-        # A copy's remarks may hold those on loads that have since been corrected.
-        others = [remark for remark in self.remarks if not str(remark).startswith(UNLISTED_LOAD)]
-        self.__dict__["remarks"] = (*others, *unlisted_load_remarks(self.customers, self.vehicles))
+        # A copy's remarks may hold those on rows that have since been corrected.
+        self.__dict__["remarks"] = (
+            *(each for each in self.remarks if not str(each).startswith((UNLISTED_LOAD, NEEDLESS_BREAK))),
+            *unlisted_load_remarks(self.customers, self.vehicles),
+            *needless_break_remarks(self.depots, self.vehicles),
+        )
 
     @classmethod
     def from_frames(
@@ -303,7 +313,8 @@ class Problem:
         Returns
         -------
         Problem
-            The copy, with any matrices and first stops cut to match.
+            The copy, with any matrices and first stops cut to match. A customer whose place of loading is not
+            kept is loaded when its trip starts.
 
         Raises
         ------
@@ -329,7 +340,11 @@ class Problem:
             else row
             for row in self.vehicles
         ]
-        return self.replace(customers=self.customers[:count], vehicles=vehicles, **kept)
+        customers = [
+            row if row.loaded_at is None or row.loaded_at in ids else row.replace(loaded_at=None)
+            for row in self.customers[:count]
+        ]
+        return self.replace(customers=customers, vehicles=vehicles, **kept)
 
     def _parts(self) -> dict[str, Any]:
         return {part: getattr(self, part) for part in PARTS}
@@ -372,10 +387,12 @@ def uncounted(problem: Problem) -> frozenset[str]:
 
 
 def _as_cell(value: Any) -> Any:
-    """Loads by kind and lists of names in words."""
+    """Loads by kind, lists of names and spans in words."""
     if isinstance(value, Mapping):
         return in_words(value)
-    return ", ".join(value) if isinstance(value, list | tuple) else value
+    if not isinstance(value, list):
+        return value
+    return ", ".join(each if isinstance(each, str) else "{:.12g} to {:.12g}".format(*each) for each in value)
 
 
 def _row(kind: type[Row], row: object, where: str, faults: list[str]) -> Row | None:

@@ -8,6 +8,8 @@ from typing import Annotated, Any, Literal, Self
 from pydantic import Field, field_validator, model_validator
 
 from routefront.errors import InputError, quote, require_choice
+from routefront.instances.closed_spans import Spans, require_openings
+from routefront.instances.input_limits import TOLERANCE
 from routefront.instances.load_kinds import Capacity, Quantity, amount_of, kinds_of
 from routefront.instances.validated_record import (
     Amount,
@@ -43,12 +45,14 @@ PROVABLE_OBJECTIVES = (*ROUTE_SUM_OBJECTIVES, "longest_route")
 OBJECTIVES = (*ROUTE_SUM_OBJECTIVES, *RATIO_OBJECTIVES, "longest_route")
 COUNTS = ("vehicles", "unserved")
 LOAD_FIELDS = ("demand_low", "demand", "demand_high", "pickup")
+BREAK_FIELDS = ("break_duration", "break_earliest", "break_latest")
 
 FORMAT_2_FIELDS = frozenset(
     (
         *("pickup", "skip_cost", "needs", "allowed_vehicles", "details"),
         *("skills", "shift_start", "shift_end", "end_depot", "max_distance", "max_stops"),
         *("time_cost", "overtime_after", "overtime_cost", "first_stops"),
+        *("loaded_at", "release", "closed", "max_trips", "reload_time", *BREAK_FIELDS),
     )
 )
 
@@ -186,7 +190,8 @@ class Customer(Place):
         The earliness or lateness that counts in full in the objectives `early_delay` and `late_delay`.
         Default: the window's width.
     pickup
-        The load to collect and carry to the route's end, in the form of `demand`. Default 0.
+        The load to collect and carry to the next reload or the route's end, in the form of `demand`.
+        Default 0.
     skip_cost
         The cost of not serving this customer. Default: it must be served.
     needs
@@ -195,6 +200,13 @@ class Customer(Place):
         The ids of the vehicle types that may serve it. Default: all.
     details
         Free text for the timetables, such as an address or a note to the driver.
+    loaded_at
+        The id of another customer, earlier in the same trip, where its `demand` is loaded. Default: it is
+        loaded when the trip starts.
+    release
+        When its goods are ready. The trip that serves it cannot start earlier. Default 0.
+    closed
+        The spans [from, to] of its window in which service cannot start, in order. Default: none.
 
     Raises
     ------
@@ -224,6 +236,9 @@ class Customer(Place):
     needs: Names = ()
     allowed_vehicles: Names | None = None
     details: str = ""
+    loaded_at: Id | None = None
+    release: Amount = 0.0
+    closed: Spans = ()
 
     @field_validator("allowed_vehicles")
     @classmethod
@@ -251,6 +266,7 @@ class Customer(Place):
         _require_order(self, "earliest", "latest")
         _require_order(self, "preferred_from", "latest")
         _require_order(self, "earliest", "preferred_from", "preferred_to", "latest")
+        require_openings(self.closed, self.earliest, self.latest)
         return self
 
 
@@ -298,6 +314,11 @@ class VehicleType(_Row):
         overtime.
     first_stops
         The ids of the customers that begin its route, in order. The vehicle must then be used.
+    max_trips, reload_time
+        How many trips a route may have, and the time that reloading between two takes. Default 1 and 0.
+    break_duration, break_earliest, break_latest
+        The length of one break, and the times between which it starts. Only a route that leaves before the
+        first and ends after the second needs it. Default: no break.
 
     Raises
     ------
@@ -331,6 +352,11 @@ class VehicleType(_Row):
     overtime_after: Limit = math.inf
     overtime_cost: Amount = 0.0
     first_stops: Names = ()
+    max_trips: Annotated[Count, Field(ge=1)] = 1
+    reload_time: Amount = 0.0
+    break_duration: Amount = 0.0
+    break_earliest: Amount = 0.0
+    break_latest: Limit = math.inf
 
     @model_validator(mode="before")
     @classmethod
@@ -344,6 +370,24 @@ class VehicleType(_Row):
             raise ValueError(
                 f"first_stops are for one vehicle, but count is {self.count}; "
                 "give that vehicle a row of its own"
+            )
+        return self
+
+    @model_validator(mode="after")
+    def _break_has_room(self) -> Self:
+        _require_order(self, "break_earliest", "break_latest")
+        if "break_duration" not in self.model_fields_set and (
+            self.break_earliest or self.break_latest < math.inf
+        ):
+            raise ValueError("the break has times but no break_duration; give its length")
+        if not self.break_duration:
+            return self
+        start = max(self.break_earliest, self.shift_start)
+        if start > self.break_latest or start + self.break_duration > self.shift_end + TOLERANCE:
+            raise ValueError(
+                f"a break of {self.break_duration:g} that starts from {self.break_earliest:.12g} to "
+                f"{self.break_latest:.12g} has no room in the shift from {self.shift_start:.12g} to "
+                f"{self.shift_end:.12g}; move the break, or leave it out for this vehicle"
             )
         return self
 

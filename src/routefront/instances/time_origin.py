@@ -3,8 +3,9 @@
 import math
 from typing import TypeVar
 
-from routefront.instances.features import SINGLE_TRIP_FEATURES, Support
+from routefront.instances.features import FORMAT_2_FEATURES, Support
 from routefront.instances.problem import Problem, unchecked_copy
+from routefront.instances.tables import Customer, VehicleType
 from routefront.instances.validated_record import Record
 from routefront.instances.vehicle_rules import earliest_departure, latest_end
 
@@ -14,7 +15,7 @@ Row = TypeVar("Row", bound=Record)
 LARGEST_KEPT = 1440
 WINDOW_FIELDS = ("earliest", "preferred_from", "preferred_to", "latest")
 # Those whose moments are all shifted here.
-SUPPORT = Support(SINGLE_TRIP_FEATURES)
+SUPPORT = Support(FORMAT_2_FEATURES)
 
 
 def from_time_origin(problem: Problem) -> tuple[Problem, float]:
@@ -41,9 +42,20 @@ def _shifted(problem: Problem, origin: float) -> Problem:
     def earlier(row: Row, fields: tuple[str, ...], least: float) -> Row:
         return row.model_copy(update={name: max(least, getattr(row, name) - origin) for name in fields})
 
+    def vehicle(row: VehicleType) -> VehicleType:
+        row = earlier(row, ("shift_start", "shift_end"), 0.0)
+        return earlier(row, ("break_earliest", "break_latest"), -math.inf) if row.break_duration else row
+
+    def customer(row: Customer) -> Customer:
+        row = earlier(row, WINDOW_FIELDS, -math.inf)
+        if not row.closed and not row.release:
+            return row
+        closed = tuple((start - origin, end - origin) for start, end in row.closed)
+        return earlier(row, ("release",), 0.0).model_copy(update={"closed": closed})
+
     return unchecked_copy(
         problem,
         depots=tuple(earlier(row, ("open", "close"), 0.0) for row in problem.depots),
-        vehicles=tuple(earlier(row, ("shift_start", "shift_end"), 0.0) for row in problem.vehicles),
-        customers=tuple(earlier(row, WINDOW_FIELDS, -math.inf) for row in problem.customers),
+        vehicles=tuple(map(vehicle, problem.vehicles)),
+        customers=tuple(map(customer, problem.customers)),
     )

@@ -120,7 +120,7 @@ def _as_json(value: Any) -> Any:
     """JSON has no infinity, but the text "inf" reads back as it."""
     if isinstance(value, dict):
         return {key: _as_json(each) for key, each in value.items()}
-    return "inf" if value == math.inf else list(value) if isinstance(value, tuple) else value
+    return "inf" if value == math.inf else list(map(_as_json, value)) if isinstance(value, tuple) else value
 
 
 def _explain(finding: ErrorDetails, known: Mapping[str, object]) -> str:

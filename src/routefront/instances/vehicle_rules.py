@@ -15,6 +15,12 @@ def end_depot_of(problem: Problem, vehicle: VehicleType) -> Depot:
     return problem.depots[problem.network.depot_index[vehicle.end_depot or vehicle.depot]]
 
 
+def origin_of(problem: Problem, vehicle: VehicleType) -> int:
+    """The network's number of the place where it loads and reloads."""
+    network = problem.network
+    return network.depot_index[vehicle.depot] if vehicle.hub is None else network.hub_index[vehicle.hub]
+
+
 def earliest_departure(problem: Problem, vehicle: VehicleType) -> float:
     return max(problem.depots[problem.network.depot_index[vehicle.depot]].open, vehicle.shift_start)
 
@@ -38,9 +44,12 @@ def pinned_types(problem: Problem) -> dict[str, str]:
 
 
 def required_customers(problem: Problem) -> NDArray[np.bool_]:
-    """Who must be served. A first stop must, whatever its `skip_cost`."""
-    pinned = pinned_types(problem)
-    return np.array([row.skip_cost is None or row.id in pinned for row in problem.customers])
+    """Who must be served. Whatever its `skip_cost`, so must a first stop, and their places of loading."""
+    pinned, places = pinned_types(problem), problem.loads.loaded_at
+    is_required = np.array([row.skip_cost is None or row.id in pinned for row in problem.customers])
+    while len(more := [at for at in places[is_required & (places >= 0)] if not is_required[at]]):
+        is_required[more] = True
+    return is_required
 
 
 def servable_customers(problem: Problem, vehicle: VehicleType) -> NDArray[np.bool_]:

@@ -7,7 +7,7 @@ from dataclasses import asdict, dataclass
 from typing import TYPE_CHECKING, Any
 
 from routefront.instances.load_kinds import amount_of, in_words, kinds_of
-from routefront.instances.plan import Plan, require_known_ids
+from routefront.instances.plan import Plan, require_known_ids, route_document
 from routefront.instances.problem import Problem
 from routefront.instances.time_origin import from_time_origin
 from routefront.models.feasibility import Violation, broken_rules
@@ -94,7 +94,7 @@ class EvaluatedPlan(Plan):
         Parameters
         ----------
         brief
-            Whether to keep only the objectives and each route's vehicle and customers.
+            Whether to keep only the objectives and each route's vehicle, customers, reloads and break.
 
         Returns
         -------
@@ -109,10 +109,9 @@ class EvaluatedPlan(Plan):
         [{'vehicle': 'truck-D1', 'customers': ['1', '2']}]
         """
         if brief:
-            routes = [{"vehicle": route.vehicle, "customers": list(route.customers)} for route in self.routes]
-            return {"routes": routes, "objectives": self.objectives}
+            return {"routes": list(map(route_document, self.routes)), "objectives": self.objectives}
         return {
-            "routes": [_route_document(route) for route in self.routes],
+            "routes": [_scheduled_document(route) for route in self.routes],
             "objectives": self.objectives,
             "violations": [asdict(violation) for violation in self.violations],
             **({"unserved": list(self.unserved)} if self.unserved else {}),
@@ -153,10 +152,9 @@ def evaluate(problem: Problem, plan: Plan) -> EvaluatedPlan:
     return EvaluatedPlan(routes, tuple(values.items()), violations, unserved)
 
 
-def _route_document(route: ScheduledRoute) -> dict[str, Any]:
+def _scheduled_document(route: ScheduledRoute) -> dict[str, Any]:
     return {
-        "vehicle": route.vehicle,
-        "customers": list(route.customers),
+        **route_document(route),
         "distance": route.distance,
         "load": route.load,
         "duration": route.duration,

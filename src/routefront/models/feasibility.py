@@ -10,6 +10,7 @@ from typing import NamedTuple
 from routefront.errors import quote
 from routefront.instances.input_limits import TOLERANCE
 from routefront.instances.load_kinds import amount_of
+from routefront.instances.plan import trips_of
 from routefront.instances.problem import Problem
 from routefront.instances.tables import VehicleType
 from routefront.instances.time_wording import moment, span
@@ -26,10 +27,10 @@ class Violation:
     ----------
     rule
         "coverage", "fleet", "capacity", "duration", "close", "late", "shift", "distance", "stops", "skills",
-        "barred" or "first_stops".
+        "barred", "first_stops", "trips", "break" or "order".
     amount
-        By how much: a load for capacity, a distance for distance, a time for duration, close, late and shift,
-        and a count for the rest.
+        By how much: a load for capacity, a distance for distance, a time for duration, close, late, shift
+        and break, and a count for the rest.
     message
         The same in words.
     route
@@ -76,7 +77,16 @@ def broken_by_routes(
 ) -> Iterator[Violation]:
     """The offences that each route would have on its own."""
     for number, route in enumerate(routes, 1):
-        for rules in (_capacity, _limits, _late_arrivals, _skills, _barred_legs, _first_stops):
+        for rules in (
+            _capacity,
+            _limits,
+            _late_arrivals,
+            _skills,
+            _barred_legs,
+            _first_stops,
+            _break,
+            _order,
+        ):
             for rule, amount, wording, customer in rules(problem, fleet[route.vehicle], route):
                 yield Violation(
                     rule, amount, f"{_named(route, number)} {wording}", number, route.vehicle, customer
@@ -119,6 +129,9 @@ def _capacity(problem: Problem, vehicle: VehicleType, route: ScheduledRoute) -> 
             customer = fullest.place if fullest.kind == "customer" else None
             what = f"{load:g}" if kind is None else f"{load:g} of {quote(kind)}"
             where = "" if customer is None else f" on leaving customer {quote(customer)}"
+            if fullest.kind == "reload":
+                before = route.stops[: route.stops.index(fullest) + 1]
+                where = f" on trip {1 + sum(stop.kind == 'reload' for stop in before)}"
             yield _Offence(
                 "capacity", load - room, f"carries {what}{where}, over its capacity of {room:g}", customer
             )
@@ -133,6 +146,12 @@ def _limits(problem: Problem, vehicle: VehicleType, route: ScheduledRoute) -> It
         ("shift", route.end, vehicle.shift_end, "ends at {:.12g}, after its shift ends at {:.12g}"),
         ("distance", route.distance, vehicle.max_distance, "drives {:g}, over its max_distance of {:g}"),
         ("stops", len(route.customers), stops, "has {:g} stops, over its max_stops of {:g}"),
+        (
+            "trips",
+            len(route.reload_after) + 1,
+            vehicle.max_trips,
+            "has {:g} trips, over its max_trips of {:g}",
+        ),
     ]
     for rule, value, limit, wording in limits:
         if value > limit + TOLERANCE:
@@ -163,12 +182,14 @@ def _skills(problem: Problem, vehicle: VehicleType, route: ScheduledRoute) -> It
             yield _Offence("skills", 1, wording, row.id)
 
 
-def _barred_legs(problem: Problem, _vehicle: VehicleType, route: ScheduledRoute) -> Iterator[_Offence]:
+def _barred_legs(problem: Problem, vehicle: VehicleType, route: ScheduledRoute) -> Iterator[_Offence]:
     if (barred := problem.network.barred) is None:
         return
-    for (origin, target), leg in zip(pairwise(route.stops), pairwise(places_of(problem, route)), strict=True):
-        if barred[leg]:
-            ends = (f"{stop.kind} {quote(stop.place)}" for stop in (origin, target))
+    places = zip(route.stops, places_of(problem, route), strict=True)
+    names = {"reload": "depot" if vehicle.hub is None else "hub"}
+    for (origin, start), (target, end) in pairwise(pair for pair in places if pair[0].kind != "break"):
+        if barred[start, end]:
+            ends = (f"{names.get(stop.kind, stop.kind)} {quote(stop.place)}" for stop in (origin, target))
             wording = "drives the barred leg from {} to {}".format(*ends)
             customer = next((stop.place for stop in (target, origin) if stop.kind == "customer"), None)
             yield _Offence("barred", 1, wording, customer)
@@ -179,6 +200,34 @@ def _first_stops(_problem: Problem, vehicle: VehicleType, route: ScheduledRoute)
     if missed:
         wording = f"does not begin with its first_stops, {listing(list(map(quote, vehicle.first_stops)))}"
         yield _Offence("first_stops", len(missed), wording, missed[0])
+
+
+def _break(problem: Problem, vehicle: VehicleType, route: ScheduledRoute) -> Iterator[_Offence]:
+    earliest, latest = vehicle.break_earliest, vehicle.break_latest
+    if route.break_after is not None:
+        rest = next(stop for stop in route.stops if stop.kind == "break")
+        if rest.start > latest + TOLERANCE:
+            wording = f"starts its break at {moment(problem, rest.start)}, after {moment(problem, latest)}"
+            yield _Offence("break", rest.start - latest, wording, rest.place)
+    elif vehicle.break_duration and route.departure < earliest - TOLERANCE and route.end > latest + TOLERANCE:
+        hours, window = (
+            " to ".join(moment(problem, time) for time in pair)
+            for pair in ((route.departure, route.end), (earliest, latest))
+        )
+        wording = f"runs from {hours} without its break, which must start from {window}"
+        yield _Offence("break", vehicle.break_duration, wording)
+
+
+def _order(problem: Problem, _vehicle: VehicleType, route: ScheduledRoute) -> Iterator[_Offence]:
+    places = {row.id: row.loaded_at for row in customers_of(problem, route) if row.loaded_at}
+    for trip in trips_of(route) if places else ():
+        for at, id_ in enumerate(trip):
+            if id_ in places and places[id_] not in trip[:at]:
+                wording = (
+                    f"delivers to customer {quote(id_)}, but has not loaded at {quote(places[id_])} "
+                    "earlier in that trip"
+                )
+                yield _Offence("order", 1, wording, id_)
 
 
 def _named(route: ScheduledRoute, number: int) -> str:

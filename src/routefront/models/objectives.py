@@ -48,7 +48,7 @@ def objective_values(
         "cost": sum(cost_parts(problem, routes).values()),
         "distance": sum(route.distance for route in routes),
         "vehicles": len(routes),
-        "waiting": sum(visit.wait for _, visit in visits),
+        "waiting": sum(stop.wait for route in routes for stop in route.stops),
         "lateness": sum(visit.late for _, visit in visits),
         "priority_gap": sum(row.priority * max(0.0, visit.start - row.earliest) for row, visit in visits),
         "dissatisfaction": max(0.0, 1 - satisfied / size),
@@ -76,7 +76,7 @@ def _route_costs(problem: Problem, vehicle: VehicleType, route: ScheduledRoute) 
         vehicle.fixed_cost,
         vehicle.distance_cost * sum(visit.distance for _, visit in visits),
         vehicle.empty_distance_cost * sum(stop.distance for stop in route.stops if stop.kind != "customer"),
-        problem.settings.waiting_cost * sum(visit.wait for _, visit in visits),
+        problem.settings.waiting_cost * sum(stop.wait for stop in route.stops),
         sum(row.early_cost * visit.early for row, visit in visits),
         sum(row.late_cost * visit.late for row, visit in visits),
         vehicle.time_cost * route.duration,
@@ -118,12 +118,16 @@ def _relative_distance(problem: Problem, routes: Sequence[ScheduledRoute]) -> fl
     widest = problem.network.widest_customer_gap
     if not routes or widest == 0:
         return 0.0
-    return fmean(route.distance / (len(route.stops) - 1) for route in routes) / widest
+    return fmean(route.distance / _legs_driven(route) for route in routes) / widest
+
+
+def _legs_driven(route: ScheduledRoute) -> int:
+    return len(route.stops) - 1 - (route.break_after is not None)
 
 
 def _relative_waiting(routes: Sequence[ScheduledRoute]) -> float:
     """The mean over routes of their mean wait, where they wait at all, relative to the longest wait."""
-    waits = [[visit.wait for visit in route.visits if visit.wait > TOLERANCE] for route in routes]
+    waits = [[stop.wait for stop in route.stops if stop.wait > TOLERANCE] for route in routes]
     if not any(waits):
         return 0.0
     longest = max(max(route_waits) for route_waits in waits if route_waits)

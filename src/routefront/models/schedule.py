@@ -1,14 +1,18 @@
 """The timetable that follows from a route: a vehicle never idles by choice."""
 
+import math
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
+from itertools import accumulate, chain, pairwise
 from typing import NamedTuple
 
+from routefront.instances.closed_spans import longest_open_delay, next_opening
 from routefront.instances.load_kinds import Load
-from routefront.instances.plan import Route
+from routefront.instances.plan import Route, pauses_of, trips_of
 from routefront.instances.problem import Problem
 from routefront.instances.tables import Customer, VehicleType
-from routefront.instances.vehicle_rules import earliest_departure, end_depot_of
+from routefront.instances.vehicle_rules import earliest_departure, end_depot_of, origin_of
+from routefront.models.loads_aboard import amounts_aboard
 
 
 class Stop(NamedTuple):
@@ -17,15 +21,15 @@ class Stop(NamedTuple):
     Attributes
     ----------
     kind
-        "depot", "hub" or "customer".
+        "depot", "hub", "customer", "reload" or "break".
     place
-        The id of the place.
+        The id of the place. A reload is at the vehicle's hub or depot, and a break at a customer.
     distance
         The length of the leg driven to it.
     arrival, start, departure
-        When the vehicle arrives, starts its service, and leaves.
+        When the vehicle arrives, starts its service, reload or break, and leaves.
     wait
-        The time from arrival to the start of service.
+        The time from arrival to that start.
     early, late
         By how long the arrival is before the customer's `earliest`, or after its `latest`. Otherwise 0.
     load
@@ -57,10 +61,10 @@ class ScheduledRoute(Route):
 
     Attributes
     ----------
-    vehicle, customers
+    vehicle, customers, reload_after, break_after
         As in `Route`.
     stops
-        The depot, any hub, each customer, and the end depot if the vehicle returns.
+        The depot, any hub, each customer, reload and break, and the end depot if the vehicle returns.
     load
         The most that is ever aboard, in the form of a stop's load.
 
@@ -72,6 +76,8 @@ class ScheduledRoute(Route):
     (4, 2)
     """
 
+    reload_after: tuple[str, ...] = field(default=(), kw_only=True, repr=False)
+    break_after: str | None = field(default=None, kw_only=True, repr=False)
     stops: tuple[Stop, ...]
     load: Load
 
@@ -120,93 +126,103 @@ def customers_of(problem: Problem, route: Route) -> list[Customer]:
 
 def schedule(problem: Problem, vehicle: VehicleType, route: Route) -> ScheduledRoute:
     """Work out when a route's vehicle is where."""
-    customers, opening = customers_of(problem, route), earliest_departure(problem, vehicle)
-    amounts = _amounts_aboard(problem, route)
-    loads = [problem.loads.as_load(row) for row in zip(*amounts, strict=True)]
-    stops = _drive(problem, vehicle, customers, loads, opening)
+    drive = _Drive(problem, vehicle, route)
+    stops = drive.stops(drive.earliest_departure)
     if problem.settings.departure == "flexible":
-        visits = [stop for stop in stops if stop.kind == "customer"]
-        stops = _drive(problem, vehicle, customers, loads, opening + _useful_delay(customers, visits))
-    peak = problem.loads.as_load(list(map(max, amounts)))
-    return ScheduledRoute(route.vehicle, route.customers, tuple(stops), peak)
+        stops = drive.stops(drive.earliest_departure + _useful_delay(drive, stops))
+    return ScheduledRoute(route.vehicle, route.customers, tuple(stops), drive.peak, **pauses_of(route))
 
 
 def places_of(problem: Problem, route: ScheduledRoute) -> list[int]:
     """The network's number of each stop."""
     network = problem.network
     index = {"depot": network.depot_index, "hub": network.hub_index, "customer": network.customer_index}
+    index |= {
+        "break": network.customer_index,
+        "reload": index["hub" if route.stops[1].kind == "hub" else "depot"],
+    }
     return [index[stop.kind][stop.place] for stop in route.stops]
 
 
-def _amounts_aboard(problem: Problem, route: Route) -> list[list[float]]:
-    """For each kind of load: what is aboard once the vehicle is loaded, and on leaving each customer."""
-    network, table = problem.network, problem.loads
-    rows = [network.customer_index[id_] - network.first_customer for id_ in route.customers]
-    amounts = []
-    for deliveries, pickups in zip(
-        table.deliveries[rows].T.tolist(), table.pickups[rows].T.tolist(), strict=True
-    ):
-        aboard = [sum(deliveries)]
-        for delivery, pickup in zip(deliveries, pickups, strict=True):
-            aboard.append(max(0.0, aboard[-1] - delivery) + pickup)
-        amounts.append(aboard)
-    return amounts
+class _Drive:
+    """What of a route's timetable does not depend on when it leaves."""
+
+    def __init__(self, problem: Problem, vehicle: VehicleType, route: Route) -> None:
+        self.problem, self.vehicle, self.customers = problem, vehicle, customers_of(problem, route)
+        ends = list(accumulate(map(len, trips_of(route))))
+        self._trips = [self.customers[start:end] for start, end in pairwise([0, *ends])]
+        self._releases = [max((row.release for row in trip), default=0.0) for trip in self._trips]
+        self.earliest_departure = max(earliest_departure(problem, vehicle), self._releases[0])
+        self._break_after = route.break_after
+        amounts = [amounts_aboard(problem, trip) for trip in self._trips]
+        self._loads = [list(map(problem.loads.as_load, trip)) for trip in amounts]
+        self.peak = problem.loads.as_load(list(map(max, zip(*chain(*amounts), strict=True))))
+        self._legs = self._measured_legs()
+
+    def stops(self, leave: float) -> list[Stop]:
+        vehicle, legs, rests_after = self.vehicle, iter(self._legs), self._break_after
+        empty = self.problem.loads.as_load([0.0] * max(1, len(self.problem.loads.kinds)))
+        first = self._loads[0][0]
+        stops = [_stop("depot", vehicle.depot, 0.0, leave, 0.0, first if vehicle.hub is None else empty)]
+
+        def drive() -> tuple[float, float]:
+            length, travel = next(legs)
+            return length, stops[-1].departure + travel
+
+        if vehicle.hub is not None:
+            loading = self.problem.hubs[origin_of(self.problem, vehicle) - len(self.problem.depots)].service
+            stops.append(_stop("hub", vehicle.hub, *drive(), loading, first))
+        for number, (trip, loads) in enumerate(zip(self._trips, self._loads, strict=True)):
+            if number:
+                place, ready = vehicle.hub or vehicle.depot, self._releases[number]
+                stops.append(_stop("reload", place, *drive(), vehicle.reload_time, loads[0], ready))
+            for customer, aboard in zip(trip, loads[1:], strict=True):
+                stops.append(self._visit(customer, *drive(), aboard))
+                if customer.id == rests_after:
+                    done, length, rests_after = stops[-1].departure, vehicle.break_duration, None
+                    stops.append(
+                        _stop("break", customer.id, 0.0, done, length, aboard, vehicle.break_earliest)
+                    )
+        if vehicle.returns:
+            stops.append(_stop("depot", end_depot_of(self.problem, vehicle).id, *drive(), 0.0, empty))
+        return stops
+
+    def _measured_legs(self) -> list[tuple[float, float]]:
+        """The length and the time of each."""
+        network, vehicle, origin = self.problem.network, self.vehicle, origin_of(self.problem, self.vehicle)
+        path = [] if vehicle.hub is None else [network.depot_index[vehicle.depot]]
+        for trip in self._trips:
+            path += [origin, *(network.customer_index[customer.id] for customer in trip)]
+        path += [network.depot_index[end_depot_of(self.problem, vehicle).id]] if vehicle.returns else []
+        lengths = network.distance(path[:-1], path[1:]).tolist()
+        return list(zip(lengths, network.travel_time(vehicle, path[:-1], path[1:]).tolist(), strict=True))
+
+    def _visit(self, customer: Customer, length: float, arrival: float, aboard: Load) -> Stop:
+        start = max(arrival, customer.earliest) if self.problem.settings.wait_if_early else arrival
+        start = next_opening(customer.closed, start)
+        early, late = max(0.0, customer.earliest - arrival), max(0.0, arrival - customer.latest)
+        times = arrival, start - arrival, start, start + customer.service
+        return Stop("customer", customer.id, length, *times, early, late, aboard)
 
 
-def _useful_delay(customers: Sequence[Customer], visits: Sequence[Stop]) -> float:
-    """The smaller of the total waiting and the largest delay that adds to nobody's lateness."""
-    waited, slack = 0.0, float("inf")
-    for customer, visit in zip(customers, visits, strict=True):
-        slack = min(slack, waited + max(0.0, customer.latest - visit.arrival))
-        waited += visit.wait
-    return min(waited, slack)
-
-
-def _drive(
-    problem: Problem, vehicle: VehicleType, customers: Sequence[Customer], loads: Sequence[Load], leave: float
-) -> list[Stop]:
-    network, settings = problem.network, problem.settings
-    depot = network.depot_index[vehicle.depot]
-    path = [depot] if vehicle.hub is None else [depot, network.hub_index[vehicle.hub]]
-    path += [network.customer_index[customer.id] for customer in customers]
-    home = end_depot_of(problem, vehicle).id
-    path += [network.depot_index[home]] if vehicle.returns else []
-    lengths = network.distance(path[:-1], path[1:]).tolist()
-    legs = zip(lengths, network.travel_time(vehicle, path[:-1], path[1:]).tolist(), strict=True)
-    empty = problem.loads.as_load([0.0] * max(1, len(problem.loads.kinds)))
-
-    stops = [
-        _depot_node_stop("depot", vehicle.depot, 0.0, leave, 0.0, loads[0] if vehicle.hub is None else empty)
-    ]
-    if vehicle.hub is not None:
-        length, travel = next(legs)
-        loading = problem.hubs[path[1] - len(problem.depots)].service
-        stops.append(_depot_node_stop("hub", vehicle.hub, length, leave + travel, loading, loads[0]))
-    for customer, aboard in zip(customers, loads[1:], strict=True):
-        length, travel = next(legs)
-        arrival = stops[-1].departure + travel
-        start = max(arrival, customer.earliest) if settings.wait_if_early else arrival
-        stops.append(
-            Stop(
-                kind="customer",
-                place=customer.id,
-                distance=length,
-                arrival=arrival,
-                wait=start - arrival,
-                start=start,
-                departure=start + customer.service,
-                early=max(0.0, customer.earliest - arrival),
-                late=max(0.0, arrival - customer.latest),
-                load=aboard,
-            )
-        )
-    if vehicle.returns:
-        length, travel = next(legs)
-        stops.append(_depot_node_stop("depot", home, length, stops[-1].departure + travel, 0.0, empty))
-    return stops
-
-
-def _depot_node_stop(
-    kind: str, place: str, length: float, arrival: float, service: float, load: Load
+def _stop(
+    kind: str, place: str, length: float, arrival: float, service: float, load: Load, ready: float = -math.inf
 ) -> Stop:
-    return Stop(kind, place, length, arrival, 0.0, arrival, arrival + service, 0.0, 0.0, load)
+    """Anywhere but at a customer's service."""
+    start = max(arrival, ready)
+    return Stop(kind, place, length, arrival, start - arrival, start, start + service, 0.0, 0.0, load)
+
+
+def _useful_delay(drive: _Drive, stops: Sequence[Stop]) -> float:
+    """The largest that leaves the end where it is, and adds to no lateness. It is found from the end back."""
+    delay, customers = 0.0, reversed(drive.customers)
+    for stop in reversed(stops):
+        if stop.kind == "customer":
+            customer = next(customers)
+            delay = longest_open_delay(customer.closed, stop.start, delay) + stop.wait
+            delay = min(delay, max(0.0, customer.latest - stop.arrival))
+        elif stop.kind == "break":
+            delay = min(delay, max(0.0, drive.vehicle.break_latest - stop.start)) + stop.wait
+        else:
+            delay += stop.wait
+    return delay

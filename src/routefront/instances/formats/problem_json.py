@@ -9,7 +9,7 @@ import numpy as np
 
 from routefront.errors import InputError, quote, raise_faults, suggest
 from routefront.instances.consistency_checks import TABLES
-from routefront.instances.features import SINGLE_TRIP_FEATURES, Support
+from routefront.instances.features import FORMAT_2_FEATURES, Support
 from routefront.instances.formats.format_versions import format_of, written_fields
 from routefront.instances.formats.json_documents import FORMAT, require_known_format
 from routefront.instances.input_limits import MAX_ROWS
@@ -17,7 +17,7 @@ from routefront.instances.network import Floats
 from routefront.instances.problem import PARTS, Problem
 from routefront.instances.tables import MATRICES
 
-SUPPORT = Support(SINGLE_TRIP_FEATURES)
+SUPPORT = Support(FORMAT_2_FEATURES)
 
 
 def problem_from_document(document: dict[str, Any], name: str = "problem") -> Problem:

@@ -27,11 +27,17 @@ MEANINGS = {
         "delay_margin": (
             "The delay that counts in full in early_delay and late_delay. Blank: the window's width."
         ),
-        "pickup": "What is collected here and carried to the route's end, in the unit of demand. Blank: 0.",
+        "pickup": "What is collected here and carried to the trip's end, in the unit of demand. Blank: 0.",
         "skip_cost": "The cost of not serving this customer. Blank: it must be served.",
         "needs": "The skills that its vehicle must have, all of them, as in: cold, lift. Blank: none.",
         "allowed_vehicles": "The ids of the vehicle types that may serve it, as in: van, bike. Blank: all.",
         "details": "Any text for the timetables, such as an address or a note to the driver.",
+        "loaded_at": (
+            "The id of the customer where this one's demand is loaded, earlier in the same trip. "
+            "Blank: it is loaded when the trip starts."
+        ),
+        "release": "When its goods are ready. The trip that serves it starts no sooner. Blank: any time.",
+        "closed": "When in its window service cannot start, as in: 12:00-14:00. Blank: never.",
     },
     "depots": {
         **_PLACE,
@@ -70,6 +76,11 @@ MEANINGS = {
             "The ids of the customers that begin its route, in order, with commas between them. "
             "The row is then one vehicle, which must be used. Blank: none."
         ),
+        "max_trips": "How many times it may go out, with a reload in between. Blank: 1.",
+        "reload_time": "How long a reload takes. Blank: 0.",
+        "break_duration": "How long the driver's one break takes. Blank: there is none.",
+        "break_earliest": "The break starts no sooner, as in 11:30.",
+        "break_latest": "The break starts no later, as in 13:00.",
     },
     "settings": {
         "name": "The problem's name in reports.",
