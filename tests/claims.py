@@ -17,7 +17,7 @@ from routefront.runtime.clock import OutOfTimeError
 from routefront.solvers import auto, initial_solution
 from routefront.solvers.method_table import ALL_METHODS, COMPACT_SUPPORT
 from tests.goal_oracle import APPROACHES, achievement, draw_goals
-from tests.oracle import all_values, tiny_day, tiny_problem
+from tests.oracle import all_values, tiny_day, tiny_itinerary_day, tiny_problem
 from tests.units import in_random_units
 
 GENERATED = {"enumerate_all": False, "enumerate_by_gap": False, "milp_routes": 0}
@@ -52,7 +52,9 @@ def heuristic_off():
 
 
 def problem_of(seed, *, with_rules=False):
-    return in_random_units((tiny_day if with_rules else tiny_problem)(seed), seed)
+    """With the planner's rules, every other run of 24 seeds also has those that `compact` refuses."""
+    day = tiny_itinerary_day if seed // 24 % 2 else tiny_day
+    return in_random_units((day if with_rules else tiny_problem)(seed), seed)
 
 
 def objectives_in_order(random, *, with_rules):

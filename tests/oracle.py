@@ -2,14 +2,14 @@
 
 import math
 from functools import cache
-from itertools import permutations
+from itertools import combinations, permutations, product
 
 import numpy as np
 
 import routefront as rf
 from routefront.instances.tables import PROVABLE_OBJECTIVES, ROUTE_SUM_OBJECTIVES
 from routefront.models.evaluation import evaluate
-from tests.random_rules import with_random_rules
+from tests.random_rules import with_random_itineraries, with_random_rules
 
 
 @cache
@@ -98,6 +98,23 @@ def tiny_day(seed, most=5):
     return with_random_rules(tiny_problem(seed, most), seed)
 
 
+@cache
+def tiny_itinerary_day(seed, most=4):
+    """With trips, releases, closed spans, breaks or shipments too, so that any rules can meet."""
+    return with_random_itineraries(tiny_day(seed, most) if seed % 3 else tiny_problem(seed, most), seed)
+
+
+def every_route(problem):
+    """Each order of any customers, on each vehicle type, with each choice of reloads and of a break."""
+    ids = [customer.id for customer in problem.customers]
+    for vehicle, size in product(problem.vehicles, range(1, len(ids) + 1)):
+        for order in permutations(ids, size):
+            counts = range(min(size, vehicle.max_trips))
+            reloads = [each for count in counts for each in combinations(order[:-1], count)]
+            for pauses in product(reloads, [None, *order] if vehicle.break_duration else [None]):
+                yield rf.Route(vehicle.id, order, *pauses)
+
+
 def is_about_the_route(violation):
     """A single route breaks the rule of the fleet only if its type has no vehicle."""
     return violation.route is not None or violation.rule == "fleet"
@@ -106,30 +123,26 @@ def is_about_the_route(violation):
 @cache
 def feasible_routes(problem):
     """Every route that keeps its own rules, with what it adds to each route-sum objective."""
-    ids = [customer.id for customer in problem.customers]
     routes = {}
-    for vehicle in problem.vehicles:
-        for size in range(1, len(ids) + 1):
-            for order in permutations(ids, size):
-                plan = evaluate(problem, rf.Plan([(vehicle.id, order)]))
-                if not any(map(is_about_the_route, plan.violations)):
-                    values = plan.objectives
-                    values["cost"], values["unserved"] = _cost_of_routes(problem, plan), 0
-                    values["dissatisfaction"] -= 1 - size / len(ids)
-                    routes[rf.Route(vehicle.id, order)] = [values[name] for name in ROUTE_SUM_OBJECTIVES]
+    for route in every_route(problem):
+        plan = evaluate(problem, rf.Plan([route]))
+        if not any(map(is_about_the_route, plan.violations)):
+            values = plan.objectives
+            values["cost"], values["unserved"] = _cost_of_routes(problem, plan), 0
+            values["dissatisfaction"] -= 1 - len(route.customers) / len(problem.customers)
+            routes[route] = [values[name] for name in ROUTE_SUM_OBJECTIVES]
     return routes
 
 
 def _cost_of_routes(problem, plan):
     if all(row.skip_cost is None for row in problem.customers):
         return plan.objectives["cost"]
-    required = _without_skip_costs(problem)
-    return evaluate(required, plan).objectives["cost"]
+    return evaluate(_with_free_skips(problem), plan).objectives["cost"]
 
 
 @cache
-def _without_skip_costs(problem):
-    return problem.replace(customers=[row.replace(skip_cost=None) for row in problem.customers])
+def _with_free_skips(problem):
+    return problem.replace(customers=[row.replace(skip_cost=0) for row in problem.customers])
 
 
 @cache
@@ -200,5 +213,6 @@ def efficient_points(problem, objectives):
 
 def forget():
     """Free what is kept of the problems met so far."""
-    for cached in (tiny_problem, tiny_day, _without_skip_costs, feasible_routes, feasible_plans, all_values):
+    days = (tiny_problem, tiny_day, tiny_itinerary_day)
+    for cached in (*days, _with_free_skips, feasible_routes, feasible_plans, all_values):
         cached.cache_clear()

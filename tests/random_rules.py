@@ -9,7 +9,7 @@ SKILLS = ("cold", "lift")
 
 class Draws:
     def __init__(self, seed):
-        self.random = np.random.default_rng([seed, 2])
+        self.random = np.random.default_rng([*np.atleast_1d(seed), 2])
         self._decimals = int(self.random.choice([0, 2]))
 
     def number(self, low, high):
@@ -29,6 +29,17 @@ def with_random_rules(problem, seed):
     share = draws.random.choice([0.15, 0.3, 0.3, 0.6])
     for rule in RULES:
         if draws.random.random() < share:
+            rule(day, problem, draws)
+    return problem.replace(**day)
+
+
+def with_random_itineraries(problem, seed):
+    """At least one of the rules that give a route reloads, a break or an order, on top of any others."""
+    draws = Draws([seed, 3])
+    day = {table: [row.to_dict() for row in getattr(problem, table)] for table in ("vehicles", "customers")}
+    share, certain = draws.random.choice([0.0, 0.4, 0.4, 1.0]), draws.random.choice(ITINERARY_RULES)
+    for rule in ITINERARY_RULES:
+        if draws.random.random() < share or rule is certain:
             rule(day, problem, draws)
     return problem.replace(**day)
 
@@ -111,6 +122,53 @@ def first_stops(day, problem, draws):
             ids = ids[count:]
 
 
+def trips(day, problem, draws):
+    for row in day["vehicles"]:
+        row["max_trips"] = draws.maybe(0.85, int(draws.random.choice([2, 2, 3, 9])))
+        row["reload_time"] = draws.maybe(0.7, draws.number(0, 8))
+    if not problem.loads.kinds and draws.random.random() < 0.8:
+        # So that a second trip often pays.
+        for row in day["vehicles"]:
+            row |= {"capacity": draws.number(8, 14), "fixed_cost": draws.number(5, 40)}
+        for row in day["customers"]:
+            row.setdefault("demand", draws.number(3, 8))
+
+
+def releases(day, _problem, draws):
+    shared = draws.number(5, 30)
+    for row in day["customers"]:
+        row["release"] = draws.maybe(0.6, draws.maybe(0.4, shared) or draws.number(0, 35))
+
+
+def closed_spans(day, _problem, draws):
+    for row in day["customers"]:
+        opens = row.get("earliest", 0.0)
+        closes, count = min(row.get("latest", np.inf), opens + 60), draws.random.choice([0, 1, 1, 1, 2])
+        times = sorted({min(closes, opens + draws.number(0, closes - opens)) for _ in range(2 * count)})
+        spans = list(zip(times[::2], times[1::2], strict=False))
+        row["closed"] = [span for span in spans if span != (opens, closes)]
+
+
+def breaks(day, _problem, draws):
+    for row in day["vehicles"]:
+        earliest = row.get("shift_start", 0.0) + draws.number(0, 30)
+        length = 1 + draws.number(0, 12)
+        if earliest + length <= row.get("shift_end", np.inf) and draws.random.random() < 0.85:
+            row |= {"break_duration": length, "break_earliest": earliest}
+            row["break_latest"] = earliest + draws.number(0, 25)
+
+
+def shipments(day, problem, draws):
+    """A place may load for several, and be a delivery itself."""
+    order = draws.random.permutation(len(day["customers"])).tolist()
+    for at, index in enumerate(order[1:], 1):
+        row = day["customers"][index]
+        fits = (problem.loads.deliveries[index] <= problem.loads.capacities).all(axis=1).any()
+        if fits and np.max(problem.loads.deliveries[index]) <= 8 and draws.random.random() < 0.5:
+            row["loaded_at"] = day["customers"][order[draws.random.integers(at)]]["id"]
+
+
+ITINERARY_RULES = (trips, releases, closed_spans, breaks, shipments)
 RULES = (
     *(optional_customers, pickups, kinds_of_load, skills, allowed_vehicles, shifts, end_depots, limits),
     *(time_costs, overtime, barred_legs, first_stops),

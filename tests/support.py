@@ -7,6 +7,7 @@ from pathlib import Path
 import pytest
 
 import routefront as rf
+from routefront.instances.features import has_itineraries
 from routefront.solvers.diagnosis.quick_checks import infeasibility_causes
 
 DATA = Path(__file__).parent / "data"
@@ -18,6 +19,10 @@ REFERENCE_NAMES = sorted(
 )
 
 PLANNING_NAMES = sorted(path.name.removesuffix(".front.json") for path in DATA.glob("planning/*.front.json"))
+# Those that `compact` can state.
+SINGLE_TRIP_NAMES = [
+    name for name in PLANNING_NAMES if not has_itineraries(rf.read(DATA / "planning" / f"{name}.json"))
+]
 
 needs_benchmarks = pytest.mark.skipif(
     not BENCHMARKS.is_dir(), reason="the public benchmark sets are absent; set ROUTEFRONT_BENCHMARKS"

@@ -14,8 +14,12 @@ MOMENTS = (
     "preferred_to",
     "shift_start",
     "shift_end",
+    "release",
+    "closed",
+    "break_earliest",
+    "break_latest",
 )
-SPANS = ("service", "max_duration", "delay_margin", "overtime_after")
+SPANS = ("service", "max_duration", "delay_margin", "overtime_after", "reload_time", "break_duration")
 RATES_PER_TIME = ("early_cost", "late_cost", "waiting_cost", "time_cost", "overtime_cost")
 LOADS = ("demand", "demand_low", "demand_high", "pickup", "capacity")
 RATES_PER_DISTANCE = ("distance_cost", "empty_distance_cost")
@@ -31,6 +35,10 @@ def _changed(problem, change, **parts):
         fields |= {
             name: {kind: change(name, each) for kind, each in load.items()} for name, load in by_kind.items()
         }
+        if "closed" in fields:
+            fields["closed"] = [[change("closed", time) for time in span] for span in fields["closed"]]
+        if not fields.get("break_duration"):
+            is_finite -= {"break_earliest"}
         return fields | {name: change(name, fields[name]) for name in is_finite}
 
     tables = {
@@ -46,7 +54,11 @@ def _scaled(problem, factors, **parts):
 
 def shifted(problem, time=UNIX_TIME, *, zeros_too=True):
     """Without `zeros_too`, a window that opens at 0 still does, as when a user leaves `earliest` out."""
-    moved = set(MOMENTS) - {"shift_start"} if zeros_too else ("open",)
+    moved = (
+        set(MOMENTS) - {"shift_start", "release"}
+        if zeros_too
+        else ("open", "closed", "break_earliest", "break_latest")
+    )
     return _changed(
         problem, lambda name, value: value + time * (name in MOMENTS and (name in moved or value > 0))
     )

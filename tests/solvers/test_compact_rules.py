@@ -16,7 +16,7 @@ from routefront.solvers.tour_arcs import arcs_of
 from tests import claims, units
 from tests.goal_oracle import achievement, best_achievement, draw_goals
 from tests.oracle import all_values, feasible_plans, optimum, tiny_day
-from tests.support import PLANNING_NAMES, line_problem, planning_plans, planning_problem
+from tests.support import SINGLE_TRIP_NAMES, line_problem, planning_plans, planning_problem
 
 OBJECTIVES = COMPACT_SUPPORT.objectives
 
@@ -72,7 +72,7 @@ def test_with_its_arcs_fixed_the_model_has_the_evaluators_values(seed):
         assert {id_: pyo.value(milp.model.start[id_]) for id_ in starts} == pytest.approx(starts, abs=1e-4)
 
 
-@pytest.mark.parametrize("name", PLANNING_NAMES)
+@pytest.mark.parametrize("name", SINGLE_TRIP_NAMES)
 def test_the_model_allows_just_the_feasible_plans_of_the_worked_cases(name):
     problem = planning_problem(name)
     milp = rf.formulate(problem)
