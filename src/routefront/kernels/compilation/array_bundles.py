@@ -102,7 +102,7 @@ def _layout_holds() -> bool:
 
 class BundleType(types.Type):  # type: ignore[misc]
     def __init__(self, name: str, members: tuple[tuple[str, Any], ...]) -> None:
-        self.members = dict(members)
+        self.class_name, self.members = name, dict(members)
         super().__init__(f"{name}_{hashlib.sha256(str(members).encode()).hexdigest()[:8]}")
 
 

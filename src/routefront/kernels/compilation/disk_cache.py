@@ -41,15 +41,21 @@ def cached(function: Callable[..., Any], **options: Any) -> Any | None:
         return None
     function.__code__ = code.replace(co_filename=str(folder / source.name))
     dispatcher = numba.njit(cache=True, **options)(function)
-    dispatcher.compile = _with_checksum(dispatcher.compile, Path(dispatcher.stats.cache_path))
+    dispatcher.compile = _with_checksum(dispatcher, Path(dispatcher.stats.cache_path))
     return dispatcher
 
 
-def _with_checksum(load_or_compile: Callable[[Any], Any], folder: Path) -> Callable[[Any], Any]:
+def _with_checksum(dispatcher: Any, folder: Path) -> Callable[[Any], Any]:
+    load_or_compile = dispatcher.compile
+
     def checked(signature: Any) -> Any:
         _discard_if_damaged(folder)
         try:
             compiled = load_or_compile(signature)
+            # Two processes that save different signatures at once can give them the same file.
+            if tuple(signature) not in dispatcher.overloads:
+                _discard(folder)
+                compiled = load_or_compile(signature)
         except OSError:
             # The code could not be saved, as on a full disk, but numba has kept it in memory.
             return load_or_compile(signature)
@@ -64,6 +70,10 @@ def _discard_if_damaged(folder: Path) -> None:
     with contextlib.suppress(OSError):
         if (folder / CHECKSUM).read_bytes() == _checksum(folder):
             return
+    _discard(folder)
+
+
+def _discard(folder: Path) -> None:
     for path in _cache_files(folder):
         with contextlib.suppress(OSError):
             path.unlink()
