@@ -149,6 +149,8 @@ SINGLE_TRIP_FEATURES = FORMAT_1_FEATURES | {
 # depends on the others. Neither set is ever added to.
 ITINERARY_FEATURES = frozenset(("several_trips", "release_times", "closed_spans", "breaks", "shipments"))
 FORMAT_2_FEATURES = SINGLE_TRIP_FEATURES | ITINERARY_FEATURES
+# What a method's warm-ups are told, if the problem has any.
+ITINERARIES = "itineraries"
 
 
 def has_itineraries(problem: Any) -> bool:

@@ -55,6 +55,7 @@ def _shifted(problem: Problem, origin: float) -> Problem:
 
     return unchecked_copy(
         problem,
+        features=problem.features,
         depots=tuple(earlier(row, ("open", "close"), 0.0) for row in problem.depots),
         vehicles=tuple(map(vehicle, problem.vehicles)),
         customers=tuple(map(customer, problem.customers)),

@@ -6,8 +6,12 @@ from itertools import pairwise
 import numpy as np
 from numpy.typing import NDArray
 
+from routefront.instances.features import has_itineraries
+from routefront.instances.network import Ints
 from routefront.instances.problem import Problem
 from routefront.instances.tables import Customer, Depot, VehicleType
+
+FIRST, ANYONE = -1, -2
 
 
 def end_depot_of(problem: Problem, vehicle: VehicleType) -> Depot:
@@ -67,13 +71,23 @@ def servable_customers(problem: Problem, vehicle: VehicleType) -> NDArray[np.boo
     )
 
 
+def pinned_predecessors(problem: Problem) -> Ints:
+    """By `first_stops`: the row of the customer that each must come right after, `FIRST`, or `ANYONE`."""
+    network, before = problem.network, np.full(len(problem.customers), ANYONE)
+    for vehicle in problem.vehicles:
+        rows = [network.customer_index[id_] - network.first_customer for id_ in vehicle.first_stops]
+        before[rows] = [FIRST, *rows][:-1]
+    return before
+
+
 def forbidden_legs(problem: Problem) -> NDArray[np.bool_] | None:
     """Between all places: the barred legs, and those that would break up first stops. None if there are none.
 
-    A plan keeps `first_stops` if it drives none of these, and serves each of them by its own type.
+    A plan keeps `first_stops` if it drives none of these, and serves each of them by its own type. That
+    does not hold of itineraries, where a reload may come between them, so those have only the barred legs.
     """
     network = problem.network
-    if not any(row.first_stops for row in problem.vehicles):
+    if has_itineraries(problem) or not any(row.first_stops for row in problem.vehicles):
         return network.barred
     forbidden = np.zeros((network.size,) * 2, bool) if network.barred is None else network.barred.copy()
     for vehicle in problem.vehicles:

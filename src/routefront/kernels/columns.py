@@ -7,10 +7,12 @@ from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from routefront.instances.input_limits import TOLERANCE
 from routefront.instances.network import Floats, Ints
 from routefront.kernels.compilation.decorators import entry
+from routefront.kernels.itinerary_evaluation import evaluator_for
 from routefront.kernels.problem_arrays import TIME_SLACK, ProblemArrays
 from routefront.kernels.route_evaluation import (
     DURATION,
@@ -19,9 +21,9 @@ from routefront.kernels.route_evaluation import (
     OVERLOAD,
     TIME_WARP,
     TOTALS,
-    measure_route,
 )
 from routefront.kernels.tours import Tour, skip_tours
+from routefront.kernels.visit_codes import CUSTOMER, PAUSE_SHIFT
 
 # After a route's sums come the overtime that its cost pays for, and flags of the rules that it breaks.
 # Pricing may relax the first two flags. A route is overloaded by any of its restrictions too.
@@ -30,19 +32,24 @@ OVERTIME, REPEATS, OVERLOADED, OVERDUE, FIGURES = range(LOAD_LOSS, LOAD_LOSS + 5
 
 @dataclass(frozen=True)
 class Columns:
-    """Route r is driven by type `kinds[r]` through `visits[starts[r]:starts[r + 1]]`."""
+    """Route r is driven by type `kinds[r]` through `visits[starts[r]:starts[r + 1]]`.
+
+    Those are plain customers. `pauses` has the rest of each visit's code, shifted down.
+    """
 
     kinds: Ints
     starts: Ints
     visits: Ints
     figures: Floats
+    pauses: NDArray[np.int8]
 
     @classmethod
-    def measured(cls, data: ProblemArrays, kinds: Any, sizes: Any, visits: Any) -> Columns:
-        kinds, visits = np.array(kinds, np.int64), np.asarray(visits, np.int64)
-        columns = cls(kinds, _starts(sizes), visits, np.zeros((len(kinds), FIGURES)))
+    def measured(cls, data: ProblemArrays, kinds: Any, sizes: Any, codes: Any) -> Columns:
+        kinds, codes = np.array(kinds, np.int64), np.asarray(codes, np.int64)
+        figures, pauses = np.zeros((len(kinds), FIGURES)), (codes >> PAUSE_SHIFT).astype(np.int8)
+        columns = cls(kinds, _starts(sizes), codes & CUSTOMER, figures, pauses)
         seen = np.full(len(data.sites), -1)
-        _measure(data, kinds, columns.starts, visits, columns.figures, np.zeros(TOTALS), seen)
+        _measure(data, kinds, columns.starts, codes, figures, np.zeros(TOTALS), seen)
         return columns
 
     @classmethod
@@ -57,15 +64,15 @@ class Columns:
 
     @classmethod
     def joined(cls, parts: Sequence[Columns]) -> Columns:
-        kinds, sizes, visits, figures = (
+        kinds, sizes, *others = (
             np.concatenate([getattr(part, name) for part in parts])
-            for name in ("kinds", "sizes", "visits", "figures")
+            for name in ("kinds", "sizes", "visits", "figures", "pauses")
         )
-        return cls(kinds, _starts(sizes), visits, figures)
+        return cls(kinds, _starts(sizes), *others)
 
     def remeasured(self, data: ProblemArrays) -> Columns:
         """With their true figures, in place of a relaxation's."""
-        return Columns.measured(data, self.kinds, self.sizes, self.visits)
+        return Columns.measured(data, self.kinds, self.sizes, self.codes)
 
     def __len__(self) -> int:
         return len(self.kinds)
@@ -75,19 +82,25 @@ class Columns:
         sizes = self.sizes[chosen]
         starts = _starts(sizes)
         positions = np.arange(starts[-1]) + np.repeat(self.starts[:-1][chosen] - starts[:-1], sizes)
-        return Columns(self.kinds[chosen], starts, self.visits[positions], self.figures[chosen])
+        return Columns(
+            self.kinds[chosen], starts, self.visits[positions], self.figures[chosen], self.pauses[positions]
+        )
 
     @property
     def sizes(self) -> Ints:
         return np.diff(self.starts)
 
     @property
+    def codes(self) -> Ints:
+        return self.visits | self.pauses.astype(np.int64) << PAUSE_SHIFT
+
+    @property
     def real(self) -> Any:
         """Which routes are elementary and feasible."""
         return ~self.figures[:, REPEATS:].any(axis=1)
 
-    def tours(self) -> list[Tour]:
-        visits, starts = self.visits.tolist(), self.starts.tolist()
+    def tours(self, *, with_pauses: bool = True) -> list[Tour]:
+        visits, starts = (self.codes if with_pauses else self.visits).tolist(), self.starts.tolist()
         return [
             (kind, tuple(visits[starts[at] : starts[at + 1]])) for at, kind in enumerate(self.kinds.tolist())
         ]
@@ -121,13 +134,13 @@ def _measure(
 ) -> None:
     for route in range(len(kinds)):
         path = visits[starts[route] : starts[route + 1]]
-        measure_route(data, data.kinds[kinds[route]], path, len(path), totals)
+        evaluator_for(data)(data, data.kinds[kinds[route]], path, len(path), totals)
         for objective in range(LOAD_LOSS):
             figures[route, objective] = totals[objective]
         figures[route, OVERTIME] = max(0.0, totals[DURATION] - data.kinds[kinds[route]].overtime_after)
         figures[route, OVERLOADED] = totals[OVERLOAD] > LOOSE_SLACK
         # Time warp adds up over the stops, each of which has its own tolerance.
         figures[route, OVERDUE] = totals[TIME_WARP] > (len(path) + 2) * 1.1 * (TOLERANCE - TIME_SLACK)
-        for customer in path:
-            figures[route, REPEATS] += seen[customer] == route
-            seen[customer] = route
+        for visit in path:
+            figures[route, REPEATS] += seen[visit & CUSTOMER] == route
+            seen[visit & CUSTOMER] = route

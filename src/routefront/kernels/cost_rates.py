@@ -95,7 +95,7 @@ def visit_cost_rates(data: ProblemArrays, weights: Floats, time_rate: float = 0.
         VisitCostRates,
         cost=weight["cost"] * has_own_costs,
         waiting=(weight["cost"] * data.rules.waiting_cost + weight["waiting"] + time_rate)
-        * sites.opens.any(),
+        * data.rules.can_wait,
         lateness=weight["lateness"] * can_be_late,
         priority_gap=weight["priority_gap"],
         dissatisfaction=weight["dissatisfaction"] / len(sites),

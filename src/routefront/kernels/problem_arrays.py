@@ -9,12 +9,13 @@ one customer, and stands for not serving it. So every plan still has each custom
 
 import math
 from collections.abc import Callable
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, fields, replace
 from typing import Any, cast, get_type_hints
 
 import numpy as np
 from numpy.typing import NDArray
 
+from routefront.instances.features import has_itineraries
 from routefront.instances.input_limits import TOLERANCE
 from routefront.instances.network import Floats, Ints
 from routefront.instances.problem import Problem, uncounted
@@ -24,6 +25,8 @@ from routefront.instances.vehicle_rules import (
     end_depot_of,
     forbidden_legs,
     latest_end,
+    origin_of,
+    pinned_predecessors,
     required_customers,
     servable_customers,
 )
@@ -38,6 +41,8 @@ METRIC_SAMPLE, METRIC_TOLERANCE = 100, 0.005
 TIME_SLACK = 0.98 * TOLERANCE
 # To a search, a typical load too much is as bad as this share of a typical distance, or half an offence.
 SHORT_LEG, OFFENCE_IN_LOADS = 0.3, 2.0
+# In place of the customer where a delivery is loaded. The second is one that a subproblem lacks.
+AT_TRIP_START, ELSEWHERE = -1, -2
 
 
 class CustomerData:
@@ -48,6 +53,8 @@ class CustomerData:
     closes: float
     skip_cost: float  # Infinite if it must be served.
     unserved_count: float
+    loaded_at: int
+    release: float
     service: float
     earliest: float
     latest: float
@@ -85,6 +92,11 @@ class VehicleData:
     time_cost: float
     overtime_after: float
     overtime_cost: float
+    max_trips: int
+    reload_time: float
+    break_duration: float
+    break_earliest: float
+    break_latest: float
 
 
 class Rules:
@@ -94,6 +106,9 @@ class Rules:
     `restricted` says that some rule of `route_restrictions` applies.
     """
 
+    can_wait: bool
+    has_releases: bool
+    has_shipments: bool
     flexible: bool
     allow_late: bool
     linear: bool
@@ -146,6 +161,20 @@ class ProblemArrays(Bundle):
         return int(self.rules.vehicle_types) if len(self.kinds) > self.rules.vehicle_types else None
 
 
+@dataclass(frozen=True)
+class ItineraryArrays(ProblemArrays):
+    """Of a problem with reloads, breaks, releases, closed spans or shipments. Kernels are compiled apart.
+
+    A row of `closed` has the ends of a customer's spans in turn, and then infinities. The receivers of what
+    is loaded at one customer form a linked list, which ends with −1. `must_follow` has the first stops.
+    """
+
+    closed: Floats
+    first_receiver: Ints
+    next_receiver: Ints
+    must_follow: Ints
+
+
 def build_arrays(problem: Problem, checkpoint: Callable[[], None] = lambda: None) -> ProblemArrays:
     """Flatten a problem. `checkpoint` is called often, and may raise to give up."""
     network = problem.network
@@ -171,7 +200,7 @@ def build_arrays(problem: Problem, checkpoint: Callable[[], None] = lambda: None
     has_limits = further.capacities.size > 0 or kinds.max_distance.min() < math.inf
     rules.restricted = has_limits or rules.forbids_legs or not servable.all()
     typical_amounts = np.maximum(further.deliveries, further.pickups).mean(axis=0)
-    return ProblemArrays(
+    data = ProblemArrays(
         *(distance, distance_to, duration, duration_to),
         sites=sites,
         kinds=kinds,
@@ -183,6 +212,23 @@ def build_arrays(problem: Problem, checkpoint: Callable[[], None] = lambda: None
         servable=servable,
         forbidden=np.zeros((0, 1), bool) if forbidden is None else _padded(forbidden[np.ix_(order, order)]),
     )
+    if not has_itineraries(problem):
+        return data
+    closed = np.full((len(sites), 2 * max(len(row.closed) for row in problem.customers)), math.inf)
+    for ends, row in zip(closed, problem.customers, strict=True):
+        ends[: 2 * len(row.closed)] = np.ravel(row.closed)
+    members = {field.name: getattr(data, field.name) for field in fields(data)}
+    rules.restricted |= any(row.first_stops for row in problem.vehicles)
+    return ItineraryArrays(
+        **members, closed=closed, must_follow=pinned_predecessors(problem), **_receivers(sites.loaded_at)
+    )
+
+
+def _receivers(loaded_at: Ints) -> dict[str, Any]:
+    first, following = np.full(len(loaded_at), -1), np.full(len(loaded_at), -1)
+    for receiver in np.flatnonzero(loaded_at >= 0).tolist():
+        following[receiver], first[loaded_at[receiver]] = first[loaded_at[receiver]], receiver
+    return {"first_receiver": first, "next_receiver": following}
 
 
 def part_of(data: ProblemArrays, customers: Ints, counts: Ints) -> ProblemArrays:
@@ -200,8 +246,17 @@ def part_of(data: ProblemArrays, customers: Ints, counts: Ints) -> ProblemArrays
     sites = data.sites.take(customers)
     kinds.count[kinds.skips] = np.isfinite(sites.skip_cost).sum()
     distance, distance_to, duration, duration_to = (parts[id(each)] for each in matrices)
+    itineraries = {}
+    if isinstance(data, ItineraryArrays):
+        # The two negative codes stand for themselves.
+        numbers = np.append(np.full(size, ELSEWHERE), [-2, -1])
+        numbers[customers] = np.arange(len(customers))
+        sites["loaded_at"] = numbers[sites.loaded_at]
+        itineraries = {"closed": data.closed[customers], **_receivers(sites.loaded_at)}
+        itineraries["must_follow"] = numbers[data.must_follow[customers]]
     return replace(
         data,
+        **itineraries,
         distance=distance,
         distance_to=distance_to,
         duration=duration,
@@ -213,6 +268,17 @@ def part_of(data: ProblemArrays, customers: Ints, counts: Ints) -> ProblemArrays
         servable=data.servable.take(customers, axis=1),
         forbidden=data.forbidden[np.ix_(places, places)] if data.rules.forbids_legs else data.forbidden,
     )
+
+
+def with_all_optional(data: ProblemArrays, counts: Ints) -> ProblemArrays:
+    """With `counts` vehicles of each real type, and every customer free to skip."""
+    fleet = [data.kinds[index] for index in range(len(counts))]
+    kinds, sites = (
+        _numbered([*fleet, _notional_kind(len(data.distance) - 1, len(data.sites))]),
+        data.sites.copy(),
+    )
+    kinds.count[:-1], sites["skip_cost"] = counts, 0.0
+    return replace(data, kinds=kinds, sites=sites)
 
 
 def typical_load(sites: Table[CustomerData]) -> float:
@@ -249,7 +315,7 @@ def _is_metric(matrix: Floats, order: Ints) -> bool:
 
 def _sites(problem: Problem) -> Table[CustomerData]:
     customers, settings = problem.customers, problem.settings
-    copied = list(get_type_hints(CustomerData))[5:]
+    copied = list(get_type_hints(CustomerData))[6:]
     columns = {field: [getattr(row, field) for row in customers] for field in copied}
     return table(
         CustomerData,
@@ -259,6 +325,7 @@ def _sites(problem: Problem) -> Table[CustomerData]:
             required_customers(problem), math.inf, [row.skip_cost or 0.0 for row in customers]
         ),
         unserved_count=[row.id not in uncounted(problem) for row in customers],
+        loaded_at=problem.loads.loaded_at,
         opens=columns["earliest"] if settings.wait_if_early else 0.0,
         closes=math.inf if settings.allow_late else np.add(columns["latest"], TIME_SLACK),
         **columns,
@@ -268,21 +335,28 @@ def _sites(problem: Problem) -> Table[CustomerData]:
 def _kinds(problem: Problem, sites: Table[CustomerData]) -> Table[VehicleData]:
     rows = [_kind(problem, vehicle) for vehicle in problem.vehicles]
     if optional := int(np.isfinite(sites.skip_cost).sum()):
-        limits = dict.fromkeys(("close", "max_duration", "max_distance", "overtime_after"), math.inf)
-        nowhere = problem.network.size
-        rows.append(record(VehicleData, skips=True, origin=nowhere, home=nowhere, count=optional, **limits))
+        rows.append(_notional_kind(problem.network.size, optional))
+    kinds = _numbered(rows)
+    kinds.capacity[: len(problem.vehicles)] = problem.loads.capacities[:, tightest_kind(problem)]
+    return kinds
+
+
+def _notional_kind(nowhere: int, count: int) -> VehicleData:
+    limits = dict.fromkeys(("close", "max_duration", "max_distance", "overtime_after"), math.inf)
+    return record(VehicleData, skips=True, origin=nowhere, home=nowhere, count=count, **limits)
+
+
+def _numbered(rows: list[VehicleData]) -> Table[VehicleData]:
     kinds = table(VehicleData, len(rows))
     for index, row in enumerate(rows):
         kinds[index] = row
     kinds["index"] = np.arange(len(rows))
-    kinds.capacity[: len(problem.vehicles)] = problem.loads.capacities[:, tightest_kind(problem)]
     return kinds
 
 
 def _kind(problem: Problem, vehicle: VehicleType) -> VehicleData:
     network, size = problem.network, len(problem.customers)
-    depot = network.depot_index[vehicle.depot]
-    origin = depot if vehicle.hub is None else network.hub_index[vehicle.hub]
+    depot, origin = network.depot_index[vehicle.depot], origin_of(problem, vehicle)
     loading = 0.0 if vehicle.hub is None else problem.hubs[origin - len(problem.depots)].service
     return record(
         VehicleData,
@@ -305,18 +379,28 @@ def _kind(problem: Problem, vehicle: VehicleType) -> VehicleData:
         time_cost=vehicle.time_cost,
         overtime_after=vehicle.overtime_after,
         overtime_cost=vehicle.overtime_cost if vehicle.overtime_after < math.inf else 0.0,
+        max_trips=min(vehicle.max_trips, size),
+        reload_time=vehicle.reload_time,
+        break_duration=vehicle.break_duration,
+        break_earliest=vehicle.break_earliest,
+        break_latest=vehicle.break_latest,
     )
 
 
 def _rules(problem: Problem, sites: Table[CustomerData], kinds: Table[VehicleData]) -> Rules:
-    settings = problem.settings
+    settings, has_breaks = problem.settings, kinds.break_duration.any()
+    can_wait = sites.opens.any() or has_breaks or any(row.closed for row in problem.customers)
+    can_wait = can_wait or (sites.release.any() and kinds.max_trips.max() > 1)
     return record(
         Rules,
+        can_wait=can_wait,
+        has_shipments=sites.loaded_at.max() >= 0,
+        has_releases=sites.release.any(),
         # Where nobody ever waits, a flexible departure is one at opening.
-        flexible=settings.departure == "flexible" and sites.opens.any(),
+        flexible=settings.departure == "flexible" and can_wait,
         allow_late=settings.allow_late,
         linear=settings.satisfaction == "linear",
-        timed=min(sites.closes.min(), kinds.close.min(), kinds.max_duration.min()) < math.inf,
+        timed=min(sites.closes.min(), kinds.close.min(), kinds.max_duration.min()) < math.inf or has_breaks,
         decay=settings.satisfaction_decay,
         waiting_cost=settings.waiting_cost,
         max_customer_distance=problem.network.widest_customer_gap,

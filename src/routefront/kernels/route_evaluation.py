@@ -72,14 +72,32 @@ def departure_delay(data: ProblemArrays, kind: VehicleData, visits: Ints, size: 
 
 
 @inlined
-def _count_visit(data: ProblemArrays, site: CustomerData, arrival: float, totals: Floats) -> None:
-    start = service_start(arrival, site.opens)
+def count_wait(data: ProblemArrays, wait: float, totals: Floats) -> int:
+    """Return 1 if it is long enough to count towards the mean wait."""
+    totals[COST] += data.rules.waiting_cost * wait
+    totals[WAITING] += wait
+    if wait <= TOLERANCE:
+        return 0
+    totals[MEAN_WAIT] += wait
+    totals[LONGEST_WAIT] = max(totals[LONGEST_WAIT], wait)
+    return 1
+
+
+@inlined
+def count_duration(kind: VehicleData, departure: float, end: float, warp: float, totals: Floats) -> None:
+    totals[TIME_WARP] = total_time_warp(kind, departure, end, warp)
+    totals[DURATION] = totals[LONGEST_DURATION] = duration = end + warp - departure
+    totals[COST] += kind.time_cost * duration + kind.overtime_cost * max(0.0, duration - kind.overtime_after)
+
+
+@inlined
+def count_visit(
+    data: ProblemArrays, site: CustomerData, arrival: float, start: float, totals: Floats
+) -> None:
+    """All but its waiting."""
     early, late = max(0.0, site.earliest - arrival), max(0.0, arrival - site.latest)
     share = 1.0 / len(data.sites)
-    totals[COST] += (
-        data.rules.waiting_cost * (start - arrival) + site.early_cost * early + site.late_cost * late
-    )
-    totals[WAITING] += start - arrival
+    totals[COST] += site.early_cost * early + site.late_cost * late
     totals[LATENESS] += late
     totals[PRIORITY_GAP] += site.priority * max(0.0, start - site.earliest)
     totals[DISSATISFACTION] += share * dissatisfaction_at(site, data.rules, start)
@@ -95,7 +113,7 @@ def measure_route(data: ProblemArrays, kind: VehicleData, visits: Ints, size: in
     if size == 0:
         return
     if kind.skips:
-        _measure_skipping(data, data.sites[visits[0]], size, totals)
+        measure_skipping(data, data.sites[visits[0]], size, totals)
         return
     departure = kind.open + (departure_delay(data, kind, visits, size) if data.rules.flexible else 0.0)
     clock, place = departure + kind.lead_time, kind.origin
@@ -104,11 +122,9 @@ def measure_route(data: ProblemArrays, kind: VehicleData, visits: Ints, size: in
         site = data.sites[visits[index]]
         arrival, new_warp = arrive(site, clock, kind.pace * data.duration[place, visits[index]])
         warp += new_warp
-        _count_visit(data, site, arrival, totals)
-        if site.opens - arrival > TOLERANCE:
-            waits += 1.0
-            totals[MEAN_WAIT] += site.opens - arrival
-            totals[LONGEST_WAIT] = max(totals[LONGEST_WAIT], site.opens - arrival)
+        start = service_start(arrival, site.opens)
+        count_visit(data, site, arrival, start, totals)
+        waits += count_wait(data, start - arrival, totals)
         loaded += data.distance[place, visits[index]]
         load += site.load
         clock, place = service_end(site, arrival), visits[index]
@@ -121,15 +137,13 @@ def measure_route(data: ProblemArrays, kind: VehicleData, visits: Ints, size: in
     totals[MEAN_LEG] = (loaded + empty) / (size + kind.extra_legs)
     totals[MEAN_WAIT] /= max(1.0, waits)
     totals[OVERLOAD] = max(0.0, load - kind.capacity)
-    totals[TIME_WARP] = total_time_warp(kind, departure, end, warp)
-    totals[DURATION] = totals[LONGEST_DURATION] = duration = end + warp - departure
-    totals[COST] += kind.time_cost * duration + kind.overtime_cost * max(0.0, duration - kind.overtime_after)
+    count_duration(kind, departure, end, warp, totals)
     if data.rules.restricted:
         _measure_restrictions(data, kind, visits, size, totals)
 
 
 @inlined
-def _measure_skipping(data: ProblemArrays, site: CustomerData, size: int, totals: Floats) -> None:
+def measure_skipping(data: ProblemArrays, site: CustomerData, size: int, totals: Floats) -> None:
     if size == 1 and site.skip_cost < math.inf:
         totals[COST], totals[UNSERVED_COUNT] = site.skip_cost, site.unserved_count
         totals[DISSATISFACTION] = 1.0 / len(data.sites)

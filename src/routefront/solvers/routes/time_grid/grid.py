@@ -123,7 +123,13 @@ class TimeGrid:
         visited, routes = suffixes[paths[paths != DEPOT]], np.nonzero(paths != DEPOT)[0]
         starts = np.searchsorted(routes, np.arange(len(firsts) + 1))
         figures = np.zeros((len(firsts), FIGURES))
-        columns = Columns(np.full(len(firsts), self.graph.kind), starts, visited["node"].copy(), figures)
+        columns = Columns(
+            np.full(len(firsts), self.graph.kind),
+            starts,
+            visited["node"].copy(),
+            figures,
+            np.zeros(len(visited), np.int8),
+        )
         of_leg, origins, targets = columns.legs(size)
         for objective, driving, visit_costs in zip(
             self._objectives, self._driving, self._visit_costs, strict=True
