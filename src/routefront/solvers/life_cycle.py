@@ -60,7 +60,7 @@ class Request:
         offer_partial: bool = True,
     ) -> Result:
         """Load the method, start the clock, do the work, and complete its result. Ctrl-C ends the time."""
-        function = self.method.load(progress)
+        function = self.method.load(progress, self.problem)
         with catching_ctrl_c() as interruption:
             clock = Clock(self.options.seconds, interruption)
             causes = infeasibility_causes(self.problem)

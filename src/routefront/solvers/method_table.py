@@ -7,7 +7,14 @@ from pkgutil import resolve_name
 from typing import Any
 
 from routefront.errors import InputError, UnsupportedError, require_choice
-from routefront.instances.features import FORMAT_1_FEATURES, SINGLE_TRIP_FEATURES, Support
+from routefront.instances.features import (
+    FORMAT_1_FEATURES,
+    FORMAT_2_FEATURES,
+    ITINERARIES,
+    SINGLE_TRIP_FEATURES,
+    Support,
+    has_itineraries,
+)
 from routefront.instances.problem import Problem
 from routefront.instances.tables import LINEAR_OBJECTIVES, OBJECTIVES, PROVABLE_OBJECTIVES
 from routefront.instances.validated_record import Record
@@ -25,7 +32,7 @@ SEARCH_AND_ROUTES = (
 # What a refusal suggests. Both are for one objective, for fronts and for goals.
 FALLBACKS = ("routes", "lns")
 
-LNS_SUPPORT = Support(SINGLE_TRIP_FEATURES, OBJECTIVES)
+LNS_SUPPORT = Support(FORMAT_2_FEATURES, OBJECTIVES)
 PUBLISHED_SUPPORT = Support(FORMAT_1_FEATURES)
 ROUTES_SUPPORT = Support(SINGLE_TRIP_FEATURES, PROVABLE_OBJECTIVES)
 COMPACT_SUPPORT = Support(SINGLE_TRIP_FEATURES, (*LINEAR_OBJECTIVES, "duration", "unserved", "longest_route"))
@@ -57,11 +64,12 @@ class Method:
             cure = f"use method {' or '.join(able)}" if able else "no method can yet"
             raise UnsupportedError(f"method {self.name} cannot state {', '.join(lacking)}; {cure}")
 
-    def load(self, listener: Listener | None) -> Callable[[Any], None]:
-        """The method's function, ready to run. The listener is told if that takes a compilation."""
+    def load(self, listener: Listener | None, problem: Problem) -> Callable[[Any], None]:
+        """The method's function, ready for a problem. The listener is told if that takes a compilation."""
         names = () if self.published_iterations is None else (self.name,)
         functions = [f"routefront.{name}" for name in self.warm_ups]
-        warm_up(functions, names, lambda: listener(Progress(COMPILING)) if listener else None)
+        arguments = (ITINERARIES,) if has_itineraries(problem) else names
+        warm_up(functions, arguments, lambda: listener(Progress(COMPILING)) if listener else None)
         return partial(_named(self.run), *names)
 
     @property

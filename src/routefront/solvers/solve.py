@@ -107,7 +107,7 @@ def solve(
         require_partial_support(request.method)
     warm_start = WarmStart(problem, start)
     if warm_start.needs_repair:
-        METHODS["lns"].load(progress)
+        METHODS["lns"].load(progress, problem)
 
     def serve_all(run: Run, clock: Clock, is_infeasible: bool) -> Result:
         stage = Stage(request, Incumbent(problem, Scalarisation.of(objective), clock, progress))

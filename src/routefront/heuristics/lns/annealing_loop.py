@@ -4,10 +4,11 @@ import math
 
 from routefront.heuristics.lns.adaptive_penalties import PENALTY_PERIOD, adapt_penalties
 from routefront.heuristics.lns.fleet_moves import change_random_type, choose_best_types, open_random_route
-from routefront.heuristics.lns.greedy_insertion import place_customer, recreate
+from routefront.heuristics.lns.greedy_insertion import placer_for, recreate
 from routefront.heuristics.lns.keep_or_undo import keep, penalised_change, undo
+from routefront.heuristics.lns.route_links import touch
 from routefront.heuristics.lns.route_pool import RoutePool, add_route
-from routefront.heuristics.lns.route_updates import refresh, touch
+from routefront.heuristics.lns.route_updates import repricer_for
 from routefront.heuristics.lns.state import RunState, State
 from routefront.heuristics.lns.string_removal import ruin
 from routefront.instances.network import Ints
@@ -42,7 +43,7 @@ def anneal(data: ProblemArrays, state: State, pool: RoutePool, iterations: int) 
 def insert_customers(data: ProblemArrays, state: State, customers: Ints) -> None:
     """Add unserved customers to the candidate plan."""
     for index in range(len(customers)):
-        place_customer(data, state, customers[index], math.inf)
+        placer_for(data)(data, state, customers[index], math.inf)
 
 
 @entry
@@ -50,7 +51,7 @@ def refresh_all(data: ProblemArrays, state: State) -> None:
     """Recompute every route after Python has set its links or its prices."""
     for slot in range(state.run.slots_in_use):
         touch(state, slot)
-        refresh(data, state, slot, state.slots[slot].kind)
+        repricer_for(data)(data, state, slot, state.slots[slot].kind)
 
 
 @entry

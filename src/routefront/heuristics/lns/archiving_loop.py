@@ -8,12 +8,13 @@ import math
 from routefront.heuristics.lns.adaptive_penalties import adapt_penalties
 from routefront.heuristics.lns.annealing_loop import draw_threshold, offer_routes, ruin_and_recreate
 from routefront.heuristics.lns.keep_or_undo import keep, penalty_change, undo, value_change
+from routefront.heuristics.lns.route_links import copy_visits
 from routefront.heuristics.lns.route_pool import RoutePool
-from routefront.heuristics.lns.route_updates import copy_visits
 from routefront.heuristics.lns.search_archive import SearchArchive, offer_point, write_plan
 from routefront.heuristics.lns.state import State
 from routefront.instances.network import Floats
 from routefront.kernels.compilation.decorators import entry, inlined, kernel
+from routefront.kernels.itinerary_evaluation import evaluator_for
 from routefront.kernels.problem_arrays import ProblemArrays
 from routefront.kernels.route_evaluation import (
     OVERLOAD,
@@ -22,7 +23,6 @@ from routefront.kernels.route_evaluation import (
     TOTALS,
     WARP_SLACK,
     add_totals,
-    measure_route,
 )
 from routefront.kernels.scalarisation import (
     cap_penalty,
@@ -65,7 +65,9 @@ def anneal_with_archive(
 
 @inlined
 def _measure(data: ProblemArrays, state: State, slot: int, totals: Floats) -> None:
-    measure_route(data, data.kinds[state.slots[slot].kind], state.visits, copy_visits(state, slot), totals)
+    evaluator_for(data)(
+        data, data.kinds[state.slots[slot].kind], state.visits, copy_visits(state, slot), totals
+    )
 
 
 @kernel

@@ -21,6 +21,7 @@ from routefront.kernels.nearest_neighbours import nearest_customers
 from routefront.kernels.problem_arrays import ProblemArrays, part_of
 from routefront.kernels.route_evaluation import DISSATISFACTION, EARLY_DELAY, LATE_DELAY
 from routefront.kernels.tours import Tour
+from routefront.kernels.visit_codes import CUSTOMER, PAUSES
 
 # A subproblem is sized for USUAL_ROUTES routes, and gets FEWEST_ROUTES however long they are.
 USUAL_ROUTES, FEWEST_ROUTES = 8, 3
@@ -69,7 +70,7 @@ class Decomposition:
 
     def _take_around_a_customer(self, size: int) -> list[Tour]:
         sizes = np.array([len(visits) for _, visits in self.tours])
-        customers = np.fromiter(chain.from_iterable(visits for _, visits in self.tours), np.int64)
+        customers = np.fromiter(chain.from_iterable(visits for _, visits in self.tours), np.int64) & CUSTOMER
         centre = customers[(self._visits[customers] + 3 * self._random.random(len(customers))).argmin()]
         away, starts = self._data.distance[centre, customers], np.cumsum(sizes) - sizes
         # Routes are ranked by a random blend of their least and their mean distance from the centre.
@@ -85,6 +86,11 @@ class Decomposition:
         return tours
 
 
+def _renumbered(tours: Sequence[Tour], numbers_of: Callable[[Ints], Ints]) -> list[Tour]:
+    codes = [(kind, np.array(visits)) for kind, visits in tours]
+    return [(kind, tuple((numbers_of(each & CUSTOMER) | each & PAUSES).tolist())) for kind, each in codes]
+
+
 class SubproblemSearch(Search):
     """A subproblem's search. It shares the weights, penalties, random numbers and pool of `whole`."""
 
@@ -93,7 +99,7 @@ class SubproblemSearch(Search):
     ) -> None:
         self._whole, self._first_tours = whole, subproblem.tours
         self._original_ids = np.array(
-            sorted(customer for _, visits in subproblem.tours for customer in visits)
+            sorted(visit & CUSTOMER for _, visits in subproblem.tours for visit in visits)
         )
         data, weights = part_of(whole.data, self._original_ids, subproblem.counts), whole.state.weights.copy()
         # These objectives are means over all customers.
@@ -102,12 +108,7 @@ class SubproblemSearch(Search):
         super().__init__(data, nearest, weights, parameters, whole.state.random, whole.pool)
         self.state.original_ids[:] = self._original_ids
         self._copy_penalties(whole, self)
-        self.start_from(
-            [
-                (kind, tuple(np.searchsorted(self._original_ids, visits).tolist()))
-                for kind, visits in subproblem.tours
-            ]
-        )
+        self.start_from(_renumbered(subproblem.tours, self._original_ids.searchsorted))
         self.rescale()
         self.first_value = self.run.value
         self.run.rest_value = plan_value - self.first_value
@@ -129,9 +130,7 @@ class SubproblemSearch(Search):
         tours, value = (
             (self.best_tours(), run.best_value) if takes_best else (self.current_tours(), run.value)
         )
-        return [
-            (kind, tuple(self._original_ids[list(visits)].tolist())) for kind, visits in tours
-        ], value - self.first_value
+        return _renumbered(tours, self._original_ids.take), value - self.first_value
 
     @staticmethod
     def _copy_penalties(source: Search, target: Search) -> None:

@@ -1,9 +1,10 @@
 """Moves on the fleet, which cheapest insertion would never make: a new route, another vehicle type."""
 
-from routefront.heuristics.lns.route_updates import open_route, refresh, touch
+from routefront.heuristics.lns.route_links import penalised_value, touch
+from routefront.heuristics.lns.route_updates import open_route, refresher_for
 from routefront.heuristics.lns.state import State
-from routefront.kernels.compilation.decorators import inlined, kernel
-from routefront.kernels.problem_arrays import ProblemArrays
+from routefront.kernels.compilation.decorators import kernel
+from routefront.kernels.problem_arrays import AT_TRIP_START, ProblemArrays
 from routefront.kernels.random_numbers import below
 
 
@@ -13,6 +14,8 @@ def open_random_route(data: ProblemArrays, state: State) -> None:
     kind, run = below(state.random, data.rules.vehicle_types), state.run
     if state.in_use[kind] < data.kinds[kind].count:
         index = below(state.random, run.removed_count)
+        if data.sites[state.removed[index]].loaded_at != AT_TRIP_START:
+            return
         open_route(data, state, kind, state.removed[index])
         run.removed_count -= 1
         state.removed[index] = state.removed[run.removed_count]
@@ -30,8 +33,8 @@ def change_random_type(data: ProblemArrays, state: State) -> None:
         while state.slots[other].size == 0 or state.slots[other].kind != new:
             other = (other + 1) % state.run.slots_in_use
         touch(state, other)
-        refresh(data, state, other, old)
-    refresh(data, state, slot, new)
+        refresher_for(data)(data, state, other, old)
+    refresher_for(data)(data, state, slot, new)
 
 
 @kernel
@@ -40,17 +43,11 @@ def choose_best_types(data: ProblemArrays, state: State) -> None:
     for index in range(state.run.touched_count):
         slot = state.touched[index]
         route = state.slots[slot]
-        best_kind, best = route.kind, _penalised(state, slot)
+        best_kind, best = route.kind, penalised_value(state, slot)
         for kind in range(data.rules.vehicle_types if route.size > 0 and not route.skips else 0):
             if kind != route.kind and state.in_use[kind] < data.kinds[kind].count:
-                refresh(data, state, slot, kind)
-                if _penalised(state, slot) < best:
-                    best_kind, best = kind, _penalised(state, slot)
+                refresher_for(data)(data, state, slot, kind)
+                if penalised_value(state, slot) < best:
+                    best_kind, best = kind, penalised_value(state, slot)
         if route.kind != best_kind:
-            refresh(data, state, slot, best_kind)
-
-
-@inlined
-def _penalised(state: State, slot: int) -> float:
-    route, run = state.slots[slot], state.run
-    return route.value + run.load_penalty * route.overload + run.time_penalty * route.time_warp
+            refresher_for(data)(data, state, slot, best_kind)

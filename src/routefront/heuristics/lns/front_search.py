@@ -76,9 +76,9 @@ def front_by_search(front_state: FrontState, share: float = 1.0) -> "FrontSearch
 
 
 @cache
-def ready_front_search() -> None:
+def ready_front_search(*features: str) -> None:
     """Run the kernels once, so that they are compiled or loaded before a clock starts."""
-    data = build_arrays(toy_problem())
+    data = build_arrays(toy_problem(*features))
     searcher = Search(
         data, nearest_customers(data, 1), weights_for(cost=1), LnsParameters(), random_stream(0)
     )

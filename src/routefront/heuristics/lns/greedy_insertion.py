@@ -5,12 +5,16 @@ Each removed customer goes to its cheapest position, but any position is skipped
 
 import math
 
-from routefront.heuristics.lns.insertion_cost import insertion_cost, new_route_cost, skipping_cost, sum_plan
-from routefront.heuristics.lns.route_updates import insert, open_route, start_node
+from routefront.heuristics.lns.insertion_cost import insertion_cost, new_route_cost
+from routefront.heuristics.lns.itineraries.placement import place_in_itinerary
+from routefront.heuristics.lns.measured_cost import skipping_cost, sum_plan
+from routefront.heuristics.lns.route_links import start_node
+from routefront.heuristics.lns.route_updates import insert, open_route
 from routefront.heuristics.lns.state import BY_PLAN, BY_REPLAY, UNSERVED, State
 from routefront.heuristics.lns.vectorised_insertion import LEAST_KEY, cheapest_key, key_of, node_before
 from routefront.kernels.compilation.decorators import inlined, kernel, spliced
-from routefront.kernels.problem_arrays import ProblemArrays
+from routefront.kernels.compilation.variants import variants
+from routefront.kernels.problem_arrays import ItineraryArrays, ProblemArrays
 from routefront.kernels.random_numbers import below, shuffle, uniform
 
 # Besides the positions next to its neighbours, a customer tries the two ends of this many routes.
@@ -25,7 +29,7 @@ def recreate(data: ProblemArrays, state: State, allowance: float) -> bool:
     _order_removed(data, state)
     for index in range(state.run.removed_count):
         limit = allowance + _max_saving(state)
-        price = place_customer(data, state, state.removed[index], limit)
+        price = placer_for(data)(data, state, state.removed[index], limit)
         if price > limit:
             return False
         allowance -= price
@@ -66,6 +70,9 @@ def place_customer(data: ProblemArrays, state: State, customer: int, allowance: 
             insert(data, state, customer, after)
             return price
         blink, vectorised = 0.0, False
+
+
+placer_for = variants(place_customer, ItineraryArrays, place_in_itinerary)
 
 
 @inlined

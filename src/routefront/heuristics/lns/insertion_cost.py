@@ -3,27 +3,16 @@
 import math
 
 from routefront.heuristics.lns.flexible_departure import timing_and_time_warp
+from routefront.heuristics.lns.measured_cost import NO_ROUTE, measured_change
 from routefront.heuristics.lns.node_segments import prefix, suffix
 from routefront.heuristics.lns.restrictions import excess_with
-from routefront.heuristics.lns.route_updates import is_customer, start_node
+from routefront.heuristics.lns.route_links import is_customer, start_node
 from routefront.heuristics.lns.state import BY_PLAN, BY_REPLAY, BY_ROUTE, State
 from routefront.kernels.compilation.decorators import inlined, kernel
 from routefront.kernels.cost_rates import duration_cost, visit_cost
 from routefront.kernels.problem_arrays import ProblemArrays
-from routefront.kernels.route_evaluation import (
-    LONGEST_WAIT,
-    OVERLOAD,
-    TIME_WARP,
-    TOTALS,
-    add_totals,
-    measure_route,
-    weighted_value,
-)
 from routefront.kernels.route_segments import concatenate, time_warp, visit_segment
 from routefront.kernels.timetable import arrive, service_end
-
-# The scratch rows at the end of `State.totals`.
-TRIAL_ROUTE, TRIAL_PLAN, WHOLE_PLAN, NO_ROUTE = -4, -3, -2, -1
 
 
 @inlined
@@ -76,7 +65,7 @@ def _with_timing(
         return math.inf
     size = _copy_visits_with(state, customer, after)
     if run.pricing == BY_PLAN:
-        return _measured_change(data, state, route.kind, size, node.route)
+        return measured_change(data, state, route.kind, size, node.route)
     timing, excess = timing_and_time_warp(
         data, state, data.kinds[route.kind], size, to_beat - price + route.timing
     )
@@ -122,25 +111,6 @@ def _copy_visits_with(state: State, customer: int, after: int) -> int:
         size += 1
 
 
-@kernel
-def _measured_change(data: ProblemArrays, state: State, kind: int, size: int, replaced: int) -> float:
-    """The price of replacing a row of totals by the route in the scratch array."""
-    new, old, plan = state.totals[TRIAL_ROUTE], state.totals[replaced], state.totals[TRIAL_PLAN]
-    measure_route(data, data.kinds[kind], state.visits, size, new)
-    penalty = state.run.load_penalty * (new[OVERLOAD] - old[OVERLOAD])
-    penalty += state.run.time_penalty * (new[TIME_WARP] - old[TIME_WARP])
-    if state.run.pricing == BY_PLAN:
-        for index in range(LONGEST_WAIT):
-            plan[index] = state.totals[WHOLE_PLAN, index] - old[index]
-        # The longest wait or duration may have been the old route's. That is close enough to choose by.
-        for index in range(LONGEST_WAIT, TOTALS):
-            plan[index] = state.totals[WHOLE_PLAN, index]
-        add_totals(plan, new)
-        new, old = plan, state.totals[WHOLE_PLAN]
-    change = weighted_value(data.rules, state.weights, new) - weighted_value(data.rules, state.weights, old)
-    return change + float(penalty)
-
-
 @inlined
 def new_route_cost(
     data: ProblemArrays, state: State, customer: int, kind_index: int, to_beat: float
@@ -160,23 +130,4 @@ def new_route_cost(
     if price >= to_beat and run.pricing != BY_PLAN:
         return math.inf
     state.visits[0] = customer
-    return _measured_change(data, state, kind_index, 1, NO_ROUTE)
-
-
-@inlined
-def skipping_cost(data: ProblemArrays, state: State, customer: int) -> float:
-    """The price of not serving an optional customer."""
-    state.visits[0] = customer
-    return _measured_change(data, state, data.rules.vehicle_types, 1, NO_ROUTE)
-
-
-@kernel
-def sum_plan(data: ProblemArrays, state: State) -> float:
-    """Add up the candidate plan's totals, when pricing by plan, and return its value."""
-    plan = state.totals[WHOLE_PLAN]
-    for index in range(TOTALS):
-        plan[index] = 0.0
-    for slot in range(state.run.slots_in_use):
-        if state.slots[slot].size > 0:
-            add_totals(plan, state.totals[slot])
-    return weighted_value(data.rules, state.weights, plan)
+    return measured_change(data, state, kind_index, 1, NO_ROUTE)

@@ -1,9 +1,8 @@
 """Accepting or rejecting the candidate plan. Either way, only the changed routes are copied."""
 
-from routefront.heuristics.lns.insertion_cost import sum_plan
-from routefront.heuristics.lns.insertion_position_data import tabulate_route
-from routefront.heuristics.lns.restrictions import update_restrictions
-from routefront.heuristics.lns.route_updates import refresh, start_node
+from routefront.heuristics.lns.measured_cost import sum_plan
+from routefront.heuristics.lns.route_links import start_node
+from routefront.heuristics.lns.route_updates import restorer_for
 from routefront.heuristics.lns.state import BY_PLAN, Node, State
 from routefront.kernels.compilation.decorators import inlined, kernel
 from routefront.kernels.problem_arrays import ProblemArrays
@@ -68,12 +67,7 @@ def undo(data: ProblemArrays, state: State) -> None:
         state.in_use[old.kind] += old.size > 0
         state.slots[slot] = old
         _copy_route(state.current_nodes, state.nodes, start_node(state, slot))
-        if run.pricing == BY_PLAN:
-            refresh(data, state, slot, old.kind)
-        elif run.vectorised:
-            tabulate_route(data, state, slot)
-        elif data.capacities.shape[1] > 0 and old.size > 0 and not old.skips:
-            update_restrictions(data, state, slot)
+        restorer_for(data)(data, state, slot)
     run.touched_count = run.removed_count = 0
 
 
@@ -90,7 +84,7 @@ def _copy_route(source: Table[Node], target: Table[Node], start: int) -> None:
 def _remember_best(state: State) -> None:
     run = state.run
     for node in range(start_node(state, run.slots_in_use)):
-        state.best_next[node] = state.nodes[node].next
+        state.best_next[node] = state.nodes[node].next | state.nodes[node].pauses
     for slot in range(run.slots_in_use):
         state.best_kinds[slot] = state.slots[slot].kind
     if run.pricing != BY_PLAN:

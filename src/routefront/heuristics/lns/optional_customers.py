@@ -4,7 +4,7 @@ One customer seldom pays for a detour to its cluster, or for a vehicle. So skipp
 dearer than it is, and now and then a whole route is given up.
 """
 
-from routefront.heuristics.lns.route_updates import is_customer, is_skipped, remove, start_node
+from routefront.heuristics.lns.route_links import is_customer, is_skipped, remove, start_node
 from routefront.heuristics.lns.state import UNSERVED, State
 from routefront.kernels.compilation.decorators import inlined, kernel
 from routefront.kernels.problem_arrays import ProblemArrays

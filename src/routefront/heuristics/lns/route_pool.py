@@ -4,12 +4,13 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from routefront.heuristics.lns.route_updates import copy_visits
+from routefront.heuristics.lns.route_links import copy_visits
 from routefront.heuristics.lns.state import State
 from routefront.instances.network import Ints
 from routefront.kernels.compilation.array_bundles import Bundle
 from routefront.kernels.compilation.decorators import kernel
 from routefront.kernels.record_arrays import Table, record, table
+from routefront.kernels.visit_codes import CUSTOMER, PAUSES
 
 MOST_ROUTES = 2**16
 MOST_VISITS = 2**21
@@ -54,8 +55,9 @@ def add_route(pool: RoutePool, state: State, slot: int, plan_value: float) -> No
     route, size = state.slots[slot], copy_visits(state, slot)
     key = pool.hash_keys[-1 - route.kind]
     for index in range(size):
-        state.visits[index] = state.original_ids[state.visits[index]]
-        key ^= pool.hash_keys[state.visits[index]]
+        customer = state.original_ids[state.visits[index] & CUSTOMER]
+        state.visits[index] = customer | state.visits[index] & PAUSES
+        key ^= pool.hash_keys[customer]
     bucket = key % len(pool.buckets)
     while pool.buckets[bucket] and pool.entries[pool.buckets[bucket] - 1].key != key:
         bucket = (bucket + 1) % len(pool.buckets)

@@ -3,82 +3,33 @@
 import math
 
 from routefront.heuristics.lns.flexible_departure import timing_and_time_warp
-from routefront.heuristics.lns.insertion_position_data import close_position, tabulate_route
+from routefront.heuristics.lns.insertion_position_data import tabulate_route
+from routefront.heuristics.lns.itineraries.route_updates import (
+    refresh_itinerary,
+    reprice_itinerary,
+    restore_itinerary,
+)
 from routefront.heuristics.lns.node_segments import prefix, set_prefix, set_suffix, suffix
 from routefront.heuristics.lns.restrictions import update_restrictions
-from routefront.heuristics.lns.state import BY_PLAN, BY_REPLAY, BY_ROUTE, UNSERVED, Node, State
+from routefront.heuristics.lns.route_links import copy_visits, free_slot, is_customer, link, start_node, touch
+from routefront.heuristics.lns.state import BY_PLAN, BY_REPLAY, BY_ROUTE, Node, State
 from routefront.kernels.compilation.decorators import inlined, kernel
+from routefront.kernels.compilation.variants import variants
 from routefront.kernels.cost_rates import duration_cost, visit_cost
-from routefront.kernels.problem_arrays import CustomerData, ProblemArrays, VehicleData
+from routefront.kernels.problem_arrays import CustomerData, ItineraryArrays, ProblemArrays, VehicleData
 from routefront.kernels.route_evaluation import TIME_WARP, measure_route, weighted_value
 from routefront.kernels.route_segments import concatenate, time_warp, visit_segment
 from routefront.kernels.timetable import arrive, service_end, service_start
 
 
-@inlined
-def start_node(state: State, slot: int) -> int:
-    return len(state.removed) + 2 * slot
-
-
-@inlined
-def is_customer(state: State, node: int) -> bool:
-    return node < len(state.removed)
-
-
-@inlined
-def is_skipped(state: State, customer: int) -> bool:
-    return state.nodes[customer].route != UNSERVED and state.slots[state.nodes[customer].route].skips
-
-
-@inlined
-def touch(state: State, slot: int) -> None:
-    """Note that a route is about to differ from the current plan."""
-    if not state.slots[slot].touched:
-        state.slots[slot].touched = True
-        state.touched[state.run.touched_count] = slot
-        state.run.touched_count += 1
-
-
-@inlined
-def link(state: State, before: int, after: int) -> None:
-    state.nodes[before].next = after
-    state.nodes[after].previous = before
-
-
-@inlined
-def remove(state: State, customer: int) -> None:
-    """Take a customer out. Its route needs a `refresh` before it is priced again."""
-    node = state.nodes[customer]
-    touch(state, node.route)
-    link(state, node.previous, node.next)
-    node.route = UNSERVED
-    close_position(state, customer)
-    state.removed[state.run.removed_count] = customer
-    state.run.removed_count += 1
-
-
 @kernel
 def open_route(data: ProblemArrays, state: State, kind: int, customer: int) -> int:
     """Start a route for one customer in a free slot, and return the slot."""
-    slot = 0
-    while state.slots[slot].size > 0:
-        slot += 1
-    state.run.slots_in_use = max(state.run.slots_in_use, slot + 1)
-    touch(state, slot)
+    slot = free_slot(state)
     link(state, start_node(state, slot), customer)
     link(state, customer, start_node(state, slot) + 1)
-    refresh(data, state, slot, kind)
+    refresher_for(data)(data, state, slot, kind)
     return slot
-
-
-@inlined
-def copy_visits(state: State, slot: int) -> int:
-    """Copy a route's customers to the scratch array, and return how many there are."""
-    size, node = 0, state.nodes[start_node(state, slot)].next
-    while is_customer(state, node):
-        state.visits[size] = node
-        size, node = size + 1, state.nodes[node].next
-    return size
 
 
 @inlined
@@ -91,8 +42,7 @@ def _price_leg(data: ProblemArrays, state: State, kind: int, origin: int) -> flo
 
 
 @kernel
-def refresh(data: ProblemArrays, state: State, slot: int, kind_index: int) -> None:
-    """Recompute all that follows from a route's links, with this vehicle type driving it."""
+def _refresh_single_trip(data: ProblemArrays, state: State, slot: int, kind_index: int) -> None:
     route, kind, first = state.slots[slot], data.kinds[kind_index], start_node(state, slot)
     state.in_use[route.kind] -= route.size > 0
     _set_depot_nodes(data, state, first, kind)
@@ -116,6 +66,24 @@ def refresh(data: ProblemArrays, state: State, slot: int, kind_index: int) -> No
     route.busy_time = kind.lead_time + kind.pace * travel + service
     state.in_use[kind_index] += size > 0
     _reschedule(data, state, slot, first, first + 1)
+
+
+@inlined
+def _restore_single_trip(data: ProblemArrays, state: State, slot: int) -> None:
+    route = state.slots[slot]
+    if state.run.pricing == BY_PLAN:
+        _refresh_single_trip(data, state, slot, route.kind)
+    elif state.run.vectorised:
+        tabulate_route(data, state, slot)
+    elif data.capacities.shape[1] > 0 and route.size > 0 and not route.skips:
+        update_restrictions(data, state, slot)
+
+
+# Each recomputes a route. The first is for changed links or another vehicle type, the second for new prices,
+# and the third for what is not kept on the nodes once those have been reset.
+refresher_for = variants(_refresh_single_trip, ItineraryArrays, refresh_itinerary)
+repricer_for = variants(_refresh_single_trip, ItineraryArrays, reprice_itinerary)
+restorer_for = variants(_restore_single_trip, ItineraryArrays, restore_itinerary)
 
 
 @inlined

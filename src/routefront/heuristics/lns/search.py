@@ -20,6 +20,7 @@ from routefront.kernels.problem_arrays import ProblemArrays, ordinary_mean, typi
 from routefront.kernels.random_numbers import Random
 from routefront.kernels.record_arrays import overwrite
 from routefront.kernels.tours import Tour
+from routefront.kernels.visit_codes import CUSTOMER, PAUSES
 
 INSERTIONS_PER_CALL = 32
 # A first plan is built under penalties this much above the usual, so that it is feasible if it easily can be.
@@ -42,7 +43,7 @@ class Search:
         self.state = allocate(data, nearest, weights, parameters, random)
         self.pool = pool or empty_pool(len(data.sites), len(data.kinds))
         self.run = self.state.run
-        self._typical_leg = _typical(data.distance, nearest, data.rules.big_distance)
+        self.typical_leg = _typical(data.distance, nearest, data.rules.big_distance)
         pace = float(data.fleet.pace.mean())
         self._typical_time = _typical(data.duration, nearest, data.rules.big_duration) * pace
         self.run.usual_delay = float(data.sites.service.mean()) + self._typical_time
@@ -56,7 +57,7 @@ class Search:
             # Whoever fits is served at first.
             self.run.skip_markup = math.sqrt(STRICTNESS)
             prices = self._price_of_driving() + self.state.weights.max() + self._dearest_skip()
-            self._set_penalties(STRICTNESS * prices)
+            self.set_penalties(STRICTNESS * prices)
             order = np.random.default_rng(self.state.random).permutation(missing)
             for first in range(0, len(order), INSERTIONS_PER_CALL):
                 checkpoint()
@@ -72,7 +73,7 @@ class Search:
         return self.run.best_value
 
     def reset_penalties(self) -> None:
-        self._set_penalties(
+        self.set_penalties(
             10 * max(self.scale, float(self.state.cost_rates.fixed.max()), self._dearest_skip())
         )
 
@@ -87,8 +88,12 @@ class Search:
             setattr(run, name, value)
         # Only whether a feasible plan has been met still holds.
         run.best_value = np.finfo(float).max if run.best_value < math.inf else math.inf
-        refresh_all(self.data, state)
-        keep_plan(self.data, state)
+        self.reprice()
+
+    def reprice(self) -> None:
+        """Value the current plan anew, after a change of prices."""
+        refresh_all(self.data, self.state)
+        keep_plan(self.data, self.state)
 
     def rescale(self) -> None:
         """Set the unit of temperature: what a served customer adds to the plan, fixed costs aside."""
@@ -126,28 +131,29 @@ class Search:
         return self._tours(self.state.best_next.tolist(), self.state.best_kinds.tolist())
 
     def current_tours(self) -> list[Tour]:
-        return self._tours(self.state.nodes.next.tolist(), self.state.slots.kind.tolist())
+        nodes = self.state.nodes
+        return self._tours((nodes.next | nodes.pauses).tolist(), self.state.slots.kind.tolist())
 
     def _tours(self, following: list[int], kinds: list[int]) -> list[Tour]:
         size, tours = len(self.data.sites), []
         for slot in range(self.run.slots_in_use):
             visits, node = [], following[size + 2 * slot]
             while node < size:
-                visits.append(node)
-                node = following[node]
+                visits.append(node | following[node] & PAUSES)
+                node = following[node] & CUSTOMER
             if visits:
                 tours.append((kinds[slot], tuple(visits)))
         return tours
 
     def _price_of_driving(self) -> float:
         rates = self.state.cost_rates
-        return self._typical_leg * float(rates.loaded.max()) + self._typical_time * float(rates.time.max())
+        return self.typical_leg * float(rates.loaded.max()) + self._typical_time * float(rates.time.max())
 
     def _dearest_skip(self) -> float:
         prices = skip_prices(self.data, self.state.weights)
         return float(prices.max(where=prices < math.inf, initial=0.0))
 
-    def _set_penalties(self, price: float) -> None:
+    def set_penalties(self, price: float) -> None:
         """Charge `price` for an excess load of one typical customer, or a time warp of one typical leg."""
         run = self.run
         run.usual_price = price
@@ -160,13 +166,14 @@ class Search:
         following, previous = state.nodes.next, state.nodes.previous
         starts = np.arange(size, len(state.nodes), 2)
         following[starts], previous[starts + 1] = starts + 1, starts
-        state.nodes.route[:size] = UNSERVED
+        state.nodes.route[:size], state.nodes.pauses[:size] = UNSERVED, 0
         state.position_table[BASE] = np.inf
         state.slots["size"] = state.in_use[:] = 0
         spare, unserved, slot = self.data.kinds.count.copy(), np.ones(size, bool), 0
-        for kind, customers in tours:
-            visits = [customer for customer in dict.fromkeys(customers) if unserved[customer]]
-            if visits and spare[kind]:
+        for kind, codes in tours:
+            pauses = {code & CUSTOMER: code & PAUSES for code in codes if unserved[code & CUSTOMER]}
+            if (visits := list(pauses)) and spare[kind]:
+                state.nodes.pauses[visits] = list(pauses.values())
                 chain = [starts[slot], *visits, starts[slot] + 1]
                 following[chain[:-1]], previous[chain[1:]] = chain[1:], chain[:-1]
                 state.slots[slot].kind, unserved[visits] = kind, False

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from routefront.heuristics.lns.route_updates import copy_visits
+from routefront.heuristics.lns.route_links import copy_visits
 from routefront.heuristics.lns.state import State
 from routefront.instances.network import Floats, Ints
 from routefront.instances.tables import OBJECTIVES

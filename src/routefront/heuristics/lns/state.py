@@ -35,6 +35,7 @@ class Node:
     leg_price: float
     next: int
     previous: int
+    pauses: int  # Those that follow the visit, as in `visit_codes`.
     # The segments of the route up to and including this node, and from this node on.
     prefix_duration: float
     prefix_warp: float
@@ -84,6 +85,52 @@ class RouteSlot:
     touched: bool
 
 
+class Leg:
+    """Of an itinerary. `trip` is its trip's first leg, which alone has the `release` and the `peak`."""
+
+    origin: int
+    target: int
+    next: int
+    trip: int
+    ends_trip: bool
+    rate: float
+    price: float
+    travel: float
+    aboard: float  # Of the plain load.
+    peak: float
+    release: float
+    # The segments of the route up to and including the origin, and from the target on.
+    prefix_duration: float
+    prefix_warp: float
+    prefix_earliest: float
+    prefix_latest: float
+    suffix_duration: float
+    suffix_warp: float
+    suffix_earliest: float
+    suffix_latest: float
+
+
+class ItinerarySummary:
+    trips: int
+    excess_load: float  # Of the plain load, over all its trips.
+
+
+class Insertion:
+    """One or two customers that are being inserted into an itinerary, and their best position so far."""
+
+    first: int
+    second: int
+    release: float
+    blink: float
+    way: int
+    leg: int
+    second_leg: int
+    price: float
+    # The route that is being tried, and what of its penalised value an insertion could save.
+    slot: int
+    relief: float
+
+
 class OperatorSettings:
     """The parameters of ruin and recreate."""
 
@@ -109,6 +156,11 @@ class RunState:
     tracks_durations: bool
     has_durations: bool
     has_origins: bool
+    # For itineraries: whether no shortcut is taken, whether a position's bound is its price, and whether a
+    # bound on part of an insertion holds for all of it.
+    is_small: bool
+    bounds_are_exact: bool
+    prunes_early: bool
     usual_delay: float  # By how much an insertion typically delays the next visit.
     skip_markup: float  # How many times dearer than it is skipping looks to this iteration's insertions.
     temperature: float
@@ -144,7 +196,7 @@ class State(Bundle):
     slots: Table[RouteSlot]
     current_nodes: Table[Node]
     current_slots: Table[RouteSlot]
-    best_next: Ints
+    best_next: Ints  # With each node's own pauses.
     best_kinds: Ints
     in_use: Ints  # Vehicles, by type.
     touched: Ints  # Slots that differ from the current plan.
@@ -166,6 +218,9 @@ class State(Bundle):
     onward_times: Singles
     position_table: Singles
     position_ends: NDArray[np.uint32]
+    legs: Table[Leg]
+    itineraries: Table[ItinerarySummary]
+    insertion: Insertion
     original_ids: Ints  # The customers' numbers in the whole problem.
     nearest: Ints
     weights: Floats

@@ -12,6 +12,9 @@ from routefront.heuristics.lns.state import (
     BY_REPLAY,
     BY_ROUTE,
     IN_CONSTANT_TIME,
+    Insertion,
+    ItinerarySummary,
+    Leg,
     Node,
     OperatorSettings,
     RouteSlot,
@@ -27,7 +30,7 @@ from routefront.kernels.cost_rates import (
     vehicle_cost_rates,
     visit_cost_rates,
 )
-from routefront.kernels.problem_arrays import ProblemArrays
+from routefront.kernels.problem_arrays import ItineraryArrays, ProblemArrays
 from routefront.kernels.random_numbers import Random
 from routefront.kernels.record_arrays import record, table
 from routefront.kernels.route_evaluation import LOAD_LOSS, TOTALS
@@ -61,11 +64,14 @@ def allocate(
         sort_keys=np.zeros(size),
         positions=np.zeros(total + 1, np.int64),
         stamps=np.zeros(total, np.int64),
-        visits=np.zeros(size + 1, np.int64),
+        visits=np.zeros(size + 2, np.int64),
         totals=np.zeros((slots + 4, TOTALS)),
         peaks_before=np.zeros((total, data.capacities.shape[1])),
         peaks_after=np.zeros((total, data.capacities.shape[1])),
         **_single_precision_arrays(data, slots),
+        legs=table(Leg, 2 * total if isinstance(data, ItineraryArrays) else 1),
+        itineraries=table(ItinerarySummary, slots),
+        insertion=record(Insertion),
         original_ids=np.arange(size),
         nearest=nearest,
         weights=weights.copy(),
@@ -123,6 +129,9 @@ def modes(data: ProblemArrays, weights: Floats, prices: VisitCostRates) -> dict[
     saves_little = pricing != BY_PLAN if is_large else pricing == IN_CONSTANT_TIME and not priced_by_segments
     return {
         "pricing": pricing,
+        "is_small": not is_large,
+        "bounds_are_exact": is_large and pricing == IN_CONSTANT_TIME and _segments_know_all_rules(data),
+        "prunes_early": data.rules.metric and loaded_costs_more and pricing != BY_PLAN,
         "uses_segments": data.rules.timed or priced_by_segments or prices_durations,
         "prices_durations": prices_durations and pricing <= BY_REPLAY,
         "detours_only_add": data.rules.metric
@@ -138,9 +147,14 @@ def modes(data: ProblemArrays, weights: Floats, prices: VisitCostRates) -> dict[
     }
 
 
+def _segments_know_all_rules(data: ProblemArrays) -> bool:
+    has_closed_spans = isinstance(data, ItineraryArrays) and data.closed.size > 0
+    return not (has_closed_spans or data.rules.restricted or data.kinds.break_duration.any())
+
+
 def _can_vectorise(data: ProblemArrays) -> bool:
-    """The loop knows no restrictions. In single precision, timestamps would lose whole legs."""
-    if data.rules.restricted:
+    """The loop knows only plain routes. In single precision, timestamps would lose whole legs."""
+    if data.rules.restricted or isinstance(data, ItineraryArrays):
         return False
     size, latest = len(data.sites), max(data.sites.earliest.max(), data.kinds.open.max())
     is_precise = (

@@ -3,12 +3,15 @@
 Strings of consecutive customers are removed from the routes that pass close to a random seed customer.
 """
 
+from routefront.heuristics.lns.itineraries.removal import ruin_itineraries
 from routefront.heuristics.lns.optional_customers import perhaps_remove_route, reconsider_skipped
-from routefront.heuristics.lns.route_updates import is_customer, refresh, remove
+from routefront.heuristics.lns.route_links import is_customer, remove
+from routefront.heuristics.lns.route_updates import refresher_for
 from routefront.heuristics.lns.state import UNSERVED, State
 from routefront.heuristics.lns.two_opt_star import two_opt_star
-from routefront.kernels.compilation.decorators import kernel
-from routefront.kernels.problem_arrays import ProblemArrays
+from routefront.kernels.compilation.decorators import inlined, kernel
+from routefront.kernels.compilation.variants import variants
+from routefront.kernels.problem_arrays import ItineraryArrays, ProblemArrays
 from routefront.kernels.random_numbers import below, uniform
 
 SPLIT_SHARE = 0.5
@@ -40,9 +43,18 @@ def ruin(data: ProblemArrays, state: State) -> None:
             strings -= 1
             if strings == 0:
                 break
+    _further_ruin_for(data)(data, state)
     for index in range(run.touched_count):
         slot = state.touched[index]
-        refresh(data, state, slot, state.slots[slot].kind)
+        refresher_for(data)(data, state, slot, state.slots[slot].kind)
+
+
+@inlined
+def _leave_as_is(_data: ProblemArrays, _state: State) -> None:
+    pass
+
+
+_further_ruin_for = variants(_leave_as_is, ItineraryArrays, ruin_itineraries)
 
 
 @kernel

@@ -7,7 +7,8 @@ Operational Research Society 46(12).
 import math
 
 from routefront.heuristics.lns.node_segments import prefix, suffix
-from routefront.heuristics.lns.route_updates import link, refresh, start_node, touch
+from routefront.heuristics.lns.route_links import link, start_node, touch
+from routefront.heuristics.lns.route_updates import refresher_for
 from routefront.heuristics.lns.state import State
 from routefront.kernels.compilation.decorators import inlined, kernel
 from routefront.kernels.problem_arrays import ProblemArrays
@@ -49,7 +50,7 @@ def _swap_tails(data: ProblemArrays, state: State, customer: int, neighbour: int
         link(state, one_last, other_end)
     for slot in (one, other):
         touch(state, slot)
-        refresh(data, state, slot, state.slots[slot].kind)
+        refresher_for(data)(data, state, slot, state.slots[slot].kind)
 
 
 @inlined

@@ -4,6 +4,7 @@ from functools import cache
 
 from routefront.heuristics.lns.parameters import LnsParameters
 from routefront.heuristics.lns.search import Search
+from routefront.instances.features import ITINERARIES
 from routefront.instances.problem import Problem
 from routefront.kernels.columns import Columns
 from routefront.kernels.cost_rates import weights_for
@@ -12,14 +13,16 @@ from routefront.kernels.problem_arrays import build_arrays
 from routefront.kernels.random_numbers import random_stream
 
 
-def toy_problem() -> Problem:
+def toy_problem(*features: str) -> Problem:
+    """With `ITINERARIES` among the features, it needs those kernels."""
     depot, *customers = ({"id": str(number), "x": number, "y": 0} for number in range(4))
-    return Problem(depots=[depot], vehicles=[{"id": "van", "depot": "0"}], customers=customers)
+    van = {"id": "van", "depot": "0", "max_trips": 2 if ITINERARIES in features else 1}
+    return Problem(depots=[depot], vehicles=[van], customers=customers)
 
 
 @cache
-def ready_search() -> None:
-    data = build_arrays(toy_problem())
+def ready_search(*features: str) -> None:
+    data = build_arrays(toy_problem(*features))
     search = Search(data, nearest_customers(data, 1), weights_for(cost=1), LnsParameters(), random_stream(0))
     search.start_from([])
     search.anneal(1)

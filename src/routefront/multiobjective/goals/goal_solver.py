@@ -48,7 +48,7 @@ class GoalSolver:
         options = self.options if time_limit is None else replace(self.options, time_limit=time_limit)
         request = replace(self._request, options=options)
         # Before the solver is made, so that the listener hears of any compilation.
-        request.method.load(progress)
+        request.method.load(progress, request.problem)
         solver, payoff_table = self._solver_and_table
         solver.options, solver.listener = options, progress
 

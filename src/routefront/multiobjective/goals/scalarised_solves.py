@@ -68,7 +68,7 @@ class MethodSolver(ScalarisedSolver):
         self.options = Options()
         self.listener: Listener | None = None
         self.proves = method.proves
-        self._method, self._run, self._parameters = method.name, method.load(None), parameters
+        self._method, self._run, self._parameters = method.name, method.load(None, problem), parameters
         # Shorter legs are a relaxation only where less is never worse.
         self._restatement = Restatement(problem, names, reduces_legs=is_monotone)
         self._solve_cache = SolveCache()

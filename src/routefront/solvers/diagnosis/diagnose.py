@@ -29,7 +29,7 @@ def diagnosed(
     from routefront.solvers.diagnosis.cure_search import find_cures
 
     seconds = min(MOST_SECONDS, max(clock.remaining, OVERTIME_SECONDS, OVERTIME_SHARE * clock.elapsed))
-    METHODS["lns"].load(progress)
+    METHODS["lns"].load(progress, result.problem)
     if progress is not None:
         progress(Progress("seeking a cure", result.seconds))
     part = clock.overtime(seconds)

@@ -45,6 +45,6 @@ def bound_by_flow(task: Task) -> None:
 
 
 @cache
-def ready_flow_bound() -> None:
+def ready_flow_bound(*features: str) -> None:
     """Run the kernel once, so that it is compiled or loaded before a clock starts."""
-    next(FlowRelaxation(build_arrays(toy_problem()), weights_for(cost=1)).bounds(Clock()))
+    next(FlowRelaxation(build_arrays(toy_problem(*features)), weights_for(cost=1)).bounds(Clock()))

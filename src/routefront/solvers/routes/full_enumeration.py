@@ -89,9 +89,9 @@ def minimise_over_all_routes(task: Task) -> None:
 
 
 @cache
-def ready_full_enumeration() -> None:
+def ready_full_enumeration(*features: str) -> None:
     """Run the kernel once, so that it is compiled or loaded before a clock starts."""
-    data = build_arrays(toy_problem())
+    data = build_arrays(toy_problem(*features))
     _search(_plan_search(data, Columns.of_tours(data, [(0, (0,))]), Scalarisation.of("cost"))[0])
 
 

@@ -22,8 +22,8 @@ from routefront.solvers.routes.time_grid.grid import TimeGrid
 
 
 @cache
-def ready_routes() -> None:
-    problem, clock = toy_problem(), Clock()
+def ready_routes(*features: str) -> None:
+    problem, clock = toy_problem(*features), Clock()
     data = build_arrays(problem)
     time_dependence, duals = TimeDependence(data, ["cost"]), Duals.of_weights(data, weights_for(cost=1))
     (graph,) = build_graphs(problem, data, time_dependence, clock.checkpoint)

@@ -6,6 +6,7 @@ from dataclasses import dataclass, replace
 from typing import Any
 
 from routefront.errors import InputError, UnsupportedError, require_whole
+from routefront.instances.features import has_itineraries
 from routefront.instances.file_io import PathLike
 from routefront.instances.formats.problem_json import problem_digest
 from routefront.instances.problem import Problem
@@ -235,12 +236,12 @@ class ComparisonRunner:
         missing = [job for job in jobs if job.key not in self._outcomes]
         # Compiling here first spares each worker from doing so.
         own = {
-            each.setup["method"]: job.question
+            (each.setup["method"], has_itineraries(job.problem)): job
             for job in missing
             if isinstance(each := job.compared_method, BuiltinMethod)
         }
-        for name, question in own.items():
-            question.method(name).load(self._progress)
+        for (name, _), job in own.items():
+            job.question.method(name).load(self._progress, job.problem)
         for job, outcome in self._workers.run(missing):
             self._campaign.save(job, outcome)
             self._outcomes[job.key] = outcome
