@@ -8,6 +8,7 @@ from functools import partial
 
 import numpy as np
 
+from routefront.heuristics.lns.fleet_minimisation import is_fleet_dear, minimise_fleet
 from routefront.heuristics.lns.goal_search import GoalSearch
 from routefront.heuristics.lns.parallel_searches import ParallelSearches
 from routefront.heuristics.lns.parameters import LnsParameters
@@ -36,6 +37,7 @@ SHORT_ROUND_END_FACTOR = 4
 POLISH_SHARE = 0.04
 RECOMBINATION_SHARE = 0.12
 FEASIBILITY_SHARE = 0.5
+FLEET_SHARE = 0.4
 ALTERNATIVE_VISITS = 600
 
 
@@ -110,6 +112,8 @@ class Matheuristic:
             and self.scalarisation != self.task.incumbent.scalarisation
         ):
             self._find_a_feasible_plan()
+        if self.scalarisation.is_plain and is_fleet_dear(self._searches_in_parallel.leader):
+            self._reduce_the_fleet()
         length = self.parameters.round_length * len(self.data.sites) ** 2
         in_rounds = self._budget(speed) * len(self.searches) >= FEWEST_ROUNDS * length
         decomposed = self._searches_in_parallel.should_decompose(self._budget(speed), in_rounds=in_rounds)
@@ -178,6 +182,16 @@ class Matheuristic:
             )
         if self._iterations_left is not None:
             self._iterations_left += unused or 0
+
+    def _reduce_the_fleet(self) -> None:
+        clock, iterations = self._take(FLEET_SHARE)
+        spent: list[int] = []
+        self._searches_in_parallel.each(
+            lambda search: spent.append(minimise_fleet(search, self.parameters, clock, iterations))
+        )
+        if iterations is not None and self._iterations_left is not None:
+            self._iterations_left += iterations - max(spent)
+        self._restart_from_best()
 
     def _take(self, share: float) -> tuple[Clock, int | None]:
         """A share of the time or of the iterations left."""

@@ -1,0 +1,83 @@
+"""Seeking a plan with fewer vehicles, as Christiaens and Vanden Berghe (2020) do.
+
+A route is taken away, and customers may be left out. Leaving one out gets dearer for as long as it is out, so
+those that are hard to place displace the easy ones.
+"""
+
+import math
+from collections.abc import Sequence
+
+import numpy as np
+
+from routefront.heuristics.lns.parameters import LnsParameters
+from routefront.heuristics.lns.search import Search
+from routefront.heuristics.lns.state import BY_PLAN
+from routefront.heuristics.lns.state_setup import MOST_WITHOUT_SHORTCUTS
+from routefront.kernels.cost_rates import weights_for
+from routefront.kernels.load_limits import fewest_routes
+from routefront.kernels.problem_arrays import with_all_optional
+from routefront.kernels.tours import Tour
+from routefront.runtime.clock import Clock
+
+# A vehicle is dear if it costs this many times all that its route does.
+DEAR = 5.0
+# In multiples of the distance per customer: the first price of leaving one out, and its rise in each batch.
+FIRST_PRICE, PRICE_RISE, BATCH = 10.0, 3.0, 30
+STRICTNESS = 1e6
+# An attempt ends after this many iterations per customer without progress, over the fewest still out.
+PATIENCE = 400
+
+
+def is_fleet_dear(search: Search) -> bool:
+    """Whether a plan with one vehicle fewer would surely be better. All customers must be required."""
+    data, size = search.data, len(search.data.sites)
+    if search.best_value == math.inf or search.run.pricing == BY_PLAN or data.skip_kind is not None:
+        return False
+    per_route = search.scale * size / search.state.in_use.sum()
+    return size > MOST_WITHOUT_SHORTCUTS and bool(search.state.cost_rates.fixed.min() >= DEAR * per_route)
+
+
+def minimise_fleet(search: Search, parameters: LnsParameters, clock: Clock, iterations: int | None) -> int:
+    """Give the search each smaller plan that is found, and return the iterations spent."""
+    spent, before = 0, math.inf
+    while search.best_value < before and len(tours := search.best_tours()) > fewest_routes(search.data):
+        attempt, before = _Attempt(search, tours, parameters, clock), search.best_value
+        if attempt.serve_everyone(clock, math.inf if iterations is None else iterations - spent):
+            search.start_from(attempt.current_tours())
+        spent += attempt.run.iteration
+    return spent
+
+
+class _Attempt(Search):
+    """To do without the shortest of some routes."""
+
+    def __init__(self, whole: Search, tours: Sequence[Tour], parameters: LnsParameters, clock: Clock) -> None:
+        kept = sorted(tours, key=lambda tour: len(tour[1]))[1:]
+        data = with_all_optional(
+            whole.data, np.bincount([kind for kind, _ in kept], minlength=len(whole.data.kinds))
+        )
+        weights = weights_for(distance=1, unserved=1)
+        super().__init__(data, whole.state.nearest, weights, parameters, whole.state.random)
+        # A place of loading is served for the sake of its receivers.
+        self._counts = ~np.isin(np.arange(len(data.sites)), data.sites.loaded_at)
+        self._prices = data.sites.unserved_count
+        self._prices[:] = FIRST_PRICE * self.typical_leg * self._counts
+        self.start_from(kept, clock.checkpoint)
+
+    def serve_everyone(self, clock: Clock, iterations: float) -> bool:
+        run, skips, routes = self.run, self.state.slots.skips, self.state.nodes.route[: len(self._prices)]
+        # The rules are kept, so the temperature must not rise with the penalties.
+        run.temperature, run.best_value = self.scale, np.finfo(float).max
+        fewest, last = math.inf, 0.0
+        while clock.remaining and run.iteration < min(iterations, last or math.inf):
+            self.set_penalties(STRICTNESS * self.scale)
+            self.anneal(int(min(BATCH, iterations - run.iteration)))
+            is_out = skips[routes] & self._counts
+            if not is_out.any() and not run.overloaded_routes + run.time_warp_routes:
+                return not skips[routes].any()
+            if is_out.sum() < fewest:
+                fewest = max(1, int(is_out.sum()))
+                last = run.iteration + PATIENCE * len(routes) / fewest**2
+            self._prices[is_out] += PRICE_RISE * self.scale
+            self.reprice()
+        return False
