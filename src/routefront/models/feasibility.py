@@ -18,6 +18,11 @@ from routefront.instances.vehicle_rules import end_depot_of, is_allowed, missing
 from routefront.models.schedule import ScheduledRoute, customers_of, places_of
 from routefront.text import listing
 
+_CLOCK_WORDINGS = {
+    "close": "is back at {}, {} after its depot closes at {}",
+    "shift": "ends at {}, {} after its shift ends at {}",
+}
+
 
 @dataclass(frozen=True)
 class Violation:
@@ -156,9 +161,9 @@ def _limits(problem: Problem, vehicle: VehicleType, route: ScheduledRoute) -> It
     for rule, value, limit, wording in limits:
         if value > limit + TOLERANCE:
             words = wording.format(value, limit)
-            if rule == "shift" and problem.clock_times:
-                ends, allowed = moment(problem, value), moment(problem, limit)
-                words = f"ends at {ends}, {span(problem, value - limit)} after its shift ends at {allowed}"
+            if rule in _CLOCK_WORDINGS and problem.clock_times:
+                times = moment(problem, value), span(problem, value - limit), moment(problem, limit)
+                words = _CLOCK_WORDINGS[rule].format(*times)
             yield _Offence(rule, value - limit, words)
 
 
