@@ -111,7 +111,9 @@ class Plan:
 
     def _route_rows(self) -> Iterator[dict[str, object]]:
         for number, route in enumerate(self.routes, 1):
-            yield {"route": number, "vehicle": route.vehicle, "customers": listing(route.customers, 8)}
+            row = {"route": number, "vehicle": route.vehicle, "customers": listing(route.customers, 8)}
+            reloads = {"reload_after": listing(route.reload_after, 8)} if route.reload_after else {}
+            yield row | pauses_of(route) | reloads
 
     def _repr_html_(self) -> str:
         return html_view(self._headline(), {}, self._route_rows(), len(self.routes))
