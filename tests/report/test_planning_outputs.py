@@ -4,7 +4,7 @@ import datetime as dt
 import io
 import json
 from dataclasses import replace
-from itertools import combinations, pairwise
+from itertools import combinations
 
 import numpy as np
 import openpyxl
@@ -14,6 +14,7 @@ from rich.console import Console
 import routefront as rf
 from routefront.report.charts.sketch import laid_out
 from routefront.report.goal_wording import trades
+from routefront.report.plan_choices import Choices
 from routefront.report.study_wording import account_of
 from routefront.report.terminal import describe
 from routefront.report.verdict_wording import diagnosis_lines
@@ -239,7 +240,14 @@ def test_a_comparison_explains_a_gap_to_no_unserved_customers():
 
 @pytest.mark.parametrize(
     ("rule", "words"),
-    [("shift", "does not fit the shift of van"), ("skills", "lacks a skill"), ("barred", "the rule barred")],
+    [
+        ("shift", "does not fit the shift of van"),
+        ("skills", "lacks a skill"),
+        ("barred", "the rule barred"),
+        ("trips", "max_trips of van"),
+        ("break", "the break of van"),
+        ("order", "has not loaded"),
+    ],
 )
 def test_any_rule_that_the_closest_plan_breaks_has_words(rule, words):
     cure = {"message": "", "changes": [{"rule": rule, "id": "van", "customers": ["a"]}]}
@@ -278,11 +286,15 @@ def test_the_timetable_of_each_worked_case_adds_up(name, tmp_path):
     rf.write_report(result, tmp_path)
     rows = rows_of(tmp_path / "timetable.csv")
     for suffix in [f"_{kind}" for kind in problem.loads.kinds] or [""]:
-        for before, row in pairwise(rows):
-            if row["kind"] == "customer":
-                change = float(row.get(f"pickup{suffix}", 0)) - float(row[f"delivery{suffix}"])
-                assert float(row[f"load{suffix}"]) == pytest.approx(
-                    float(before[f"load{suffix}"]) + change, abs=1e-5
-                )
+        for row in rows:
+            if row["kind"] in ("depot", "hub", "reload"):
+                aboard = float(row[f"load{suffix}"])
+            for name, sign in (("pickup", 1), ("loaded", 1), ("delivery", -1)):
+                aboard += sign * float(row.get(f"{name}{suffix}") or 0)
+            # A plan may deliver what it has not loaded.
+            assert float(row[f"load{suffix}"]) == pytest.approx(max(0, aboard), abs=1e-5)
+    for column, objective in (("wait", "waiting"), ("distance", "distance")):
+        total = sum(float(row[column]) for row in rows)
+        assert total == pytest.approx(Choices.of(result).pick(None).objectives[objective], abs=1e-4)
     summaries = [line for line in printed(result) if line.startswith("Not served")]
     assert len(summaries) == sum(bool(plan.unserved) for plan in result.plans)

@@ -8,7 +8,7 @@ from routefront.text import figure
 Row = dict[str, Any]
 
 # The column of each figure's limit.
-LIMITS = {"load": "capacity", "distance": "max_distance", "stops": "max_stops"}
+LIMITS = {"load": "capacity", "distance": "max_distance", "stops": "max_stops", "trips": "max_trips"}
 
 
 def in_columns(row: Row, joiner: str = "_") -> Row:
@@ -24,13 +24,15 @@ def in_columns(row: Row, joiner: str = "_") -> Row:
 
 def in_text(row: Row) -> dict[str, str]:
     """A load is one cell, as "120 kg, 2 pallets"."""
-    return {name.replace("_", " "): _text(value) for name, value in row.items()}
+    return {name.replace("_", " "): cell_text(value) for name, value in row.items()}
 
 
 def against_limits(route: Row) -> dict[str, str]:
-    """A route as text. Each kind of load has a cell, and a figure with a limit reads "38 of 45"."""
+    """A route as text. Each kind of load aboard has a cell, and a figure with a limit reads "38 of 45"."""
     cells = {
-        name.replace("_", " "): _against(value, route.get(LIMITS.get(name, "")))
+        name.replace("_", " "): _against(value, route.get(LIMITS[name]))
+        if name in LIMITS
+        else cell_text(value)
         for name, value in route.items()
         if name not in LIMITS.values()
     }
@@ -45,10 +47,10 @@ def without_blank_columns(rows: Sequence[dict[str, str]]) -> list[dict[str, str]
 def _against(value: Any, limit: Any) -> Any:
     if isinstance(value, Mapping):
         return {kind: _against(each, limit and limit[kind]) for kind, each in value.items()}
-    return _text(value) if limit is None else f"{_text(value)} of {_text(limit)}"
+    return cell_text(value) if limit is None else f"{cell_text(value)} of {cell_text(limit)}"
 
 
-def _text(value: Any) -> str:
+def cell_text(value: Any) -> str:
     if isinstance(value, Mapping):
         # A line breaks between the kinds, but not between an amount and its kind.
         amounts = [f"{figure(each, 2)}\N{NO-BREAK SPACE}{kind}" for kind, each in value.items() if each]

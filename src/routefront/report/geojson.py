@@ -1,12 +1,15 @@
-"""A plan on the globe, as GeoJSON (RFC 7946): a line for each route, and a point for each place."""
+"""A plan on the globe, as GeoJSON (RFC 7946): a line for each route, a point for each place and pause."""
 
+from collections.abc import Iterator
 from typing import Any
 
 from routefront.instances.consistency_checks import PLACES
+from routefront.instances.plan import route_document
 from routefront.instances.problem import Problem
 from routefront.models.evaluation import EvaluatedPlan
 from routefront.report.antimeridian import cut_at_antimeridian
 from routefront.report.cells import Row, in_columns
+from routefront.report.itineraries import PAUSES, calls_of, path_of
 from routefront.report.table_rows import Tables
 
 
@@ -20,11 +23,12 @@ def geojson_document(tables: Tables, plan: EvaluatedPlan) -> dict[str, Any]:
     positions = {
         (table[:-1], row.id): [row.lon, row.lat] for table in PLACES for row in getattr(problem, table)
     }
-    customers = _customer_properties(tables, plan)
+    by_number, timetable = list(positions.values()), tables.timetable(plan)
+    customers = _customer_properties(tables, plan, timetable)
     lines = [
         _feature(
-            *_line([positions[stop.kind, stop.place] for stop in route.stops]),
-            in_columns(row) | {"customers": list(route.customers)},
+            *_line([by_number[call.place] for call in path_of(problem, route)]),
+            in_columns(row) | route_document(route) | {"vehicle": row["vehicle"]},
         )
         for route, row in zip(plan.routes, tables.routes(plan), strict=True)
     ]
@@ -36,13 +40,21 @@ def geojson_document(tables: Tables, plan: EvaluatedPlan) -> dict[str, Any]:
         )
         for (kind, id_), position in positions.items()
     ]
-    return {"type": "FeatureCollection", "features": [*lines, *points]}
+    return {"type": "FeatureCollection", "features": [*lines, *points, *_pauses(problem, plan, timetable)]}
 
 
-def _customer_properties(tables: Tables, plan: EvaluatedPlan) -> dict[str, Row]:
+def _pauses(problem: Problem, plan: EvaluatedPlan, timetable: list[Row]) -> Iterator[dict[str, Any]]:
+    """Each reload and break, with its row of the timetable."""
+    calls, places = (call for route in plan.routes for call in calls_of(problem, route)), problem.places
+    for call, row in zip(calls, timetable, strict=True):
+        if call.stop.kind in PAUSES:
+            yield _feature("Point", [places[call.place].lon, places[call.place].lat], row)
+
+
+def _customer_properties(tables: Tables, plan: EvaluatedPlan, timetable: list[Row]) -> dict[str, Row]:
     """Each one's row of the timetable, or of the unserved. `served` is there wherever it can be false."""
     mark = {"served": True} if plan.unserved or "optional_customers" in tables.problem.features else {}
-    visits = {row.pop("place"): mark | row for row in tables.timetable(plan) if row["kind"] == "customer"}
+    visits = {row.pop("place"): mark | row for row in timetable if row["kind"] == "customer"}
     return visits | {
         row.pop("customer"): {"served": False} | in_columns(row) for row in tables.unserved(plan)
     }

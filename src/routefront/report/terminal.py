@@ -14,6 +14,7 @@ from routefront.instances.formats.csv_markdown_latex import Rows, columns_of
 from routefront.models.evaluation import EvaluatedPlan
 from routefront.report.cells import against_limits, in_text, without_blank_columns
 from routefront.report.goal_wording import approach_of, goal_rows, payoff_rows, trades
+from routefront.report.itineraries import marked_customers
 from routefront.report.objective_wording import listed_objectives, main_objectives
 from routefront.report.study_wording import account_of
 from routefront.report.table_rows import Tables
@@ -33,8 +34,8 @@ if TYPE_CHECKING:
 
 MOST_ROWS = 40
 # A terminal is too narrow for these columns, which the report and the files have.
-OMITTED_OF_ROUTES = ("stops", "shift start", "shift end")
-OMITTED_OF_UNSERVED = ("delivery", "pickup", "earliest", "latest")
+OMITTED_OF_ROUTES = ("stops", "delivered", "shift start", "shift end")
+OMITTED_OF_UNSERVED = ("delivery", "pickup", "earliest", "latest", "hours", "release")
 # Routes with more columns than fit into 80 characters get a second table, for all but the main ones.
 MOST_ROUTE_COLUMNS = 8
 MAIN_OF_ROUTES = ("vehicle", "load", "distance", "leaves", "ends", "customers")
@@ -132,7 +133,7 @@ def _describe_routes(tables: Tables, plan: EvaluatedPlan) -> Iterator[Renderable
     between = ", " if any(" " in row.id for row in tables.problem.customers) else " "
     rows = [
         _without(against_limits(row), OMITTED_OF_ROUTES)
-        | {"vehicle": route.vehicle, "customers": between.join(route.customers)}
+        | {"vehicle": route.vehicle, "customers": between.join(marked_customers(route))}
         for route, row in zip(plan.routes[:MOST_ROWS], tables.routes(plan), strict=False)
     ]
     parts = [list(rows[0])]

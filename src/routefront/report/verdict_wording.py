@@ -23,6 +23,9 @@ STRAINS = {
     "stops": "The route through {who} is past the max_stops of {id}.",
     "skills": "It serves {who} by a vehicle that lacks a skill or is not allowed.",
     "first_stops": "It does not keep {who} among the first stops of {id}.",
+    "trips": "The route through {who} is past the max_trips of {id}.",
+    "break": "The route through {who} does not start the break of {id} in time.",
+    "order": "It delivers to {who} what it has not loaded earlier in that trip.",
     "coverage": "It leaves out {who}.",
 }
 OTHER_STRAIN = "It breaks the rule {rule} at {who}."
