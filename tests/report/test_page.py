@@ -1,5 +1,6 @@
 """The report, driven in headless Chromium."""
 
+import json
 import os
 import shutil
 from dataclasses import replace
@@ -9,6 +10,7 @@ from playwright.sync_api import sync_playwright
 
 import routefront as rf
 from tests.goal_oracle import APPROACHES, draw_goals
+from tests.report.test_itinerary_outputs import full_day
 from tests.report.test_planning_outputs import front_from_none_to_all
 from tests.support import line_problem, reference_path
 
@@ -177,6 +179,36 @@ def test_the_rules_text_is_shown_as_typed(opened):
     )
     assert f"Yard {markup}" in page.inner_text("#unserved.fault")
     assert "not served, but must be" in page.text_content("#map .legend")
+
+
+def test_reloads_breaks_hours_and_shipments_are_on_the_page_and_in_its_download(opened):
+    page = opened(full_day())
+    pauses = [row.split()[:3] for row in page.locator("tr.pause").all_inner_texts()]
+    assert pauses == [["1", "a", "break"], ["2", "D", "reload"]]
+    assert page.locator("tr.beneath").all_text_contents() == [
+        "Goods ready at 09:00.",
+        "Load for c (5).",
+        "Open 8:00-9:30, 10:00-17:00. Goods ready at 09:00. Loaded at b.",
+    ]
+    for chart, entries in (
+        ("#map", ["trip 2", "shipment loaded"]),
+        ("#timetable", ["closed", "goods ready"]),
+    ):
+        assert all(entry in page.text_content(f"{chart} .legend") for entry in ["reload", "break", *entries])
+    with page.expect_download() as download:
+        page.click("#download-plan")
+    document = json.loads(download.value.path().read_text())
+    (route,) = document["plans"][0]["routes"]
+    assert (document["format"], route["reload_after"], route["break_after"]) == (2, ["a"], "a")
+
+
+def test_the_breaks_of_routes_that_are_not_picked_out_are_faint(opened):
+    customers = [{"id": x, "x": x, "y": 0} for x in range(1, 61)]
+    problem = line_problem(van={"break_duration": 5}).replace(customers=customers)
+    routes = [rf.Route("van", range(first, first + 30), break_after=first) for first in (1, 31)]
+    page = opened(rf.check(problem, routes))
+    opacities = "document.getElementById('map').data.find((trace) => trace.name === 'break').marker.opacity"
+    assert page.evaluate(opacities) == [1, 0.14]
 
 
 def test_a_plan_without_routes_shows_no_other_plans_timetable(opened):

@@ -10,15 +10,19 @@ import numpy as np
 from routefront.instances.consistency_checks import PLACES
 from routefront.instances.time_wording import moment
 from routefront.models.evaluation import EvaluatedPlan
-from routefront.models.schedule import ScheduledRoute, places_of
+from routefront.models.schedule import ScheduledRoute
 from routefront.report.antimeridian import unwrapped
 from routefront.report.cells import in_text
+from routefront.report.charts.map_marks import pause_marks, shipment_marks, shipment_symbols
 from routefront.report.charts.sketch import laid_out
 from routefront.report.charts.style import ALARM, FAINT, INK, Figure, axis, colour, figure_of, label
+from routefront.report.itineraries import Call, calls_of, path_of
 from routefront.report.table_rows import OPTIONAL, REQUIRED, Tables, vehicle_names
 
 # Up to these sizes customers are named and legs have arrows, and routes are listed in a legend.
 MOST_NAMED, MOST_IN_LEGEND = 40, 12
+# A first trip has a solid line, and later ones take these in turn.
+LATER_DASHES = ("dash", "dashdot", "longdash")
 # The name in the legend, and the marker, by the customer's status.
 UNSERVED_MARKS: dict[str, tuple[str, dict[str, Any]]] = {
     OPTIONAL: ("not served (optional)", {"symbol": "circle-open", "color": "#52606d", "line": {"width": 2}}),
@@ -48,7 +52,9 @@ class Map:
                 "latitude",
             )
         keys = [(table[:-1], row.id) for table in PLACES for row in getattr(problem, table)]
-        self._positions = dict(zip(keys, points.round(6).tolist(), strict=True))
+        self._points = points.round(6).tolist()
+        self._positions = dict(zip(keys, self._points, strict=True))
+        self._symbols = shipment_symbols(problem)
         self._stretch = (
             1 / max(0.05, math.cos(math.radians(points[:, 1].mean()))) if self._is_geographic else 1.0
         )
@@ -57,9 +63,15 @@ class Map:
     def figure(self, plan: EvaluatedPlan | None, at_fault: tuple[str, ...] = ()) -> Figure:
         """Customers who are `at_fault` are ringed. Without a plan, all customers are grey."""
         routes, names = (plan.routes, vehicle_names(plan)) if plan else ((), [])
-        traces = [self._route(index, *each) for index, each in enumerate(zip(names, routes, strict=True))]
+        names_trips = sum(len(route.reload_after) + 1 for route in routes) <= MOST_IN_LEGEND
+        traces = [
+            trace
+            for index, each in enumerate(zip(names, routes, strict=True))
+            for trace in self._trips(index, *each, names_trips)
+        ]
         traces += [self._arrows(index, route) for index, route in enumerate(routes) if self._is_small]
-        marks = [*self._barred_legs(plan), *self._unserved(plan)] if plan else []
+        itineraries = list(self._itineraries(plan)) if plan else []
+        marks = [*itineraries, *self._barred_legs(plan), *self._unserved(plan)] if plan else []
         if marks and len(routes) > MOST_IN_LEGEND:
             traces = [each | {"showlegend": False} for each in traces]
         traces += marks
@@ -82,7 +94,19 @@ class Map:
             "yaxis": axis(north, scaleanchor="x", scaleratio=self._stretch, **shown),
         }
         has_legend = bool(marks) or 0 < len(routes) <= MOST_IN_LEGEND
-        return figure_of(traces, 520 if self._is_small else 720, showlegend=has_legend, **axes)
+        figure = figure_of(traces, 520 if self._is_small else 720, showlegend=has_legend, **axes)
+        if itineraries:
+            # By groups, the legend would stack its entries and take height from the map.
+            figure["layout"]["legend"]["traceorder"] = "normal"
+        return figure
+
+    def _itineraries(self, plan: EvaluatedPlan) -> Iterator[dict[str, Any]]:
+        routes = {
+            name: calls_of(self._problem, route)
+            for name, route in zip(vehicle_names(plan), plan.routes, strict=True)
+        }
+        yield from pause_marks(self._problem, routes, self._points, self._is_small)
+        yield from shipment_marks(routes, self._points, self._symbols) if routes else ()
 
     def _unserved(self, plan: EvaluatedPlan) -> Iterator[dict[str, Any]]:
         unserved = self._tables.unserved(plan)
@@ -103,19 +127,30 @@ class Map:
         points = [
             point
             for route in plan.routes
-            for stops, leg in zip(
-                pairwise(route.stops), pairwise(places_of(self._problem, route)), strict=True
-            )
-            if barred[leg]
-            for point in (*(self._positions[stop.kind, stop.place] for stop in stops), (None, None))
+            for one, other in pairwise(call.place for call in path_of(self._problem, route))
+            if barred[one, other]
+            for point in (self._points[one], self._points[other], (None, None))
         ]
         if points:
             x, y = zip(*points, strict=True)
             line = {"color": ALARM, "width": 5, "dash": "dot"}
             yield {"x": x, "y": y, "name": "barred leg", "mode": "lines", "line": line, "hoverinfo": "skip"}
 
-    def _route(self, index: int, name: str, route: ScheduledRoute) -> dict[str, Any]:
-        x, y = zip(*(self._positions[stop.kind, stop.place] for stop in route.stops), strict=True)
+    def _trips(
+        self, index: int, name: str, route: ScheduledRoute, names_trips: bool
+    ) -> Iterator[dict[str, Any]]:
+        """A line for each trip, up to the next reload. The legend has later ones if it `names_trips`."""
+        path = path_of(self._problem, route)
+        reloads = [at for at, call in enumerate(path) if call.stop.kind == "reload"]
+        for number, (start, end) in enumerate(pairwise([0, *reloads, len(path)]), 1):
+            trace = self._line(index, name, path[start : end + 1])
+            if number > 1:
+                trace |= {"name": f"{label(name)}, trip {number}", "showlegend": names_trips}
+                trace["line"]["dash"] = LATER_DASHES[(number - 2) % len(LATER_DASHES)]
+            yield trace
+
+    def _line(self, index: int, name: str, path: list[Call]) -> dict[str, Any]:
+        x, y = zip(*(self._points[call.place] for call in path), strict=True)
         trace = {
             "x": x,
             "y": y,
@@ -123,23 +158,39 @@ class Map:
             "legendgroup": str(index),
             "mode": "lines+markers",
             "line": {"color": colour(index), "width": 2 if self._is_small else 1.6},
-            "marker": {"size": 9 if self._is_small else 4},
+            "marker": self._markers(path),
             "hoverinfo": "text+name",
-            "hovertext": [
-                f"{label(stop.place, 80)} at {moment(self._problem, stop.start)}" for stop in route.stops
-            ],
+            "hovertext": list(map(self._hint, path)),
         }
-        names = [label(stop.place) if stop.kind == "customer" else "" for stop in route.stops]
+        names = [label(call.customer.id) if call.customer else "" for call in path]
         return trace | (
             {"mode": "lines+markers+text", "text": names, "textposition": "top center", "cliponaxis": False}
             if self._is_small
             else {}
         )
 
+    def _markers(self, path: list[Call]) -> dict[str, Any]:
+        size = 9 if self._is_small else 4
+        if not self._symbols:
+            return {"size": size}
+        symbols = [self._symbols.get(call.customer.id) if call.customer else None for call in path]
+        return {
+            "size": [size + 4 * bool(symbol) for symbol in symbols],
+            "symbol": [symbol or "circle" for symbol in symbols],
+            # Plotly would take markers of several sizes for bubbles, and make them pale and outlined.
+            "opacity": 1,
+            "line": {"width": 0},
+        }
+
+    def _hint(self, call: Call) -> str:
+        hint = f"{label(call.stop.place, 80)} at {moment(self._problem, call.stop.start)}"
+        source = call.customer.loaded_at if call.customer else None
+        return f"{hint}, loaded at {label(source, 80)}" if source else hint
+
     def _arrows(self, index: int, route: ScheduledRoute) -> dict[str, Any]:
         legs = [
             (np.array(one), np.array(other))
-            for one, other in pairwise(self._positions[stop.kind, stop.place] for stop in route.stops)
+            for one, other in pairwise(self._points[call.place] for call in path_of(self._problem, route))
         ]
         x, y = np.array([0.45 * one + 0.55 * other for one, other in legs]).T.tolist()
         angles = [math.degrees(math.atan2(*((other - one) * (1, self._stretch)))) for one, other in legs]

@@ -1,4 +1,4 @@
-"""A plan's timetable against the customers' windows, and its costs."""
+"""A plan's timetable against the customers' windows."""
 
 import math
 from collections.abc import Iterable, Iterator, Sequence
@@ -9,25 +9,46 @@ from routefront.instances.problem import Problem
 from routefront.instances.tables import Customer, VehicleType
 from routefront.instances.time_wording import moment
 from routefront.models.evaluation import EvaluatedPlan
-from routefront.models.objectives import cost_parts
-from routefront.models.schedule import Stop, customers_of
-from routefront.report.charts.style import ALARM, COLOURS, INK, Figure, axis, colour, figure_of, label
+from routefront.models.schedule import ScheduledRoute, Stop
+from routefront.report.charts.style import (
+    ALARM,
+    BREAK_SYMBOL,
+    INK,
+    RELOAD_SYMBOL,
+    Figure,
+    axis,
+    colour,
+    figure_of,
+    label,
+)
+from routefront.report.itineraries import PAUSES, calls_of
 from routefront.report.table_rows import vehicle_names
-from routefront.text import clock_time, figure
+from routefront.text import clock_time
 
 ROWS_PER_CHART, PIXELS_PER_ROW = 50, 20
-OVERTIME = "#f5c04a"
+OVERTIME, CLOSED = "#f5c04a", "#e8b4b8"
+PAUSE_MARKS = {"reload": (RELOAD_SYMBOL, INK), "break": (BREAK_SYMBOL, "#8a63d2")}
 TICK_STEPS = (5, 10, 15, 30, 60, 120, 180, 360, 720)
+
+Visit = tuple[int, Customer, Stop]
 
 
 class Row(NamedTuple):
-    """A line of the chart. A vehicle's own line has its type, and no customer."""
+    """A line of the chart: a vehicle's own, which has its type, or a customer's, a reload's or a break's.
+
+    `window` is when a service or a break may start, where that is limited.
+    """
 
     route: int
     name: str
     stops: Sequence[Stop]
     customer: Customer | None = None
     vehicle: VehicleType | None = None
+    window: tuple[float, float] | None = None
+
+    @property
+    def kind(self) -> str:
+        return "vehicle" if self.vehicle else self.stops[0].kind
 
 
 class Chart(NamedTuple):
@@ -41,11 +62,7 @@ def timetable_charts(problem: Problem, plan: EvaluatedPlan) -> list[Chart]:
     charts: list[list[Row]] = []
     fleet = {row.id: row for row in problem.vehicles}
     for index, (name, route) in enumerate(zip(vehicle_names(plan), plan.routes, strict=True)):
-        rows = [Row(index, f"<b>{label(name)}</b>", route.stops, vehicle=fleet[route.vehicle])]
-        rows += [
-            Row(index, label(row.id), [stop], row)
-            for row, stop in zip(customers_of(problem, route), route.visits, strict=True)
-        ]
+        rows = list(_rows(problem, index, name, route, fleet[route.vehicle]))
         if not charts or len(charts[-1]) + len(rows) > ROWS_PER_CHART + 20 * (
             len(problem.customers) <= ROWS_PER_CHART
         ):
@@ -62,14 +79,34 @@ def timetable_charts(problem: Problem, plan: EvaluatedPlan) -> list[Chart]:
     ]
 
 
+def _rows(
+    problem: Problem, index: int, name: str, route: ScheduledRoute, vehicle: VehicleType
+) -> Iterator[Row]:
+    yield Row(index, f"<b>{label(name)}</b>", route.stops, vehicle=vehicle)
+    for stop, _, _, customer in calls_of(problem, route):
+        if customer:
+            is_limited = customer.earliest or customer.latest < math.inf or customer.closed
+            window = (customer.earliest, customer.latest) if is_limited else None
+            yield Row(index, label(customer.id), [stop], customer, window=window)
+        elif stop.kind == "reload":
+            yield Row(index, f"<i>reload at {label(stop.place)}</i>", [stop])
+        elif stop.kind == "break":
+            yield Row(index, "<i>break</i>", [stop], window=(vehicle.break_earliest, vehicle.break_latest))
+
+
 def _timetable(problem: Problem, rows: Sequence[Row]) -> Figure:
     visits = [(at, row.customer, row.stops[0]) for at, row in enumerate(rows) if row.customer is not None]
     first, last = min(row.stops[0].arrival for row in rows), max(row.stops[-1].departure for row in rows)
     limits = [each.latest for _, each, _ in visits if each.latest < math.inf]
     limits += [row.vehicle.shift_end for row in rows if row.vehicle and row.vehicle.shift_end < math.inf]
     last = max(last, min(max(limits, default=0.0), last + (last - first) / 2), first + 1e-6)
-    windows = [
-        (at, each.earliest, each.latest) for at, each, _ in visits if each.earliest or each.latest < math.inf
+    windows = [(at, *row.window) for at, row in enumerate(rows) if row.window]
+    pauses = [(at, row) for at, row in enumerate(rows) if row.kind in PAUSES]
+    late = [(at, each.latest, stop.arrival) for at, each, stop in visits if stop.late > TOLERANCE]
+    late += [
+        (at, row.window[1], row.stops[0].start)
+        for at, row in pauses
+        if row.window and row.stops[0].start > row.window[1] + TOLERANCE
     ]
     preferred = [
         (at, each.preferred_from, each.preferred_to)
@@ -79,6 +116,7 @@ def _timetable(problem: Problem, rows: Sequence[Row]) -> Figure:
     traces = [
         *_bars("window", windows, last, "#dfe4ea", 14),
         *_bars("preferred", preferred, last, "#b4dfc6", 14),
+        *_closed_spans(visits),
         *_bars(
             "waiting",
             [(at, stop.arrival, stop.start) for at, _, stop in visits if stop.wait > TOLERANCE],
@@ -86,17 +124,16 @@ def _timetable(problem: Problem, rows: Sequence[Row]) -> Figure:
             INK,
             2,
         ),
-        *_bars(
-            "late",
-            [(at, each.latest, stop.arrival) for at, each, stop in visits if stop.late > TOLERANCE],
-            last,
-            ALARM,
-            3,
-        ),
+        *_waits_before(pauses),
+        *_bars("late", late, last, ALARM, 3),
         *_working_hours(rows, last),
     ]
     for route in dict.fromkeys(row.route for row in rows):
-        traces += _journey(problem, [(at, row) for at, row in enumerate(rows) if row.route == route])
+        traces += _journey(
+            problem,
+            [(at, row) for at, row in enumerate(rows) if row.route == route and row.kind not in PAUSES],
+        )
+    traces += [*_pauses(problem, rows), *_releases(problem, visits)]
     margin = (last - first) / 50
     times = axis("", side="top", range=[first - margin, last + margin], **_ticks(problem, first, last))
     names = axis(
@@ -109,6 +146,55 @@ def _timetable(problem: Problem, rows: Sequence[Row]) -> Figure:
     return figure_of(
         traces, 70 + PIXELS_PER_ROW * len(rows), xaxis=times, yaxis=names, legend=legend, showlegend=True
     )
+
+
+def _closed_spans(visits: Sequence[Visit]) -> Iterator[dict[str, Any]]:
+    if spans := [(at, *span) for at, customer, _ in visits for span in customer.closed]:
+        yield _segments(spans) | {"name": "closed", "line": {"color": CLOSED, "width": 14}}
+
+
+def _waits_before(pauses: Sequence[tuple[int, Row]]) -> Iterator[dict[str, Any]]:
+    stops = [(at, row.stops[0]) for at, row in pauses]
+    if waits := [(at, stop.arrival, stop.start) for at, stop in stops if stop.wait > TOLERANCE]:
+        line = {"color": INK, "width": 2, "dash": "2px,2px"}
+        yield _segments(waits) | {"name": "waiting to reload or rest", "line": line}
+
+
+def _pauses(problem: Problem, rows: Sequence[Row]) -> Iterator[dict[str, Any]]:
+    """Each is on its own line and on its vehicle's. It has a mark too, since it may take no time."""
+    for kind, (symbol, shade) in PAUSE_MARKS.items():
+        stops = [(at, stop) for at, row in enumerate(rows) for stop in row.stops if stop.kind == kind]
+        if not stops:
+            continue
+        bars = _segments((at, stop.start, stop.departure) for at, stop in stops)
+        yield bars | {"line": {"color": shade, "width": 6}, "legendgroup": kind, "showlegend": False}
+        marks = [
+            (at, stop.start, f"{kind}: {moment(problem, stop.start)} to {moment(problem, stop.departure)}")
+            for at, stop in stops
+        ]
+        yield _marks(marks, symbol=symbol, color=shade, size=11) | {"name": kind, "legendgroup": kind}
+
+
+def _releases(problem: Problem, visits: Sequence[Visit]) -> Iterator[dict[str, Any]]:
+    marks = [
+        (at, each.release, f"{label(each.id)}: goods ready at {moment(problem, each.release)}")
+        for at, each, _ in visits
+        if each.release
+    ]
+    if marks:
+        yield _marks(marks, symbol="triangle-right-open", color=INK, size=9) | {"name": "goods ready"}
+
+
+def _marks(marks: Sequence[tuple[int, float, str]], **marker: Any) -> dict[str, Any]:
+    """Each is a line of the chart, a time and a hint."""
+    return {
+        "x": [round(time, 4) for _, time, _ in marks],
+        "y": [at for at, _, _ in marks],
+        "mode": "markers",
+        "marker": marker,
+        "hoverinfo": "text",
+        "hovertext": [hint for _, _, hint in marks],
+    }
 
 
 def _working_hours(rows: Sequence[Row], last: float) -> Iterator[dict[str, Any]]:
@@ -155,18 +241,16 @@ def _journey(problem: Problem, rows: Sequence[tuple[int, Row]]) -> list[dict[str
     services = _segments((at, row.stops[0].start, row.stops[0].departure) for at, row in visits)
     home, final = vehicle.stops[0], vehicle.stops[-1]
     where = f" at depot {label(final.place)}" if final.kind == "depot" and final.place != home.place else ""
-    marks = {
-        "x": [round(each, 4) for each in (leaves, ends, *(row.stops[0].start for _, row in visits))],
-        "y": [top, top, *(at for at, _ in visits)],
-        "mode": "markers",
-        "marker": {"color": shade, "size": 8},
-        "hoverinfo": "text",
-        "hovertext": [f"leaves {moment(problem, leaves)}", f"ends {moment(problem, ends)}{where}"]
-        + [
-            f"{row.name}: {moment(problem, row.stops[0].start)} to {moment(problem, row.stops[0].departure)}"
-            for _, row in visits
-        ],
-    }
+    times = [
+        (top, leaves, f"leaves {moment(problem, leaves)}"),
+        (top, ends, f"ends {moment(problem, ends)}{where}"),
+    ]
+    times += [
+        (at, stop.start, f"{row.name}: {moment(problem, stop.start)} to {moment(problem, stop.departure)}")
+        for at, row in visits
+        for stop in row.stops
+    ]
+    marks = _marks(times, color=shade, size=8)
     away = _segments([(top, leaves, ends)]) | {"line": {"color": shade, "width": 2}}
     return [
         each | {"showlegend": False}
@@ -183,24 +267,3 @@ def _ticks(problem: Problem, first: float, last: float) -> dict[str, Any]:
     )
     values = list(range(step * math.floor(first / step), math.ceil(last) + step, step))
     return {"tickvals": values, "ticktext": list(map(clock_time, values))}
-
-
-def cost_figure(problem: Problem, plan: EvaluatedPlan) -> Figure:
-    parts = {name: cost for name, cost in cost_parts(problem, plan.routes).items() if cost > 1e-9}
-    total = sum(parts.values())
-    bars = {
-        "type": "bar",
-        "orientation": "h",
-        "x": list(parts.values()),
-        "y": list(parts),
-        "text": [f"{figure(cost, 2)} ({cost / total:.0%})" for cost in parts.values()],
-        "textposition": "auto",
-        "hoverinfo": "skip",
-        "marker": {"color": COLOURS[0]},
-    }
-    return figure_of(
-        [bars],
-        60 + 36 * max(2, len(parts)),
-        xaxis=axis(f"cost: {figure(total, 2)} in all"),
-        yaxis=axis(autorange="reversed", showgrid=False, ticksuffix=" "),
-    )

@@ -24,6 +24,7 @@ COLOURS = (
     "#1B4F5C",
 )
 INK, FAINT, GRID, ALARM = "#1f2933", "#9aa5b1", "#e9edf1", "#c81e1e"
+RELOAD_SYMBOL, BREAK_SYMBOL = "square", "pentagon"
 LONGEST_LABEL = 28
 # Over a wider range, Plotly's own ticks are whole numbers.
 MOST_UNIT_TICKS = 12

@@ -35,8 +35,10 @@ function showRoutes(view) {
   byId("no-routes").hidden = view.timetables.length > 0;
   select.onchange = () => {
     const chart = view.timetables[select.selectedIndex];
+    const opacityOf = (routes) => (routes.some((route) => chart.routes.includes(route)) ? 1 : 0.14);
     for (const trace of chart ? view.map.data : []) {
-      if (trace.legendgroup) trace.opacity = chart.routes.includes(Number(trace.legendgroup)) ? 1 : 0.14;
+      if (trace.legendgroup) trace.opacity = opacityOf([Number(trace.legendgroup)]);
+      if (trace.meta?.routes) trace.marker.opacity = trace.meta.routes.map(opacityOf);
     }
     return Promise.all([draw(byId("map"), view.map), chart && draw(byId("timetable"), chart.figure)]);
   };

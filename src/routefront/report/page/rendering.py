@@ -3,7 +3,7 @@
 import base64
 import gzip
 import json
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from functools import cache
 from importlib.metadata import version
 from importlib.resources import files
@@ -13,15 +13,18 @@ import jinja2
 from markupsafe import Markup
 
 from routefront.instances.formats.csv_markdown_latex import columns_of
+from routefront.instances.plan import pauses_of
 from routefront.instances.time_wording import moment, span
 from routefront.models.evaluation import EvaluatedPlan
 from routefront.models.goal_programme import TIE
-from routefront.report.cells import against_limits, in_text, without_blank_columns
+from routefront.report.cells import Row, against_limits, in_text, without_blank_columns
+from routefront.report.charts.costs import cost_figure
 from routefront.report.charts.fronts import front_figure
 from routefront.report.charts.maps import Map
-from routefront.report.charts.plans import cost_figure, timetable_charts
+from routefront.report.charts.plans import timetable_charts
 from routefront.report.figures import at_fault, study_figures
 from routefront.report.goal_wording import approach_of, goal_rows, payoff_rows, trades
+from routefront.report.itineraries import PAUSES
 from routefront.report.objective_wording import DURATIONS, listed_objectives
 from routefront.report.plan_choices import Choices
 from routefront.report.study_wording import account_of
@@ -38,6 +41,9 @@ from routefront.report.verdict_wording import (
 from routefront.solvers.result import Result
 from routefront.studies.study_result import StudyResult
 from routefront.text import figure, inert
+
+# The columns of a stop that the page words beneath it.
+BENEATH = {"hours": "Open", "release": "Goods ready at", "loaded at": "Loaded at", "loaded for": "Load for"}
 
 
 def page_of(answer: Result | StudyResult) -> str:
@@ -67,6 +73,7 @@ def _templates() -> jinja2.Environment:
         "columns_of": columns_of,
         "word_columns": word_columns,
         "no_routes": NO_ROUTES,
+        "pauses": PAUSES,
     }
     return environment
 
@@ -157,15 +164,29 @@ def _view(
     """All that the page shows of one plan below its summary, and offers to download."""
     problem, values = result.problem, plan.objectives
     routes = list(map(against_limits, tables.routes(plan)))
-    stops = [list(map(in_text, tables.stops(route))) for route in plan.routes]
+    stops = [_stop_lines(tables.stops(route)) for route in plan.routes]
     return {
         "details": str(_parts().details(routes, stops, {name: figure(values[name]) for name in objectives})),
         "map": route_map.figure(plan, at_fault(result, plan)),
         "timetables": [chart._asdict() for chart in timetable_charts(problem, plan)],
         "costs": cost_figure(problem, plan),
-        "document": {"format": 1, "plans": [plan.to_dict(brief=True)]},
+        "document": {
+            "format": 2 if any(map(pauses_of, plan.routes)) else 1,
+            "plans": [plan.to_dict(brief=True)],
+        },
         "csv": timetable_csv(tables, plan),
     }
+
+
+def _stop_lines(rows: Iterable[Row]) -> list[dict[str, str]]:
+    """What few stops have goes beneath them, with the details, so that the table fits the page."""
+    lines = list(map(in_text, rows))
+    for line in lines:
+        # "loaded for" has the same amounts, by customer.
+        line.pop("loaded", None)
+        if notes := [f"{words} {cell}." for name, words in BENEATH.items() if (cell := line.pop(name, ""))]:
+            line["details"] = " ".join([*notes, line.get("details", "")]).rstrip()
+    return lines
 
 
 def _packed(view: dict[str, Any]) -> str:
