@@ -143,11 +143,52 @@ def test_every_reader_judges_plans_alike_under_the_planners_rules(seed, tmp_path
         assert not ours.feasible or cost / scale == pytest.approx(ours.objectives["cost"])
 
 
+def with_trips(problem, draw):
+    return problem.replace(
+        vehicles=[row.replace(max_trips=draw.choice([1, 2, 2, 9])) for row in problem.vehicles],
+        customers=[row.replace(release=draw.choice([0, 0, 20.5, 45])) for row in problem.customers],
+    )
+
+
+def with_reloads(text, data, draw):
+    """No more than a vehicle may have, since PyVRP will not read those."""
+    types = {int(number): each for each in data.vehicle_types() for number in each.name.split(",")}
+    lines = []
+    for number, line in enumerate(text.splitlines()):
+        head, *nodes = line.replace("Route ", "").split()
+        gaps = range(1, len(nodes))
+        most = min(len(gaps), types[number].max_reloads if types[number].reload_depots else 0)
+        for gap in sorted(draw.sample(gaps, draw.randint(0, most)), reverse=True):
+            nodes.insert(gap, str(types[number].start_depot))
+        lines.append(f"Route {head} {' '.join(nodes)}\n")
+    return "".join(lines)
+
+
+@pytest.mark.parametrize("seed", range(40))
+def test_every_reader_judges_several_trips_alike(seed, tmp_path):
+    draw, path, solution = random.Random(seed), tmp_path / "day.vrp", tmp_path / "day.sol"
+    problem = with_trips(writable_problem(seed), draw)
+    rf.write(problem, path)
+    data, again = pyvrp.read(path, round_func="exact"), rf.read(path)
+    scale = 1000 * int(vrplib.read_instance(path).get("comment", "1").split()[-1])
+    assert {row.max_trips for row in again.vehicles} == {row.max_trips for row in problem.vehicles}
+    for _ in range(8):
+        solution.write_text(with_reloads(random_solution(problem, draw), data, draw))
+        ours, reread = (rf.check(each, solution).plan for each in (problem, again))
+        theirs = pyvrp.read_solution(solution, data)
+        assert theirs.is_feasible() == reread.feasible == ours.feasible
+        cost = theirs.distance_cost() + theirs.fixed_vehicle_cost()
+        assert cost / scale == pytest.approx(ours.objectives["cost"])
+
+
 @pytest.mark.parametrize(
     ("parts", "message"),
     [
         ({"van": {"shift_end": 90, "max_stops": 2}}, "shifts, stop limits"),
         ({"van": {"time_cost": 1, "first_stops": ["a"]}}, "time costs, first stops"),
+        ({"van": {"max_trips": 2, "reload_time": 5}}, "a reload_time"),
+        ({"van": {"break_duration": 5}, "a": {"closed": [5, 9]}}, "closed spans, breaks"),
+        ({"b": {"loaded_at": "a"}}, "shipments"),
         ({"a": {"skip_cost": 0}}, "a skip_cost of 0"),
         ({"a": {"skip_cost": 5}, "settings": {"objectives": "distance"}}, "the objectives distance"),
         ({"distances": [[0, None, 1, 1], *[[1] * 4] * 3]}, "barred legs other than those of a VRPB"),

@@ -1,6 +1,7 @@
-"""VRPLIB's sections for prizes, backhauls, allowed customers, distance limits and several loads."""
+"""VRPLIB's sections for prizes, backhauls, allowed customers, distance limits, loads and trips."""
 
 import math
+import re
 
 import numpy as np
 import pytest
@@ -8,9 +9,9 @@ import pytest
 import routefront as rf
 from routefront.studies.compare.solution_folders import SolutionFolder
 from routefront.studies.solve_front_or_goals import Question
-from tests.support import BENCHMARKS, DATA, needs_benchmarks
+from tests.support import BENCHMARKS, DATA, line_problem, needs_benchmarks
 
-FACTORS = {"pcvrptw": 10, "sdvrptw": 1000, "vrpb": 1}
+FACTORS = {"pcvrptw": 10, "sdvrptw": 1000, "vrpb": 1, "mtvrptwr": 10}
 PUBLISHED = sorted(path for family in FACTORS for path in BENCHMARKS.glob(f"variants/{family}/*.sol"))
 
 
@@ -110,6 +111,43 @@ def test_only_one_of_the_two_keys_limits_distance_alone(read):
 
 
 @pytest.mark.parametrize(
+    ("old", "new", "trips"),
+    [
+        ("", "", [3]),
+        ("VEHICLES : 2", "VEHICLES : 2\nVEHICLES_MAX_RELOADS : 1", [2]),
+        ("VEHICLES : 2", f"VEHICLES : 2\nVEHICLES_MAX_RELOADS : {2**64 - 1}", [3]),
+        ("EOF", "VEHICLES_MAX_RELOADS_SECTION\n1 0\n2 4\nEOF", [1, 5]),
+        ("1 1\n2 1\n", "1 1\n2\n", [3, 1]),
+    ],
+)
+def test_reloads_and_releases(read, old, new, trips):
+    problem = read("trips", old, new)
+    assert [row.max_trips for row in problem.vehicles] == trips
+    assert [row.release for row in problem.customers] == [0, 15, 0]
+
+
+@pytest.mark.parametrize("nodes", ["1 3 0 2", "0 1 3 0 0 2 0"])
+def test_a_0_inside_a_route_is_a_reload(read, check, nodes):
+    result = check(read("trips"), f"Route #1: {nodes}\nCost: 300")
+    (route,) = result.plan.routes
+    assert (result.status, route.customers, route.reload_after) == ("feasible", ("2", "4", "3"), ("4",))
+    assert [stop.start for stop in route.stops if stop.kind == "reload"] == [15]
+    assert "is right" in result.notes[0]
+
+
+def test_a_reload_that_the_problem_does_not_allow_breaks_a_rule(read, check):
+    assert broken(check(read("prizes"), "Route #1: 1 0 2")) == ["trips"]
+
+
+def test_a_reload_at_another_depot_is_refused(check):
+    depots = [{"id": name, "x": 0, "y": 0} for name in "DE"]
+    problem = line_problem(depots=depots, van={"depot": "E", "max_trips": 2})
+    assert check(problem, "Route #1: 2 1 3 4").plan.routes[0].reload_after == ("a",)
+    with pytest.raises(rf.InputError, match="line 1: node 0 is depot 'D', but vehicle 'van' can reload only"):
+        check(problem, "Route #1: 2 0 3 4")
+
+
+@pytest.mark.parametrize(
     ("name", "old", "new", "message"),
     [
         ("prizes", "PRIZE_SECTION\n1 0\n2 0\n3 7\n4 20\n", "", "PRIZE_SECTION is missing"),
@@ -124,8 +162,12 @@ def test_only_one_of_the_two_keys_limits_distance_alone(read):
         ("pickups", "VRPSPD", "SDVRP", "Split deliveries are not supported"),
         ("loads", "3 5 2", "3 5", "line 14: expected 2 values"),
         ("loads", "1 20 2", "1 20 2 1", r"line 17: expected 2 values \(capacity of kind1"),
-        ("loads", "VEHICLES : 2", "VEHICLES_MAX_RELOADS : 2", "several trips per vehicle, which are not"),
-        ("prizes", "PRIZE_", "RELEASE_TIME_", "release times, which are not supported"),
+        ("loads", "VEHICLES : 2", "VEHICLES_MAX_RELOADS : 2", "needs a VEHICLES_RELOAD_DEPOT_SECTION"),
+        ("prizes", "PRIZE_", "MUTUALLY_EXCLUSIVE_GROUP_", "one customer is served, which are not read"),
+        ("trips", "RELEASE_TIME_SECTION\n1 0\n2 0\n3 15\n4 0\n", "", "RELEASE_TIME_SECTION is missing"),
+        ("trips", "VEHICLES_RELOAD_DEPOT_SECTION\n1 1\n2 1\n", "", "RELOAD_DEPOT_SECTION is missing"),
+        ("trips", "1 1\n2 1\n", "1 1\n2 1 3\n", "line 29: .* vehicle 2 reload at node 3, but"),
+        ("trips", "CAPACITY : 6", "VEHICLES_MAX_RELOADS : -1", "line 5: .* give a whole number"),
     ],
 )
 def test_a_faulty_section_is_refused_by_name(read, name, old, new, message):
@@ -145,5 +187,5 @@ def test_check_accepts_each_published_solution_at_its_stated_cost(solution, comm
     value = factor * plan["objectives"][result["objectives"][0]]
     if factor == 1000:
         value = sum(round(1000 * stop["distance"]) for route in plan["routes"] for stop in route["timetable"])
-    assert value == pytest.approx(float(solution.read_text().split()[-1]), abs=1e-6)
+    assert value == pytest.approx(float(re.findall(r"\d+", solution.read_text())[-1]), abs=1e-6)
     assert ["is right" in note for note in result.get("notes", ())] == [True] * (factor > 1)

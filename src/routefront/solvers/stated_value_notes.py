@@ -14,8 +14,8 @@ MOST_NOTES = 10
 FACTORS = (10, 100, 1000)
 # A figure of fewer digits would match some fraction of the true one by chance.
 LEAST_STEPS_TO_DIVIDE = 1000
-# The prize-collecting and the site-dependent sets publish their costs in tenths and in thousandths.
-CUSTOMARY_FACTORS = {"optional_customers": 10, "allowed_vehicles": 1000}
+# The prize-collecting and multi-trip sets publish their costs in tenths, the site-dependent in thousandths.
+CUSTOMARY_FACTORS = {"optional_customers": 10, "several_trips": 10, "allowed_vehicles": 1000}
 ARCS = {
     "none": "unrounded arcs",
     "nearest": "arcs rounded to whole numbers",

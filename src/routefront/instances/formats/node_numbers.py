@@ -9,10 +9,20 @@ from routefront.instances.problem import Problem
 
 def ids_by_node(problem: Problem) -> dict[int, str]:
     """Customers by their place in the problem's file: depots first, unless the ids show otherwise."""
-    ids = [place.id for place in (*problem.depots, *problem.customers)]
-    if set(ids) == {str(number) for number in range(1, len(ids) + 1)}:
+    if _ids_are_node_numbers(problem):
         return {int(row.id) - 1: row.id for row in problem.customers}
     return {node: row.id for node, row in enumerate(problem.customers, len(problem.depots))}
+
+
+def depots_by_node(problem: Problem) -> dict[int, str]:
+    if _ids_are_node_numbers(problem):
+        return {int(row.id) - 1: row.id for row in problem.depots}
+    return {node: row.id for node, row in enumerate(problem.depots)}
+
+
+def _ids_are_node_numbers(problem: Problem) -> bool:
+    ids = [place.id for place in (*problem.depots, *problem.customers)]
+    return set(ids) == {str(number) for number in range(1, len(ids) + 1)}
 
 
 def likeliest_ids(problem: Problem, routes: Sequence[Sequence[int]]) -> dict[int, str]:

@@ -5,17 +5,18 @@ import re
 from bisect import bisect_left
 from collections.abc import Mapping
 from decimal import Decimal
-from itertools import accumulate
+from itertools import accumulate, groupby
 from pathlib import Path
 from typing import Any
 
 from routefront.errors import InputError, quote
 from routefront.instances.file_io import naming, read_text
 from routefront.instances.formats.json_documents import looks_like_json, parse_document, require_known_format
-from routefront.instances.formats.node_numbers import ids_by_node, likeliest_ids
+from routefront.instances.formats.node_numbers import depots_by_node, ids_by_node, likeliest_ids
 from routefront.instances.formats.numeric_lines import Line, content_lines
 from routefront.instances.plan import Plan, Route, require_known_ids
 from routefront.instances.problem import Problem
+from routefront.instances.tables import VehicleType
 
 ROUTE_LINE = re.compile(r"route\s*#?\s*(\d{1,9})\s*:(.*)", re.I)
 COST_LINE = re.compile(
@@ -66,7 +67,6 @@ def stated_cost(text: str) -> tuple[float, float] | None:
 
 def _vrplib_plan(lines: list[Line], problem: Problem, strict: bool) -> Plan:
     """Route #k is driven by the fleet's k-th vehicle, and nodes count from 0."""
-    ids = ids_by_node(problem)
     last_vehicle = list(accumulate(row.count or problem.usable(row) for row in problem.vehicles))
     routes = []
     for line in lines:
@@ -78,12 +78,38 @@ def _vrplib_plan(lines: list[Line], problem: Problem, strict: bool) -> Plan:
         # Routes past the fleet go to its last type, where the check reports them.
         kind = min(bisect_left(last_vehicle, int(match[1])), len(last_vehicle) - 1)
         nodes = [line.whole(word, "a customer") for word in match[2].split()]
-        if strict and (unknown := [node for node in nodes if node not in ids]):
-            raise line.fault(f"unknown customer {unknown[0]}; is this a plan for {quote(problem.name)}?")
-        routes.append((problem.vehicles[kind].id, nodes))
-    if not strict:
-        ids = likeliest_ids(problem, [nodes for _, nodes in routes])
-    return Plan((vehicle, [ids.get(node, f"node {node}") for node in nodes]) for vehicle, nodes in routes)
+        routes.append((line, problem.vehicles[kind], nodes))
+    ids = ids_by_node(problem) if strict else likeliest_ids(problem, [nodes for _, _, nodes in routes])
+    depots = {node: id_ for node, id_ in depots_by_node(problem).items() if node not in ids}
+    for line, vehicle, nodes in routes if strict else ():
+        _require_known_nodes(problem, line, vehicle, [node for node in nodes if node not in ids], depots)
+    return Plan(_route_of_nodes(line, vehicle, nodes, ids, depots) for line, vehicle, nodes in routes)
+
+
+def _require_known_nodes(
+    problem: Problem, line: Line, vehicle: VehicleType, others: list[int], depots: Mapping[int, str]
+) -> None:
+    """`others` are the route's nodes that are no customers."""
+    for node in others:
+        if depots.get(node) == vehicle.depot:
+            continue
+        if node in depots and vehicle.max_trips > 1:
+            raise line.fault(
+                f"node {node} is depot {quote(depots[node])}, but vehicle {quote(vehicle.id)} can reload "
+                f"only at its own, {quote(vehicle.depot)}"
+            )
+        raise line.fault(f"unknown customer {node}; is this a plan for {quote(problem.name)}?")
+
+
+def _route_of_nodes(
+    line: Line, vehicle: VehicleType, nodes: list[int], ids: Mapping[int, str], depots: Mapping[int, str]
+) -> Route:
+    """A depot between two customers is a reload. One at either end of the route says nothing."""
+    runs = groupby(nodes, depots.__contains__)
+    trips = [[ids.get(node, f"node {node}") for node in run] for is_depot, run in runs if not is_depot]
+    with naming(f"line {line.number}"):
+        customers = tuple(id_ for trip in trips for id_ in trip)
+        return Route(vehicle.id, customers, tuple(trip[-1] for trip in trips[:-1]))
 
 
 def _cordeau_route(line: Line, problem: Problem) -> Route:

@@ -6,7 +6,7 @@ import numpy as np
 
 from routefront.errors import InputError, require_choice
 from routefront.instances.formats.vrplib_costs import shifted, stated_cost_exponent
-from routefront.instances.formats.vrplib_fleet import ALLOWED, Row, allowed_types, vehicle_types
+from routefront.instances.formats.vrplib_fleet import ALLOWED, RELOAD_DEPOT, Row, allowed_types, vehicle_types
 from routefront.instances.formats.vrplib_loads import Loads, is_something, with_backhauls_last
 from routefront.instances.formats.vrplib_sections import Sections
 from routefront.instances.input_limits import require_rows_within_limit
@@ -18,8 +18,14 @@ BACKHAUL_TYPES, PICKUP_TYPES = ("VRPB", "VRPBTW"), ("VRPSPD", "VRPSPDTW", "VRPMP
 TYPES = (
     *("CVRP", "VRP", "ACVRP", "DCVRP", "OVRP", "VRPTW", "CVRPTW", "MDVRP", "MDVRPTW", "HFVRP", "HFVRPTW"),
     *("PCVRP", "PCVRPTW", "SDVRP", "SDVRPTW", *BACKHAUL_TYPES, *PICKUP_TYPES),
+    *("MTVRP", "MTVRPTW", "MTVRPTWR", "VRPTWR"),
 )
-NODE_SECTIONS = {"PRIZE": ("skip_cost",), "SERVICE_TIME": ("service",), "TIME_WINDOW": ("earliest", "latest")}
+NODE_SECTIONS = {
+    "PRIZE": ("skip_cost",),
+    "SERVICE_TIME": ("service",),
+    "TIME_WINDOW": ("earliest", "latest"),
+    "RELEASE_TIME": ("release",),
+}
 ROUNDED_METRICS: dict[str, Callable[[Floats], Floats]] = {
     "CEIL_2D": np.ceil,
     "FLOOR_2D": np.floor,
@@ -46,6 +52,8 @@ def parse_vrplib(text: str, name: str, rounding: str | None = None) -> Problem:
     require_rows_within_limit("customers", size - max(1, len(file.sections.get("DEPOT", ()))))
     if kind.startswith("SD") and ALLOWED not in file.sections:
         raise InputError(f"{kind} needs a {ALLOWED}_SECTION; add it. Split deliveries are not supported")
+    if kind.startswith("MT"):
+        file.rows(RELOAD_DEPOT)
     loads = Loads(file, size)
     nodes = _nodes(file, loads, kind, size)
     depots = file.depots(size)
@@ -76,7 +84,9 @@ def _nodes(file: Sections, loads: Loads, kind: str, size: int) -> list[Row]:
     # A section that the header implies must be there, or a cut file would pass for an easier problem.
     if kind.startswith("PC"):
         wanted["PRIZE"] = NODE_SECTIONS["PRIZE"]
-    if kind.endswith("TW"):
+    if kind.endswith("TWR") and "RELEASE_TIME" not in file.keys:
+        wanted["RELEASE_TIME"] = NODE_SECTIONS["RELEASE_TIME"]
+    if "TW" in kind:
         wanted["TIME_WINDOW"] = NODE_SECTIONS["TIME_WINDOW"]
     if "NODE_COORD" in file.sections or file.word("EDGE_WEIGHT_TYPE").upper() != "EXPLICIT":
         wanted["NODE_COORD"] = ("x", "y")
@@ -95,6 +105,7 @@ def _customer(file: Sections, node: Row, vehicles: list[Row]) -> Row:
     prize = shifted(node.get("skip_cost", 0.0), -stated_cost_exponent(file.word("COMMENT")))
     return {
         "service": file.number("SERVICE_TIME"),
+        "release": file.number("RELEASE_TIME"),
         **node,
         "skip_cost": prize or None,
         "allowed_vehicles": allowed_types(vehicles, int(node["id"])),

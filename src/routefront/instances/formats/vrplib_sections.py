@@ -19,18 +19,16 @@ KEYS = (
     *("NAME", "COMMENT", "TYPE", "DIMENSION", "CAPACITY", "VEHICLES", "SERVICE_TIME", "DISTANCE"),
     *("VEHICLES_MAX_DURATION", "VEHICLES_FIXED_COST", "VEHICLES_UNIT_DISTANCE_COST", "VEHICLES_MAX_DISTANCE"),
     *("EDGE_WEIGHT_TYPE", "EDGE_WEIGHT_FORMAT", "NODE_COORD_TYPE", "DISPLAY_DATA_TYPE"),
+    *("RELEASE_TIME", "VEHICLES_MAX_RELOADS"),
 )
 SECTIONS = (
     *("NODE_COORD", "DISPLAY_DATA", "EDGE_WEIGHT", "DEMAND", "SERVICE_TIME", "TIME_WINDOW", "DEPOT"),
     *("CAPACITY", "VEHICLES_DEPOT", "VEHICLES_MAX_DURATION", "VEHICLES_FIXED_COST"),
     *("VEHICLES_UNIT_DISTANCE_COST", "VEHICLES_MAX_DISTANCE", "VEHICLES_ALLOWED_CLIENTS"),
-    *("PRIZE", "LINEHAUL", "BACKHAUL"),
+    *("PRIZE", "LINEHAUL", "BACKHAUL", "RELEASE_TIME", "VEHICLES_RELOAD_DEPOT", "VEHICLES_MAX_RELOADS"),
 )
-# Other programs' keys and sections for rules that a problem cannot hold.
+# Other programs' keys and sections for rules that are not read.
 OTHER_RULES = {
-    "RELEASE_TIME": "release times",
-    "VEHICLES_RELOAD_DEPOT": "several trips per vehicle",
-    "VEHICLES_MAX_RELOADS": "several trips per vehicle",
     "PICKUP_AND_DELIVERY": "paired pickups and deliveries",
     "MUTUALLY_EXCLUSIVE_GROUP": "groups of which one customer is served",
 }
@@ -159,7 +157,7 @@ class Sections:
 def _require_known(line: Line, noun: str, name: str, known: Sequence[str]) -> None:
     if name in OTHER_RULES:
         raise line.fault(
-            f"the {noun} {quote(name)} gives {OTHER_RULES[name]}, which are not supported; "
+            f"the {noun} {quote(name)} gives {OTHER_RULES[name]}, which are not read from VRPLIB; "
             "without it this is another problem"
         )
     if name not in known:

@@ -10,7 +10,7 @@ import numpy as np
 from routefront.errors import InputError, quote
 from routefront.instances.features import Support
 from routefront.instances.formats.vrplib_costs import COMMENT, COST_FIELDS, cost_exponent, shifted
-from routefront.instances.formats.vrplib_fleet import ALLOWED, VEHICLE_FIELDS
+from routefront.instances.formats.vrplib_fleet import ALLOWED, MAX_RELOADS, RELOAD_DEPOT, VEHICLE_FIELDS
 from routefront.instances.formats.vrplib_loads import backhaul_bars
 from routefront.instances.input_limits import MAX_NUMBER, MAX_ROWS
 from routefront.instances.load_kinds import amount_of
@@ -35,7 +35,7 @@ SUPPORT = Support(
             *("service_times", "time_windows", "depot_hours", "duration_limits", "flexible_departure"),
             *("fixed_costs", "distance_costs", "late_costs"),
             *("optional_customers", "kinds_of_load", "pickups", "skills", "allowed_vehicles"),
-            *("distance_limits", "barred_legs"),
+            *("distance_limits", "barred_legs", "several_trips", "release_times"),
         )
     )
 )
@@ -48,6 +48,7 @@ def vrplib_text(problem: Problem) -> str:
     fleet = [row for row in problem.vehicles for _ in range(_vehicles_listed(problem, row))]
     exponent = cost_exponent(set(fleet))
     keys, sections = _fleet_lines(problem, fleet, exponent)
+    trip_keys, trip_sections = _trip_lines(problem, fleet)
     # The vrplib package takes these words for keywords, wherever they stand.
     name = re.sub("EOF|_SECTION", lambda word: word[0].lower(), " ".join(problem.name.split()))
     lines = [
@@ -57,6 +58,7 @@ def vrplib_text(problem: Problem) -> str:
         f"DIMENSION : {len(problem.places)}",
         f"VEHICLES : {len(fleet)}",
         *keys,
+        *trip_keys,
         "EDGE_WEIGHT_TYPE : EXPLICIT",
         "EDGE_WEIGHT_FORMAT : FULL_MATRIX",
         "EDGE_WEIGHT_SECTION",
@@ -64,7 +66,12 @@ def vrplib_text(problem: Problem) -> str:
     barred = problem.network.barred
     for rows, block in problem.network.blocks(np.arange(len(problem.places))):
         lines += map(_numbers, (block if barred is None else np.where(barred[rows], np.inf, block)).tolist())
-    lines += [*_node_sections(problem, exponent), *sections, *_allowed_section(problem, fleet)]
+    lines += [
+        *_node_sections(problem, exponent),
+        *sections,
+        *trip_sections,
+        *_allowed_section(problem, fleet),
+    ]
     lines += ["DEPOT_SECTION", *map(str, range(1, len(problem.depots) + 1)), "-1", "EOF", ""]
     return "\n".join(lines)
 
@@ -84,6 +91,7 @@ def vrplib_remarks(problem: Problem) -> Iterator[str]:
         (row.service, row.earliest, row.latest, shifted(row.skip_cost or 0, exponent))
         for row in problem.customers
     ]
+    rows += [(row.release, 0, 0, 0) for row in problem.customers]
     rows += [(row.open, row.close, 0, 0) for row in problem.depots]
     rows += [
         (row.max_distance, row.max_duration, shifted(row.fixed_cost, exponent), 0) for row in problem.vehicles
@@ -131,6 +139,19 @@ def _node_sections(problem: Problem, exponent: int) -> Iterator[str]:
     if _has_windows(problem):
         hours = [(row.open, row.close) for row in depots]
         yield from _section("TIME_WINDOW", hours + [(row.earliest, row.latest) for row in customers])
+    if "release_times" in problem.features:
+        yield from _section("RELEASE_TIME", nothing + [(row.release,) for row in customers])
+
+
+def _trip_lines(problem: Problem, fleet: list[VehicleType]) -> tuple[list[str], list[str]]:
+    """The keys and the sections. A vehicle of one trip has its depot too, so that no row is empty."""
+    reloads = [row.max_trips - 1 for row in fleet]
+    if not any(reloads):
+        return [], []
+    depots = _section(RELOAD_DEPOT, [(problem.network.depot_index[row.depot] + 1,) for row in fleet])
+    if len(set(reloads)) == 1:
+        return [f"{MAX_RELOADS} : {reloads[0]}"], depots
+    return [], depots + _section(MAX_RELOADS, [(each,) for each in reloads])
 
 
 def _fleet_lines(problem: Problem, fleet: list[VehicleType], exponent: int) -> tuple[list[str], list[str]]:
@@ -191,6 +212,8 @@ def _unwritable_combinations(problem: Problem) -> Iterator[str]:
         yield "flexible departure without max_duration"
     if "barred_legs" in features and not _is_vrpb(problem):
         yield "barred legs other than those of a VRPB"
+    if any(row.reload_time and row.max_trips > 1 for row in problem.vehicles):
+        yield "a reload_time"
     if any(row.skip_cost == 0 for row in problem.customers):
         yield "a skip_cost of 0"
     is_priced = not {"fixed_costs", "distance_costs", "optional_customers"}.isdisjoint(features)
