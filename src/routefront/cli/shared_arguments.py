@@ -21,7 +21,7 @@ Source = Annotated[
     str,
     Argument(
         metavar="PROBLEM",
-        help="A workbook, CSV file or folder; a JSON, Solomon, Cordeau or VRPLIB file; or an example.",
+        help="A workbook, CSV file or folder; a JSON, Solomon, Cordeau, Li-Lim or VRPLIB file; an example.",
     ),
 ]
 Sources = Annotated[list[str], Argument(metavar="PROBLEM...", help="Files or examples' names.")]

@@ -18,6 +18,7 @@ from routefront.instances.file_io import (
 )
 from routefront.instances.formats.cordeau import looks_like_cordeau, parse_cordeau
 from routefront.instances.formats.json_documents import dump_document, looks_like_json, parse_document
+from routefront.instances.formats.li_lim import looks_like_li_lim, parse_li_lim
 from routefront.instances.formats.problem_json import (
     problem_document,
     problem_from_document,
@@ -46,6 +47,7 @@ BENCHMARK_FORMATS = (
     (looks_like_solomon, parse_solomon),
     (looks_like_vrplib, parse_vrplib),
     (looks_like_cordeau, parse_cordeau),
+    (looks_like_li_lim, parse_li_lim),
 )
 
 
@@ -73,7 +75,7 @@ def read(
     ----------
     source
         A path, or an example's name such as "city-16". A file may be a problem JSON, a workbook, a CSV file,
-        or a Solomon, Cordeau or VRPLIB file. Its content tells which.
+        or a Solomon, Cordeau, Li and Lim or VRPLIB file. Its content tells which.
     model
         A paper's preset to apply: "satisfaction", "city", "due-time" or "priority".
     model_seed
@@ -226,7 +228,7 @@ def _parse(path: Path, hints: Hints, rounding: str | None) -> Problem:
     if parts is None:
         raise InputError(
             "the format is not recognised; give a workbook, a CSV file, a problem JSON, "
-            "or a Solomon, Cordeau or VRPLIB file"
+            "or a Solomon, Cordeau, Li and Lim or VRPLIB file"
         )
     return Problem(**parts)
 
