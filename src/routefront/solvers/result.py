@@ -11,7 +11,7 @@ from typing import TYPE_CHECKING, Any
 
 from routefront.errors import InputError
 from routefront.instances.file_io import PathLike, naming, read_text, write_text
-from routefront.instances.formats.format_versions import format_of, format_of_objectives
+from routefront.instances.formats.format_versions import format_of, format_of_objectives, format_of_plans
 from routefront.instances.formats.json_documents import (
     dump_document,
     parse_document,
@@ -204,7 +204,9 @@ class Result:
         >>> rf.solve(rf.read("priority-12", first=4), threads=1).to_dict()["status"]
         'optimal'
         """
-        lowest = max(format_of(self.problem), format_of_objectives(self.objectives))
+        lowest = max(
+            format_of(self.problem), format_of_objectives(self.objectives), format_of_plans(self.plans)
+        )
         document: dict[str, Any] = {"format": lowest if self.partial is None else max(2, lowest)}
         for name in self._summary_fields():
             value = getattr(self, name)

@@ -4,6 +4,7 @@ from collections.abc import Iterable, Mapping
 from typing import Any
 
 from routefront.instances.features import FORMAT_1_FEATURES
+from routefront.instances.plan import Plan, pauses_of
 from routefront.instances.problem import Problem
 from routefront.instances.tables import FORMAT_1_OBJECTIVES, FORMAT_2_FIELDS, OBJECTIVES, is_unused_addition
 from routefront.instances.validated_record import Record
@@ -22,8 +23,13 @@ def format_of_objectives(names: Iterable[str]) -> int:
     return 1 if set(names) <= set(FORMAT_1_OBJECTIVES) else 2
 
 
+def format_of_plans(plans: Iterable[Plan]) -> int:
+    """A plan that is checked may reload though its problem has no second trips."""
+    return 2 if any(pauses_of(route) for plan in plans for route in plan.routes) else 1
+
+
 def format_of_content(content: object) -> int:
-    """Of a study's document, by the objectives that it is about and the documents inside it."""
+    """Of a study's document, by the objectives that it is about, and the documents and routes inside it."""
     if isinstance(content, list | tuple):
         return max(map(format_of_content, content), default=1)
     if not isinstance(content, Mapping):
@@ -31,10 +37,14 @@ def format_of_content(content: object) -> int:
     named = content.get("objectives")
     names = [content.get("objective"), *(named if isinstance(named, list | tuple) else ())]
     own = format_of_objectives(name for name in names if name in OBJECTIVES)
-    return max(own, 2 if content.get("format") == 2 else 1, *map(format_of_content, content.values()))
+    is_later = content.get("format") == 2 or content.get("reload_after") or content.get("break_after")
+    return max(own, 2 if is_later else 1, *map(format_of_content, content.values()))
 
 
 def written_fields(row: Record) -> dict[str, Any]:
     """Those given, but none of format 2 that is at its default, which an older release would refuse."""
-    fields = row.to_dict().items()
-    return {name: value for name, value in fields if not is_unused_addition(row, name)}
+    fields = {name: value for name, value in row.to_dict().items() if not is_unused_addition(row, name)}
+    if fields.keys() & {"break_earliest", "break_latest"}:
+        # A break's times are refused without its length, even if that is 0.
+        fields.setdefault("break_duration", 0.0)
+    return fields

@@ -83,7 +83,7 @@ class Campaign:
         if self._folder is None or job.compared_method.setup is None:
             return
         document = {
-            "format": format_of_content(job.asked.to_dict()),
+            "format": format_of_content([job.asked.to_dict(), outcome.to_dict()]),
             "kind": "run",
             **dict(zip(("problem", "method", "seed"), job.key, strict=True)),
             "problem_hash": job.digest,

@@ -13,7 +13,7 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from routefront.instances.formats.solution_files import as_plans
-from routefront.instances.plan import Plan
+from routefront.instances.plan import Plan, route_document
 from routefront.instances.problem import Problem
 from routefront.text import full_repr
 
@@ -38,9 +38,7 @@ def unpack(problem: Problem, given: Any, seconds: float) -> Answer:
         return Answer(seconds, [], [])
     if len(problem.vehicles) == 1 and isinstance(given, list | tuple) and all(map(_is_list_of_ids, given)):
         given = [(problem.vehicles[0].id, customers) for customers in given]
-    plans = [
-        Plan((route.vehicle, route.customers) for route in plan.routes) for plan in as_plans(problem, given)
-    ]
+    plans = [Plan(map(route_document, plan.routes)) for plan in as_plans(problem, given)]
     entries = given.get("plans", [given]) if isinstance(given, Mapping) else [{}] * len(plans)
     return Answer(seconds, plans, [_claims_in(entry) | claim for entry in entries])
 
