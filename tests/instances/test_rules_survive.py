@@ -60,6 +60,14 @@ def test_a_sweep_sets_one_kind_of_load():
     assert (problem.customers[5].skip_cost, problem.vehicles[1].max_stops) == (9, 2)
 
 
+def test_a_sweep_sets_fields_that_are_valid_only_together():
+    setting = {"break_latest": 70, "break_earliest": 60, "break_duration": 5, "max_trips": "unlimited"}
+    problem = swept(line_problem(), **setting, release=4, **{"customers.b.closed": [30, 40]})
+    (van,) = problem.vehicles
+    assert (van.break_earliest, van.break_latest, van.break_duration, van.max_trips) == (60, 70, 5, 3)
+    assert (problem.customers[1].release, problem.customers[1].closed) == (4, ((30, 40),))
+
+
 @pytest.mark.parametrize(
     ("factor", "message"),
     [("capacity", "name one, as in vehicles.capacity.kg"), ("capacity.palets", "did you mean 'pallets'")],

@@ -7,7 +7,6 @@ from dataclasses import replace
 from typing import Any
 
 from routefront.errors import InputError, quote, require_choice, suggest
-from routefront.instances.load_kinds import kinds_of
 from routefront.instances.problem import Problem
 from routefront.instances.tables import LOAD_FIELDS, ROWS, Settings, VehicleType
 from routefront.instances.validated_record import Record, Share
@@ -20,8 +19,11 @@ SHORT_NAMES = {
     "vehicles": "vehicles.count",
     **{name: f"vehicles.{name}" for name in VehicleType.model_fields if name != "id"},
     "skip_cost": "customers.skip_cost",
+    "release": "customers.release",
 }
 LOADS = ("capacity", *LOAD_FIELDS)
+# The new fields of each table's rows, by their ids.
+Changes = dict[str, dict[str, dict[str, Any]]]
 
 
 class _Share(Record):
@@ -39,13 +41,14 @@ def varied(problem: Problem, question: Question, setting: Mapping[str, Any]) -> 
         question = replace(
             question, programme=question.programme.changed(ranges=dict.fromkeys(ends, (None, None)))
         )
+    changes: Changes = {}
     for given, value in setting.items():
         factor = f"vehicles.{given}" if given.startswith("capacity.") else SHORT_NAMES.get(given, given)
         head, _, rest = factor.partition(".")
         if factor in Settings.model_fields and factor != "objectives":
             problem = problem.with_settings(**{factor: value})
         elif head in ROWS and rest:
-            problem = _with_field(problem, head, rest, value)
+            _add_change(problem, head, rest, value, changes.setdefault(head, {}))
         elif head in GOAL_FIELDS and rest:
             question = replace(question, programme=_with_figure(question.programme, head, rest, value))
         else:
@@ -56,10 +59,21 @@ def varied(problem: Problem, question: Question, setting: Mapping[str, Any]) -> 
                 *(f"{field}.{name}" for field in GOAL_FIELDS for name in question.objectives),
             ]
             raise InputError(f"unknown factor {quote(given)}; {suggest(given, known)}")
-    return problem, question
+    return _with_changes(problem, changes), question
 
 
-def _with_field(problem: Problem, table: str, path: str, value: Any) -> Problem:
+def _with_changes(problem: Problem, changes: Changes) -> Problem:
+    """All at once, since fields such as a break's length and its times are valid only together."""
+    tables = {
+        table: [row.replace(**by_id[row.id]) if row.id in by_id else row for row in getattr(problem, table)]
+        for table, by_id in changes.items()
+    }
+    return problem.replace(**tables) if tables else problem
+
+
+def _add_change(
+    problem: Problem, table: str, path: str, value: Any, by_id: dict[str, dict[str, Any]]
+) -> None:
     """`path` is a field of every row, or ID.FIELD for one row. A load's field may end in .KIND."""
     wanted, field, kind = _split(problem, table, path)
     rows = getattr(problem, table)
@@ -74,9 +88,12 @@ def _with_field(problem: Problem, table: str, path: str, value: Any) -> Problem:
     if field == "count" and not wanted:
         # A type with first stops is one vehicle, whatever the size of the rest of the fleet.
         ids = {row.id for row in rows if not row.first_stops} or ids
-    return problem.replace(
-        **{table: [_with_value(row, field, kind, value) if row.id in ids else row for row in rows]}
-    )
+    if field == "max_trips" and value in (math.inf, "inf", "unlimited"):
+        value = len(problem.customers)
+    for row in (row for row in rows if row.id in ids):
+        fields = by_id.setdefault(row.id, {})
+        load = fields.get(field, getattr(row, field))
+        fields[field] = {**(load if isinstance(load, Mapping) else {}), kind: value} if kind else value
 
 
 def _split(problem: Problem, table: str, path: str) -> tuple[str, str, str]:
@@ -86,11 +103,6 @@ def _split(problem: Problem, table: str, path: str) -> tuple[str, str, str]:
     if by_kind and (by_kind[3] in problem.loads.kinds or field not in ROWS[table].model_fields):
         return by_kind[1] or "", by_kind[2], by_kind[3]
     return wanted, field, ""
-
-
-def _with_value(row: Record, field: str, kind: str, value: Any) -> Record:
-    load = getattr(row, field)
-    return row.replace(**{field: {**(load if kinds_of(load) else {}), kind: value} if kind else value})
 
 
 def _with_figure(programme: Programme | None, field: str, name: str, value: Any) -> Programme:
