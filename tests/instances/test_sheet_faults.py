@@ -60,13 +60,13 @@ FAULTS = {
         {"customers": with_column("demand", [4, -2, 8])},
         "customers, row 3 (id 'Café Zoë'): demand is '-2': a negative",
     ),
-    "two windows in a cell": (
-        {"customers": grid("id,x,y,window\na,1,1,8:00-10:00; 14:00-16:00")},
-        "customers, row 2 (id 'a'): window is '8:00-10:00; 14:00-16:00': that is two windows",
+    "a depot's two windows in a cell": (
+        {"depots": grid("id,x,y,window\nNorth,1,1,8:00-10:00; 14:00-16:00")},
+        "depots, row 2 (id 'North'): window is '8:00-10:00; 14:00-16:00': that is two windows",
     ),
-    "two windows in columns": (
-        {"customers": plus("tw_start_2", "", "15:00", "")},
-        "customers, row 3: 'tw_start_2' gives a second window",
+    "a depot's two windows in columns": (
+        {"depots": grid("id,x,y,open,close,tw_start_2\nNorth,0,0,7:00,12:00,15:00")},
+        "depots, row 2: 'tw_start_2' gives a second window",
     ),
     "two windows in rows": (
         {"customers": with_column("id", ["a", "b", "a"])},
@@ -74,7 +74,7 @@ FAULTS = {
     ),
     "breaks": (
         {"customers": plus("Break (min)", 0, 0, 5)},
-        "row 4: 'Break (min)' is filled in, but breaks are not",
+        "row 4: 'Break (min)' is filled in, but is not read. A driver's break is break_duration",
     ),
     "two demands": (
         {"customers": grid("id,x,y,weight,volume\na,1,1,2,3")},

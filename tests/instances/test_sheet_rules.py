@@ -35,7 +35,7 @@ def awkward(text, *other_kinds):
     van = {"id": text, "depot": "D", "end_depot": text, "skills": ["b", text], "first_stops": [text, "b"]}
     return line_problem(
         a=stop | {"demand": load, "pickup": {text: 1}},
-        b={"needs": [text], "allowed_vehicles": ["a", "b"]},
+        b={"loaded_at": text, "needs": [text], "allowed_vehicles": ["a", "b"]},
         depots=[{"id": name, "x": 0, "y": 0} for name in ("D", text)],
         vehicles=[van | {"capacity": load}, *({"id": name, "depot": "D"} for name in "ab")],
         name=text,
@@ -49,11 +49,20 @@ HOURS = {
     "overtime_cost": 0.1,
     "time_cost": 1 / 3,
 }
+PAUSES = {"max_trips": 2, "reload_time": 1, "break_duration": 0.5, "break_earliest": 690, "break_latest": 780}
 LOSSLESS = [
     *map(planning_problem, PLANNING_NAMES),
     *(awkward(text, *others) for text in AWKWARD for others in ((), ("kg",))),
     line_problem(van=HOURS, clock_times=True),
     line_problem(van=HOURS | {"shift_start": 7.5}, clock_times=True),
+    *(
+        line_problem(
+            a={"closed": spans, "release": 5}, b={"loaded_at": "a"}, van=PAUSES, clock_times=is_clock
+        )
+        for spans in ([[720, 840]], [[0, 5], [5, 9], [1400, 1500]], [[1e-7, 1.234], [2.345, 1e9 / 3]])
+        for is_clock in (False, True)
+    ),
+    line_problem(van=PAUSES | {"break_duration": 0}),
     line_problem(van={"capacity": {"kg": math.inf, " kg ": 3}, "skills": [" cold "], "max_stops": 0}),
     line_problem(a={"pickup": {"kg": 1}, "skip_cost": 0}, b={"demand_high": {"crates": 2}}),
     line_problem(durations=[[0, None, 1, 1], [1, 0, 1, 1], [1, 1, 0, 1], [None, 1, 1, 0]]),

@@ -45,9 +45,11 @@ def time_doubts(problem: Problem) -> tuple[str, ...]:
 
 def _sign_of_seconds(problem: Problem) -> str | None:
     moments = _given(
-        [time for row in problem.customers for time in (row.earliest, row.latest)]
+        [time for row in problem.customers for time in (row.earliest, row.latest, row.release)]
+        + [time for row in problem.customers for span in row.closed for time in span]
         + [time for row in problem.depots for time in (row.open, row.close)]
         + [time for row in problem.vehicles for time in (row.shift_start, row.shift_end)]
+        + [time for row in problem.vehicles for time in (row.break_earliest, row.break_latest)]
     )
     moment = median(moments)
     shift = median(

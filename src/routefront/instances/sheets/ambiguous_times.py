@@ -4,19 +4,21 @@ import math
 from collections.abc import Iterator, Sequence
 
 from routefront.instances.sheets.cell_parsing import Figure
+from routefront.instances.sheets.header_detection import field_of
 from routefront.instances.sheets.row_parsing import MOMENTS, Entry
 
 Cell = tuple[Entry, str, Figure]
 
 # The years 2000 to 2100, as spreadsheets count days.
 SERIAL_DAYS = (36_526, 73_051)
-ENDS = ("latest", "close", "shift_end")
+ENDS = ("latest", "close", "shift_end", "closed_to", "break_latest")
 ROUTE_SPANS = ("max_duration", "overtime_after")
+PAUSES = ("reload_time", "break_duration")
 
 
 def doubts(cells: Sequence[Cell], *, geographic: bool, in_minutes: bool) -> list[str]:
     """A message for each, whose cell is then taken as blank."""
-    moments = [cell for cell in cells if cell[1] in MOMENTS]
+    moments = [cell for cell in cells if field_of(cell[1]) in MOMENTS]
     bare = [cell for cell in moments if cell[2].unit is None and 0 < cell[2].number < math.inf]
     found = [
         *_may_be_hours(moments, bare, geographic),
@@ -57,7 +59,7 @@ def _midnights(moments: Sequence[Cell]) -> Iterator[tuple[Cell, str]]:
     for cell in moments:
         _, field, figure = cell
         if (
-            field in ENDS
+            field_of(field) in ENDS
             and figure.is_clock
             and figure.number == 0
             and not (figure.day and days - {figure.day})
@@ -68,10 +70,13 @@ def _midnights(moments: Sequence[Cell]) -> Iterator[tuple[Cell, str]]:
 def _odd_spans(cells: Sequence[Cell], in_minutes: bool) -> Iterator[tuple[Cell, str]]:
     for cell in cells:
         entry, field, figure = cell
-        if field in ROUTE_SPANS and in_minutes and figure.unit is None and 0 < figure.number <= 24:
+        most_hours = 24 if field in ROUTE_SPANS else 1.5 if field in PAUSES else 0
+        if in_minutes and figure.unit is None and 0 < figure.number <= most_hours:
             yield cell, "it could be hours, or minutes; put (h) or (min) in the header"
         if field == "overtime_after" and figure.is_clock and figure.number > 12 * 60:
             yield cell, "it looks like a time of day; give how long after leaving, as in 8 h"
+        if field in PAUSES and figure.is_clock and figure.number >= 4 * 60:
+            yield cell, "it looks like a time of day; give how long it takes, as in 30 min"
         is_two_part = str(entry.typed.get(field)).count(":") == 1
         if field == "service" and figure.is_clock and is_two_part and figure.number >= 4 * 60:
             yield cell, "it could be hours, or minutes and seconds; write it as H:MM:SS, or as a number"

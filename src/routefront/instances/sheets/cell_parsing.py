@@ -1,5 +1,6 @@
 """What one cell says: a number, a time, a window, a flag or an id. Each raises ValueError with the cure."""
 
+import contextlib
 import datetime as dt
 import math
 import re
@@ -56,6 +57,13 @@ def read_id(cell: Any) -> str:
             "the spreadsheet has made a date of it; format the column as text, and type it again"
         )
     return str(int(cell)) if isinstance(cell, float) and cell.is_integer() else str(cell)
+
+
+def read_label(cell: Any) -> str:
+    """As `read_id`, but empty for a cell that holds none."""
+    with contextlib.suppress(ValueError):
+        return "" if cell is None else read_id(cell)
+    return ""
 
 
 def read_flag(cell: Any) -> bool:
@@ -188,6 +196,14 @@ def read_time(cell: Any, mark: str | None) -> Figure:
     return Figure(minutes, MINUTE, True, *(_day_and_zone(dated[1], dated[3]) if dated else ()))
 
 
+def is_time(cell: Any) -> bool:
+    try:
+        read_time(cell, "*")
+    except ValueError:
+        return False
+    return True
+
+
 def _with_month_as_number(text: str) -> str:
     """4 Mar 2026 and March 4, 2026 become 2026-3-4."""
     match = re.match(r"(?:(\d\d?)[ -])?([a-z]{3})[a-z]*\.?[ -](?:(\d\d?),? )?(\d{4})", text, re.I)
@@ -228,7 +244,7 @@ def read_window(cell: Any, mark: str | None) -> tuple[Figure | None, Figure | No
         return read_time(cell[0], mark), read_time(cell[1], mark)
     if not isinstance(cell, str):
         return (read_time(cell, mark),) * 2
-    text = _tidied(cell).strip("[]() ")
+    text = re.sub(r"(?i)^(?:from|between) (?=.+ (?:to|and) )", "", _tidied(cell).strip("[]() "))
     if dated := re.fullmatch(r"(\S+,?) (\d\d?:\d\d) ?[-–] ?(\d\d?:\d\d)", text):
         # Here the second time is no offset from UTC.
         text = (
@@ -250,7 +266,7 @@ def read_window(cell: Any, mark: str | None) -> tuple[Figure | None, Figure | No
             )
         ]
     if len(ends) > 2:
-        raise ValueError("that is two windows, and only one is supported; keep one")
+        raise ValueError("that is two windows, and only a customer can have several; keep one")
     first, last = (None if is_blank(end or None) else read_time(end, mark) for end in (ends[0], ends[-1]))
     return _with_shared_noon(first, last, ends), last
 

@@ -37,7 +37,10 @@ MEANINGS = {
             "Blank: it is loaded when the trip starts."
         ),
         "release": "When its goods are ready. The trip that serves it starts no sooner. Blank: any time.",
-        "closed": "When in its window service cannot start, as in: 12:00-14:00. Blank: never.",
+        "closed": (
+            "When in its window service cannot start, as in: 12:00-14:00. That gives it two windows. "
+            "Put commas between several such spans. Blank: never."
+        ),
     },
     "depots": {
         **_PLACE,
@@ -76,7 +79,7 @@ MEANINGS = {
             "The ids of the customers that begin its route, in order, with commas between them. "
             "The row is then one vehicle, which must be used. Blank: none."
         ),
-        "max_trips": "How many times it may go out, with a reload in between. Blank: 1.",
+        "max_trips": "How many times it may go out, with a reload in between, or: unlimited. Blank: 1.",
         "reload_time": "How long a reload takes. Blank: 0.",
         "break_duration": "How long the driver's one break takes. Blank: there is none.",
         "break_earliest": "The break starts no sooner, as in 11:30.",

@@ -6,7 +6,7 @@ from typing import Any
 
 from routefront.instances.sheets import cell_parsing
 from routefront.instances.sheets.faults_and_remarks import Findings
-from routefront.instances.sheets.header_detection import Table, field_of
+from routefront.instances.sheets.header_detection import Table
 from routefront.instances.sheets.raw_grid import Sheet
 from routefront.instances.sheets.synonyms import DEGREES, TEXTS
 from routefront.text import figure
@@ -28,11 +28,11 @@ class Marks:
         self._by_sheet.setdefault(sheet.title, set()).update(shown)
 
     def learn_table(self, table: Table) -> None:
-        for field in (name for name in table.columns if field_of(name) not in (*TEXTS, "from", "to")):
+        for column in (each for each in table.columns.values() if each.field not in (*TEXTS, "from", "to")):
             self.learn(
                 table.sheet,
-                (table.cell(line, field) for line in table.lines),
-                never_grouped=field in (*DEGREES, "position"),
+                (line.at(column.position) for line in table.lines),
+                never_grouped=column.field in (*DEGREES, "position"),
             )
 
     def of(self, sheet: Sheet, values: Sequence[Any]) -> str | None:

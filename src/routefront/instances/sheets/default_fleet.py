@@ -78,6 +78,8 @@ def _is_at(stop: Entry, depot: Entry) -> bool:
 
 
 def _as_depot(row: Entry, findings: Findings) -> Entry:
+    if any(field_of(name) in ("earliest", "latest") and name not in AS_A_DEPOT for name in row.fields):
+        findings.faults.append(f"{row.title}: a depot has only one window; give its first and last time")
     unused = [
         name
         for name, value in row.fields.items()

@@ -11,11 +11,20 @@ from typing import Any, NamedTuple
 from routefront.errors import quote
 from routefront.instances.sheets.cell_parsing import read_number
 from routefront.instances.sheets.faults_and_remarks import Findings
+from routefront.instances.sheets.header_qualifiers import (
+    CLOSED_FIELDS,
+    DELIVERY,
+    END_FIELDS,
+    OPEN_FIELDS,
+    PICKUP,
+    without_end,
+    without_ordinal,
+)
 from routefront.instances.sheets.raw_grid import TOP_LINES, Line, Sheet
 from routefront.instances.sheets.synonyms import (
+    BREAK_NAMES,
     LOADS,
     TEXTS,
-    UNSUPPORTED,
     Unit,
     folded,
     names_of,
@@ -27,7 +36,20 @@ from routefront.text import listing
 MOST_IGNORED_SHOWN = 12
 IGNORE, CHOSEN = "ignore", -1
 TOTAL = re.compile(r"(grand |sub ?)?totals?\b|sum\b", re.I)
-WINDOW_FIELDS = ("earliest", "latest", "window", "open", "close")
+WINDOW_FIELDS = ("window", "open", "close")
+BREAK_COLUMNS = ("break_duration", "break_earliest", "break_latest", "break_window")
+# The rank of a header that is only an end's word, such as Origin.
+NAMED_ONLY = 20
+END_NAMES = {f"{end}_{field}": (end, field) for end in (PICKUP, DELIVERY) for field in END_FIELDS}
+# What these mean after an end's word, as in Pickup time and Delivery by.
+AFTER_AN_END = {
+    "time": "window",
+    "between": "window",
+    "after": "earliest",
+    "by": "latest",
+    "before": "latest",
+    "coordinates": "position",
+}
 
 
 class Column(NamedTuple):
@@ -38,11 +60,17 @@ class Column(NamedTuple):
     field: str
     unit: Unit | None
     rank: int
-    kind: str | None = None  # Of load.
+    kind: str | None = None  # Of load, or the number of a later window.
+    end: str | None = None  # Of a shipment.
+
+    @property
+    def own_name(self) -> str:
+        """Within its end."""
+        return self.field if self.kind is None else f"{self.field} {self.kind}"
 
     @property
     def name(self) -> str:
-        return self.field if self.kind is None else f"{self.field} {self.kind}"
+        return self.own_name if self.end is None else f"{self.end}_{self.own_name}"
 
 
 def field_of(name: str) -> str:
@@ -80,16 +108,16 @@ class Table:
 class Recogniser:
     """Knows one table's names, and the user's own: `chosen` maps FIELD or TABLE.FIELD to a header.
 
-    A load's FIELD may be followed by its kind, as in demand.kg.
+    A load's FIELD may be followed by its kind, as in demand.kg, and a window's by its number.
     """
 
     def __init__(self, table: str, chosen: Mapping[str, Any]) -> None:
-        self._names = names_of(table)
+        self.table, self._names = table, names_of(table)
         self.fields = {field for field, _ in self._names.values()}
         self._chosen: dict[str, tuple[str, str | None]] = {}
         for key, headers in chosen.items():
             field, _, kind = key.removeprefix(f"{table}.").partition(".")
-            if field in self.fields or field == IGNORE:
+            if field in self.fields or field == IGNORE or (field in END_NAMES and table == "customers"):
                 self._chosen |= dict.fromkeys(spellings(headers), (field, kind or None))
 
     def column(self, position: int, header: Any) -> Column | None:
@@ -98,13 +126,44 @@ class Recogniser:
             if name in self._chosen:
                 unit = next((unit for _, unit in ways if unit), None)
                 field, kind = self._chosen[name]
-                return Column(position, str(header), field, unit, CHOSEN, kind)
-        for name, unit in ways:
-            if name in self._names:
-                return Column(position, str(header), self._names[name][0], unit, self._names[name][1])
-        # The first of numbered windows is the window. A second is refused where it is filled in.
+                end, field = END_NAMES.get(field, (None, field))
+                return Column(position, str(header), field, unit, CHOSEN, kind, end)
+        if self.table == "customers":
+            return self._of_a_stop(position, str(header)) or self.end_column(position, str(header))
+        # The first of numbered windows or breaks is the one. A second is refused where it is filled in.
         field, rank = self._names.get(ways[1][0].replace("1", ""), ("", 0))
-        return Column(position, str(header), field, ways[1][1], rank + 1) if field in WINDOW_FIELDS else None
+        first = Column(position, str(header), field, ways[1][1], rank + 1)
+        return self._named(position, str(header)) or (
+            first if field in WINDOW_FIELDS + BREAK_COLUMNS else None
+        )
+
+    def end_column(self, position: int, header: str) -> Column | None:
+        """The header as one of a shipment's end, such as Pickup lat. Only its table can show that it is."""
+        for end, rest, fields in without_end(header):
+            column, (name, unit) = self._of_a_stop(position, rest), readings(rest)[1]
+            if not name and not unit:
+                column = Column(position, header, "id", None, NAMED_ONLY)
+            elif name == "time" and "loading" in folded(header):
+                column = Column(position, header, "service", unit, 1)
+            elif name in AFTER_AN_END:
+                column = Column(position, header, AFTER_AN_END[name], unit, 3)
+            if column is not None and column.field in fields:
+                return column._replace(header=header, end=end)
+        return None
+
+    def _named(self, position: int, header: str) -> Column | None:
+        for name, unit in readings(header):
+            if name in self._names:
+                return Column(position, header, self._names[name][0], unit, self._names[name][1])
+        return None
+
+    def _of_a_stop(self, position: int, header: str) -> Column | None:
+        """A numbered window has its number as its `kind`."""
+        if numbered := without_ordinal(header):
+            column = self._named(position, numbered[1])
+            if column is not None and column.field in OPEN_FIELDS + CLOSED_FIELDS:
+                return column._replace(header=header, kind=str(numbered[0]), rank=column.rank + 1)
+        return self._named(position, header)
 
     def columns(self, line: Line) -> list[Column]:
         found = [self.column(*each) for each in enumerate(line.cells) if isinstance(each[1], str)]
@@ -112,7 +171,8 @@ class Recogniser:
 
     def telling_fields(self, line: Line) -> list[str]:
         """Those that show a line to be a header. Any sheet may have an address or notes."""
-        return [column.field for column in self.columns(line) if column.field != "details"]
+        columns = (each for each in self.columns(line) if each.field != "details" or each.end)
+        return [each._replace(kind=None).name for each in columns]
 
     def nearest(self, header: Any, taken: Collection[str]) -> str | None:
         """The missing field that a header may be a slip for."""
@@ -205,10 +265,10 @@ def _drop_the_total(table: Table, findings: Findings) -> None:
     ):
         return
     *others, last = table.lines
-    places = [field for field in ("y", "lon", "position", "depot") if field in table.columns]
+    places = [name for name, each in table.columns.items() if each.field in ("y", "lon", "position", "depot")]
     is_placed = not places or any(table.cell(last, field) is not None for field in places)
     coordinates = {
-        column.position for field, column in table.columns.items() if field in ("x", "y", "lat", "lon")
+        column.position for column in table.columns.values() if column.field in ("x", "y", "lat", "lon")
     }
     sums = [
         at
@@ -268,10 +328,15 @@ def _cannot_be_ignored(table: Table, name: Any, position: int, recogniser: Recog
     if not filled:
         return []
     where, cure = table.sheet.where(filled[0]), f"remove the column, or pass --column ignore={quote(name)}"
-    for feature, names in UNSUPPORTED.items():
-        if readings(name)[1][0] in map(folded, names.split()):
-            return [f"{where}: {quote(name)} is filled in, but {feature} are not supported; {cure}"]
+    if readings(name)[1][0] in BREAK_NAMES:
+        return [
+            f"{where}: {quote(name)} is filled in, but is not read. A driver's break is break_duration among "
+            f"the vehicles, and a customer's is closed, as in 12:00-14:00; use those, or {cure}"
+        ]
     first = recogniser.column(position, re.sub(r"(?i)second|2nd|[2-9]|\.1$", "", str(name)))
-    if first is not None and first.header != str(name) and first.field in WINDOW_FIELDS:
-        return [f"{where}: {quote(name)} gives a second window, but two windows are not supported; {cure}"]
+    if first is not None and first.header != str(name) and recogniser.table != "customers":
+        if first.field in WINDOW_FIELDS:
+            return [f"{where}: {quote(name)} gives a second window, but a depot has only one; {cure}"]
+        if first.field in BREAK_COLUMNS:
+            return [f"{where}: {quote(name)} gives a second break, but a vehicle has only one; {cure}"]
     return []

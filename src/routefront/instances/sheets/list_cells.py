@@ -18,7 +18,7 @@ NOTHING, EVERYTHING = ("no", "false", "0"), ("all", "*")
 
 def read_names(cell: Any) -> list[str]:
     """From a list, or from text with commas, semicolons, bars or line breaks between the names."""
-    cell = _literal(cell)
+    cell = literal(cell)
     if isinstance(cell, Mapping):
         raise ValueError("give names with commas between them")
     if type(cell) in (list, tuple, set, frozenset):
@@ -43,7 +43,7 @@ def says_nothing(cell: Any) -> bool:
 
 def amounts_by_kind(cell: Any) -> Mapping[str, Any] | None:
     """A frame's dict, or the text that it becomes in a CSV file. None for any other cell."""
-    cell = _literal(cell)
+    cell = literal(cell)
     return {str(kind): each for kind, each in cell.items()} if isinstance(cell, Mapping) else None
 
 
@@ -51,7 +51,8 @@ def _stands_for_itself(name: str) -> bool:
     return bool(SIMPLE_NAME.fullmatch(name)) and not says_nothing(name) and name.casefold() not in EVERYTHING
 
 
-def _literal(cell: Any) -> Any:
+def literal(cell: Any) -> Any:
+    """The list or dict that a frame's cell was before it became text in a CSV file, or else the cell."""
     if isinstance(cell, str) and cell[:1] + cell[-1:] in ("[]", "()", "{}"):
         with contextlib.suppress(ValueError, SyntaxError, TypeError, MemoryError, RecursionError):
             return ast.literal_eval(cell)

@@ -25,6 +25,7 @@ from routefront.instances.sheets.synonyms import LOADS
 from routefront.text import listing
 
 MAIN_FIELDS = {"customers": "demand", "vehicles": "capacity"}
+TABLES = {"customers": "customers", "shipments": "customers", "vehicles": "vehicles"}
 # The rank of a header that is a load only by its kind, such as demand_crates or Max volume.
 BY_KIND_ONLY = 9
 UNNAMED = Kind("load", "", None)
@@ -59,6 +60,7 @@ class Candidate(NamedTuple):
     kind: Kind | None
     cells: list[Any]
     stands_alone: bool = True
+    sheet: str = ""  # The customers' loads may be on two: theirs and the shipments'.
 
     @property
     def is_filled(self) -> bool:
@@ -77,7 +79,10 @@ class Candidate(NamedTuple):
 def settle_loads(headings: Mapping[str, Heading], capacity: Load | None, findings: Findings) -> None:
     """Give each heading its columns of load. `capacity` is the one that the user gives every vehicle."""
     found = [
-        each for table in MAIN_FIELDS if table in headings for each in _candidates(table, headings[table])
+        each._replace(sheet=sheet)
+        for sheet, table in TABLES.items()
+        if sheet in headings
+        for each in _candidates(table, headings[sheet])
     ]
     exact = [(each.table, kind) for each in found for kind in each.kinds_in_cells]
     exact += [(each.table, each.column.kind) for each in found if each.column.kind is not None]
@@ -100,7 +105,7 @@ def settle_loads(headings: Mapping[str, Heading], capacity: Load | None, finding
         columns = list(_by_kind(kept, [name for _, name in exact], headings, findings))
     else:
         columns = list(_plain(found, shared))
-    for table in MAIN_FIELDS.keys() & headings.keys():
+    for table in TABLES.keys() & headings.keys():
         others = [column for column in headings[table].columns if column.field not in LOADS]
         headings[table].columns = others + [column for own, column in columns if own == table]
 
@@ -217,12 +222,12 @@ def _plain(found: Sequence[Candidate], shared: set[str]) -> Iterator[tuple[str, 
     for each in found:
         if each.column.rank != BY_KIND_ONLY:
             is_idle = each.column.field == "pickup" and not each.is_filled
-            yield each.table, each.column._replace(unit=None) if is_idle else each.column
+            yield each.sheet, each.column._replace(unit=None) if is_idle else each.column
         elif each.kind and keys <= {each.kind.key}:
             is_sure = each.stands_alone and each.kind.is_measure
             if each.kind.key in shared and each.column.field == MAIN_FIELDS[each.table]:
                 is_sure = not has_unnamed
-            yield from [(each.table, each.column)] * is_sure
+            yield from [(each.sheet, each.column)] * is_sure
 
 
 def _by_kind(
@@ -235,13 +240,13 @@ def _by_kind(
     for each in found:
         column = each.column
         if column.kind is not None or (each.kind is None and (each.kinds_in_cells or not each.is_filled)):
-            yield each.table, column
+            yield each.sheet, column
         elif each.kind is not None:
             name = each.kind.name if each.kind.name in exact else names[each.kind.key]
-            yield each.table, column._replace(kind=name, unit=each.kind.unit)
+            yield each.sheet, column._replace(kind=name, unit=each.kind.unit)
         elif column.field != "demand" or column.rank <= 0 or not has_named_demand:
             heading, choices = (
-                headings[each.table],
+                headings[each.sheet],
                 listing([quote(name) for name in reversed(names.values())]),
             )
             findings.faults.append(

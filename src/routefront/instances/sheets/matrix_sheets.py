@@ -103,7 +103,7 @@ class MatrixReader:
         return {name: self._filled(name, sheet, legs, unit)}
 
     def _mostly_places(self, row: Sequence[Any]) -> bool:
-        return 2 * sum(bool(self._candidates(_label(cell))) for cell in row) > len(row)
+        return 2 * sum(bool(self._candidates(cell_parsing.read_label(cell))) for cell in row) > len(row)
 
     def _from_list(self, name: str, table: Table, titled: Unit | None) -> dict[str, Floats]:
         ends = [
@@ -179,14 +179,14 @@ class MatrixReader:
     def _has_labels(self, lines: Sequence[Line], columns: Sequence[int]) -> bool:
         """A labelled grid that lacks a place has the size of a bare one."""
         corner, *top = (lines[0].at(at) for at in columns)
-        names = [_label(cell) for cell in top]
+        names = [cell_parsing.read_label(cell) for cell in top]
         names_places = len(set(names)) == len(names) > 2 and all(map(self._candidates, names))
         has_odd_corner = corner is None and len(lines) > 1 and lines[1].at(columns[1]) is not None
         return names_places or has_odd_corner or any(_figure_in(cell) is None for cell in top)
 
     def _places_of(self, sheet: Sheet, labels: Sequence[tuple[Line, Any]], *, is_axis: bool) -> list[int]:
         """Each label's place, or −1. An id that tables share needs its kind, or the tables' order."""
-        names = [_label(cell) for _, cell in labels]
+        names = [cell_parsing.read_label(cell) for _, cell in labels]
         if is_axis and names == [self._places[number].id for number in self._order]:
             return list(self._order)
         numbers, faults, unknown = [], {}, dict[str, None]()
@@ -311,12 +311,6 @@ def _first_few(sheet: Sheet, faults: list[str]) -> list[str]:
 
 def _unit_of(name: str, texts: Sequence[Any]) -> Unit | None:
     return next(filter(None, (unit_in(text, MEASURES[name]) for text in texts)), None)
-
-
-def _label(cell: Any) -> str:
-    with contextlib.suppress(ValueError):
-        return "" if cell is None else cell_parsing.read_id(cell)
-    return ""
 
 
 def _figure_in(cell: Any) -> float | None:

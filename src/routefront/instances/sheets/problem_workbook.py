@@ -6,9 +6,11 @@ from collections import Counter
 from collections.abc import Iterator, Mapping
 from typing import Any
 
+import numpy as np
+
 from routefront.errors import InputError, quote
 from routefront.instances.consistency_checks import PLACES
-from routefront.instances.features import SINGLE_TRIP_FEATURES, Support
+from routefront.instances.features import FORMAT_2_FEATURES, Support
 from routefront.instances.file_io import PathLike
 from routefront.instances.formats.format_versions import format_of, written_fields
 from routefront.instances.input_limits import MAX_WORKBOOK_PLACES
@@ -24,9 +26,10 @@ from routefront.instances.sheets.row_parsing import MOMENTS, SPANS
 from routefront.instances.sheets.synonyms import LOADS, NAME_LISTS
 from routefront.instances.sheets.xlsx_writer import Grid, write_workbook
 from routefront.instances.tables import MATRICES, ROWS, Settings
+from routefront.text import clock_time
 
 ORDER = ("customers", "depots", "vehicles", "hubs")
-SUPPORT = Support(SINGLE_TRIP_FEATURES)
+SUPPORT = Support(FORMAT_2_FEATURES)
 
 
 def write_problem(problem: Problem, path: PathLike, *, every_field: bool = False) -> None:
@@ -86,7 +89,7 @@ def _units(problem: Problem, *, as_clock: bool, for_wages_by_hour: bool) -> dict
     """A problem holds its wages per minute, but people fill in a template by the hour."""
     units: dict[str, str] = {}
     if problem.network.geographic or problem.clock_times:
-        units |= dict.fromkeys(SPANS if as_clock else SPANS + MOMENTS, "min")
+        units |= dict.fromkeys(SPANS if as_clock else (*SPANS, *MOMENTS, "closed"), "min")
         by_hour = for_wages_by_hour and not any(
             row.time_cost or row.overtime_cost for row in problem.vehicles
         )
@@ -106,6 +109,8 @@ def _field_cell(row: Mapping[str, Any], name: str, kind: str, *, as_clock: bool)
         return None
     if name in NAME_LISTS:
         return names_text(value)
+    if name == "closed":
+        return _spans_text(value, as_clock=as_clock)
     if name in ("demand_low", "demand_high") and kind in kinds_of(row.get("demand", 0.0)):
         # A blank would stand for the demand, where a kind that is left out is 0.
         return amount_of(value, kind)
@@ -114,11 +119,19 @@ def _field_cell(row: Mapping[str, Any], name: str, kind: str, *, as_clock: bool)
     return _cell(value, as_clock and name in MOMENTS)
 
 
+def _spans_text(spans: list[list[float]], *, as_clock: bool) -> str:
+    """Numbers have neither an exponent's minus nor a comma near them, which could be misread."""
+    if as_clock:
+        return ", ".join("-".join(map(clock_time, span)) for span in spans)
+    return "; ".join("-".join(np.format_float_positional(time, trim="-") for time in span) for span in spans)
+
+
 def _shows_clock_times(problem: Problem) -> bool:
     """A spreadsheet's time cell holds whole minutes exactly, but not any fraction."""
     moments = (getattr(row, name, 0.0) for row in (*problem.places, *problem.vehicles) for name in MOMENTS)
+    closed = (time for row in problem.customers for span in row.closed for time in span)
     return problem.clock_times and all(
-        each == math.inf or (each.is_integer() and each < 1e5) for each in moments
+        each == math.inf or (each.is_integer() and each < 1e5) for each in (*moments, *closed)
     )
 
 

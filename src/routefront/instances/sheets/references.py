@@ -7,7 +7,7 @@ from collections.abc import Iterable, Mapping
 from routefront.errors import quote
 from routefront.instances.sheets.cell_parsing import is_blank
 from routefront.instances.sheets.faults_and_remarks import Findings
-from routefront.instances.sheets.list_cells import EVERYTHING
+from routefront.instances.sheets.list_cells import EVERYTHING, says_nothing
 from routefront.instances.sheets.row_parsing import Entry
 
 # What stands in a cell in place of a blank.
@@ -21,11 +21,11 @@ class _Names:
         self._findings, self.spellings = findings, defaultdict[str, list[str]](list)
         self.exact = dict.fromkeys(names)
         for name in self.exact:
-            self.spellings[_loosely(name)].append(name)
+            self.spellings[loosely(name)].append(name)
 
     def meant_by(self, name: str, field: str) -> str:
         """The only one that differs from a name in just its case, its spaces or the form of its letters."""
-        alike = self.spellings.get(_loosely(name), [])
+        alike = self.spellings.get(loosely(name), [])
         if name in self.exact or len(alike) != 1:
             return name
         self._findings.remarks.append(f"In {field}, {quote(name)} is taken as {quote(alike[0])}.")
@@ -49,11 +49,20 @@ def settle_references(entries: Mapping[str, list[Entry]], findings: Findings) ->
     for entry in entries["customers"]:
         _settle_list(entry, "needs", skills)
         _settle_list(entry, "allowed_vehicles", vehicles)
+        _settle_loading(entry, customers, depots)
     for entry in entries["vehicles"]:
         _settle_list(entry, "first_stops", customers)
         end = entry.fields.pop("end_depot", None)
         if end in depots.exact or not is_blank(end):
             entry.fields["end_depot"] = depots.meant_by(end, "end_depot")
+
+
+def _settle_loading(entry: Entry, customers: _Names, depots: _Names) -> None:
+    """Goods that are loaded at the only depot are no shipment."""
+    place = entry.fields.pop("loaded_at", None)
+    is_none = says_nothing(place) or loosely(place) == "depot" or list(depots.spellings) == [loosely(place)]
+    if place in customers.exact or not is_none:
+        entry.fields["loaded_at"] = customers.meant_by(place, "loaded_at")
 
 
 def _settle_list(entry: Entry, field: str, known: _Names) -> None:
@@ -69,5 +78,5 @@ def _settle_list(entry: Entry, field: str, known: _Names) -> None:
         entry.fields[field] = [known.meant_by(name, field) for name in entry.fields[field]]
 
 
-def _loosely(name: str) -> str:
+def loosely(name: str) -> str:
     return " ".join(unicodedata.normalize("NFKC", name).casefold().split())

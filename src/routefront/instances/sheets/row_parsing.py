@@ -25,6 +25,8 @@ from routefront.instances.sheets.synonyms import (
     unit_implied,
     unit_in,
 )
+from routefront.instances.sheets.window_cells import read_closed_spans, read_whole_window, read_windows
+from routefront.instances.sheets.window_columns import SpareWindows
 
 MOMENTS = (
     "open",
@@ -35,8 +37,13 @@ MOMENTS = (
     "preferred_to",
     "shift_start",
     "shift_end",
+    "release",
+    "closed_from",
+    "closed_to",
+    "break_earliest",
+    "break_latest",
 )
-SPANS = ("service", "max_duration", "delay_margin", "overtime_after")
+SPANS = ("service", "max_duration", "delay_margin", "overtime_after", "reload_time", "break_duration")
 # Each is a price per unit of this measure.
 RATES = {
     "distance_cost": "length",
@@ -52,20 +59,31 @@ WINDOWS = {
     ("customers", "preferred"): ("preferred_from", "preferred_to"),
     ("depots", "window"): ("open", "close"),
     ("vehicles", "shift"): ("shift_start", "shift_end"),
+    ("customers", "closed"): ("closed_from", "closed_to"),
+    ("vehicles", "break_window"): ("break_earliest", "break_latest"),
 }
+# Where one of these does not apply, people write "no".
+OPTIONAL_FIGURES = ("pickup", "release", "reload_time", "break_duration", "break_window")
 
 
 @dataclasses.dataclass
 class Entry:
     """One row. `fields` has `Figure`s for numbers; `typed` has what stood in each cell, read or not.
 
-    Each kind of a load has its own key, such as "demand kg".
+    Each kind of a load has its own key, such as "demand kg". So has each end of a later window or closed
+    span: "earliest 2" from a second column, and "earliest #2" from a cell's second window.
     """
 
     where: str
     fields: dict[str, Any]
     typed: dict[str, Any]
     whole_loads: set[str] = dataclasses.field(default_factory=set)  # Those with all their kinds in one cell.
+    faulty: set[str] = dataclasses.field(default_factory=set)
+    ends: dict[str, "Entry"] = dataclasses.field(default_factory=dict)  # Of a shipment on one row.
+    # An end's place, by either of which a matrix may know it.
+    place_name: str | None = None
+    address: str | None = None
+    may_be_depot: bool = False
 
     @property
     def title(self) -> str:
@@ -74,6 +92,7 @@ class Entry:
     def fault(self, field: str, cause: object) -> str:
         """The message for a cell, which is then taken as blank so that the rest is still checked."""
         self.fields.pop(field, None)
+        self.faulty.add(field)
         if isinstance(self.typed[field], Unreadable):
             return f"{self.title}: {field} is {cause}"
         return f"{self.title}: {field} is {quote(str(self.typed[field]))}: {cause}"
@@ -81,16 +100,23 @@ class Entry:
 
 def read_entries(name: str, table: Table, marks: Marks, findings: Findings) -> list[Entry]:
     # The id goes first, so that each message can name it.
-    ordered = sorted(table.columns.values(), key=lambda column: column.field != "id")
+    ordered = sorted(table.columns.values(), key=lambda column: column.name != "id")
     columns = [_with_its_unit(column, table, findings) for column in ordered]
     readers = [
         (column, _reader(name, column, marks.of(table.sheet, [line.at(column.position) for line in figures])))
         for column in columns
         for figures in [() if column.field in (*TEXTS, *DEGREES) else table.lines]
     ]
-    telling = [column.position for column in columns if column.field != "details"]
+    telling = [column.position for column in columns if column.field != "details" or column.end]
     lines = [line for line in table.lines if any(line.at(position) is not None for position in telling)]
-    entries = [_entry(name, table.sheet, line, readers, findings) for line in lines]
+    spare = SpareWindows(columns)
+    entries = [
+        _entry(
+            name, table.sheet, line, [each for each in readers if each[0].position not in unused], findings
+        )
+        for line in lines
+        for unused in [spare.positions(line)]
+    ]
     if "id" not in table.columns:
         findings.remarks.append(f"{table.sheet.title} has no id column, so its rows are numbered from 1.")
         for number, entry in enumerate(entries, 1):
@@ -114,26 +140,16 @@ def _reader(table: str, column: Column, mark: str | None) -> Callable[[Any], Any
         return (
             (lambda cell: -abs(cell_parsing.read_degrees(cell))) if is_negative else cell_parsing.read_degrees
         )
-    if column.field == "window":
-        return partial(read_whole_window, mark=mark)
-    if column.field == "shift":
-        return partial(read_whole_window, mark=mark, ends="shift_start and shift_end")
-    if (table, column.field) in WINDOWS:
+    if table == "customers" and column.field in ("window", "closed"):
+        return partial(read_windows if column.field == "window" else read_closed_spans, mark=mark)
+    if column.field == "preferred":
         return partial(cell_parsing.read_window, mark=mark)
+    if (table, column.field) in WINDOWS:
+        ends = "earliest and latest" if table == "depots" else " and ".join(WINDOWS[table, column.field])
+        return partial(read_whole_window, mark=mark, ends=ends)
     return partial(
         cell_parsing.read_time if column.field in MOMENTS + SPANS else cell_parsing.read_number, mark=mark
     )
-
-
-def read_whole_window(
-    cell: Any, mark: str | None, ends: str = "earliest and latest"
-) -> tuple[Figure | None, Figure | None]:
-    first, last = cell_parsing.read_window(cell, mark)
-    if first == last and not re.search(
-        r"\d.*[-–—~,].*\d| to ", str(cell) if isinstance(cell, str | list | tuple) else ""
-    ):
-        raise ValueError(f"that is one end of a window; give both, or name two columns {ends}")
-    return first, last
 
 
 def _with_its_unit(column: Column, table: Table, findings: Findings) -> Column:
@@ -142,7 +158,7 @@ def _with_its_unit(column: Column, table: Table, findings: Findings) -> Column:
     if field in RATES or field == "max_distance":
         stated, measure = column.unit and column.unit.name, RATES.get(field, "length")
         return column._replace(unit=unit_implied(header, measure) or unit_in(stated, measure))
-    if field in (*MOMENTS, *SPANS, "window", "preferred", "shift"):
+    if field in (*MOMENTS, *SPANS, *(name for _, name in WINDOWS)):
         is_m = column.unit is not None and column.unit.name == "m"
         column = column._replace(
             unit=MINUTE if is_m else unit_in(" ".join(BRACKETED.findall(header)), "time") or column.unit
@@ -166,9 +182,12 @@ def _entry(
     readers: Sequence[tuple[Column, Callable[[Any], Any]]],
     findings: Findings,
 ) -> Entry:
-    entry = Entry(sheet.where(line), {}, {})
+    row = Entry(sheet.where(line), {}, {})
     for column, read in readers:
-        cell = line.at(column.position)
+        cell, entry = line.at(column.position), row
+        if column.end is not None:
+            entry = row.ends.setdefault(column.end, Entry(f"{row.where}, {column.end}", {}, {}))
+            cell = None if cell_parsing.is_blank(cell) else cell
         if column.field == "details":
             _add_details(entry, cell)
         elif column.field in LOADS and column.kind is None and (amounts := amounts_by_kind(cell)) is not None:
@@ -177,7 +196,7 @@ def _entry(
                 _add_cell(entry, table, column._replace(kind=kind, unit=None), amount, read, findings)
         else:
             _add_cell(entry, table, column, cell, read, findings)
-    return entry
+    return row
 
 
 def _add_details(entry: Entry, cell: Any) -> None:
@@ -188,7 +207,7 @@ def _add_details(entry: Entry, cell: Any) -> None:
 
 
 def _is_left_out(field: str, cell: Any) -> bool:
-    if field in ("needs", "skills") or (field == "pickup" and not cell_parsing.is_number(cell)):
+    if field in ("needs", "skills") or (field in OPTIONAL_FIGURES and not cell_parsing.is_number(cell)):
         return says_nothing(cell)
     return cell is None or (field not in IDS and cell_parsing.is_blank(cell))
 
@@ -198,18 +217,30 @@ def _add_cell(
 ) -> None:
     if _is_left_out(column.field, cell):
         return
-    names = DEGREES if column.field == "position" else WINDOWS.get((table, column.field), (column.name,))
+    own = column.own_name
+    pair = DEGREES if column.field == "position" else WINDOWS.get((table, column.field))
+    names = [name + own.removeprefix(column.field) for name in pair or [column.field]]
     if twice := [name for name in names if name in entry.typed]:
-        why = "" if column.field in LOADS else ", and two windows or places are not supported"
-        findings.faults.append(f"{entry.title}: {twice[0]} is given twice{why}; keep one")
-    entry.typed |= dict.fromkeys((column.name, *names), cell)
+        why = ", or number the columns of two windows" * (twice[0] in ("earliest", "latest"))
+        findings.faults.append(f"{entry.title}: {twice[0]} is given twice; keep one{why}")
+    entry.typed |= dict.fromkeys((own, *names), cell)
     try:
         value = read(cell)
     except ValueError as error:
-        findings.faults.append(entry.fault(column.name, error))
+        findings.faults.append(entry.fault(own, error))
         return
-    for name, each in zip(names, value if len(names) > 1 else [value], strict=True):
-        if each is not None:
-            entry.fields[name] = (
-                each._replace(unit=each.unit or column.unit) if isinstance(each, Figure) else each
-            )
+    if pair is None:
+        _set_field(entry, own, value, column)
+        return
+    for number, ends in enumerate(value if isinstance(value, list) else [value], 1):
+        for name, each in zip(names, ends, strict=True):
+            numbered = name if number == 1 else f"{name} #{number}"
+            entry.typed[numbered] = cell
+            _set_field(entry, numbered, each, column)
+
+
+def _set_field(entry: Entry, name: str, value: Any, column: Column) -> None:
+    if value is not None:
+        entry.fields[name] = (
+            value._replace(unit=value.unit or column.unit) if isinstance(value, Figure) else value
+        )

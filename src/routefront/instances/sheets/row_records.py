@@ -1,6 +1,7 @@
 """From entries whose units are settled to validated rows, with every fault named by its sheet and row."""
 
 import math
+import re
 from collections.abc import Mapping
 from itertools import combinations
 from typing import Any
@@ -9,26 +10,40 @@ from routefront.errors import InputError
 from routefront.instances.consistency_checks import cross_faults
 from routefront.instances.sheets.faults_and_remarks import Findings
 from routefront.instances.sheets.header_detection import field_of
+from routefront.instances.sheets.opening_hours import LATER_HOURS, join_hours
 from routefront.instances.sheets.row_parsing import Entry
 from routefront.instances.sheets.synonyms import IDS, NAME_LISTS
 from routefront.instances.tables import ROWS
 from routefront.instances.validated_record import Record
+from routefront.text import clock_time
 
 WINDOW_ORDER = ("earliest", "preferred_from", "preferred_to", "latest")
-ORDERED_TIMES = (("open", "close"), ("shift_start", "shift_end"), *combinations(WINDOW_ORDER, 2))
+ORDERED_TIMES = (
+    ("open", "close"),
+    ("shift_start", "shift_end"),
+    ("break_earliest", "break_latest"),
+    *combinations(WINDOW_ORDER, 2),
+)
 # These are unlimited by being left out, and take no infinity.
 WITHOUT_INFINITY = ("count", "max_stops", "skip_cost")
 NO_DEPOT = "(not given)"
+# How a row's own messages give a span of time.
+WORDED_SPAN = re.compile(r"\bfrom (\d[\d.]*) to (\d+(?:\.\d+)?|inf)\b")
 
 
 def records_of(
-    entries: Mapping[str, list[Entry]], findings: Findings, **matrices: bool
+    entries: Mapping[str, list[Entry]], findings: Findings, *, has_clock: bool, **matrices: bool
 ) -> dict[str, list[Any]]:
     """The validated rows, with stand-ins for faulty ones so that the tables are still checked together."""
     geographic = any("lat" in entry.typed for rows in entries.values() for entry in rows)
+    for entry in entries["customers"]:
+        join_hours(entry, findings, has_clock=has_clock)
+    for entry in entries["vehicles"]:
+        _settle_trips(entry, len(entries["customers"]), findings)
     rows = {
         table: [
-            _record(kind, entry, findings) or _stand_in(kind, entry, geographic) for entry in entries[table]
+            _record(kind, entry, findings, has_clock) or _stand_in(kind, entry, geographic)
+            for entry in entries[table]
         ]
         for table, kind in ROWS.items()
     }
@@ -37,17 +52,35 @@ def records_of(
     return rows
 
 
-def _record(kind: type[Record], entry: Entry, findings: Findings) -> Record | None:
+def _settle_trips(entry: Entry, customers: int, findings: Findings) -> None:
+    """No route can have more trips than there are customers, so that number stands for no limit."""
+    if "max_reloads" in entry.fields:
+        trips = entry.fields.pop("max_reloads") + 1
+        if entry.fields.setdefault("max_trips", trips) != trips:
+            findings.faults.append(
+                entry.fault("max_reloads", "it should be one less than max_trips; keep one")
+            )
+    if entry.fields.get("max_trips") == math.inf:
+        entry.fields["max_trips"] = max(1, customers)
+
+
+def _as_clock_span(match: re.Match[str]) -> str:
+    start, end = map(float, match.groups())
+    return f"from {clock_time(start)} " + ("on" if end == math.inf else f"to {clock_time(end)}")
+
+
+def _record(kind: type[Record], entry: Entry, findings: Findings, has_clock: bool) -> Record | None:
     _check_times(entry, findings)
     _check_demands(entry, findings)
     unread = set(map(field_of, entry.typed.keys() - entry.fields.keys()))
     fields = _with_whole_loads(entry, findings)
     try:
-        if not unread & {"id", "x", "y", "lat", "lon", "speed", "demand"}:
+        if not unread & {"id", "x", "y", "lat", "lon", "speed", "demand", "break_duration"}:
             unlimited = [name for name in WITHOUT_INFINITY if fields.get(name) == math.inf]
             return kind(**{name: value for name, value in fields.items() if name not in unlimited})
     except InputError as error:
-        findings.faults.append(f"{entry.title}: {error}")
+        cause = WORDED_SPAN.sub(_as_clock_span, str(error)) if has_clock else error
+        findings.faults.append(f"{entry.title}: {cause}")
     return None
 
 
@@ -56,10 +89,10 @@ def _check_times(entry: Entry, findings: Findings) -> None:
         if entry.fields.get(last, 0.0) < 0:
             findings.faults.append(entry.fault(last, "give 0 or more, or leave it blank for no limit"))
         elif entry.fields.get(last, math.inf) < entry.fields.get(first, 0.0):
-            is_overnight = last in ("latest", "close", "shift_end") and ":" in str(entry.typed[last])
-            cure = (
-                "correct one of them" + ". After noon it is 13:00, and on the next day 25:00" * is_overnight
+            is_overnight = last in ("latest", "close", "shift_end", "break_latest") and ":" in str(
+                entry.typed[last]
             )
+            cure = "correct one of them" + LATER_HOURS * is_overnight
             findings.faults.append(
                 entry.fault(
                     last,

@@ -10,9 +10,10 @@ from routefront.instances.input_limits import GRID_LIMITS, LEG_LIMITS, TABLE_LIM
 from routefront.instances.sheets.csv_reader import CsvText
 from routefront.instances.sheets.data_frames import matrix_source, table_source
 from routefront.instances.sheets.faults_and_remarks import Findings, Hints
-from routefront.instances.sheets.header_detection import Recogniser, header_of
+from routefront.instances.sheets.header_detection import Recogniser, header_of, heading_of
 from routefront.instances.sheets.problem_assembly import assemble
 from routefront.instances.sheets.raw_grid import Sheet, Source
+from routefront.instances.sheets.shipment_columns import settle_ends
 from routefront.instances.sheets.size_limits import past_limit
 from routefront.instances.sheets.synonyms import SHEETS, table_named
 from routefront.instances.sheets.xlsx_workbook import workbook_sources
@@ -110,6 +111,13 @@ def _has_stops(top: Sheet, hints: Hints) -> bool:
     return len(_header_fields(top, "customers", hints)) > 1
 
 
+def _has_ends(top: Sheet, hints: Hints) -> bool:
+    """A sheet that is called Shipments may hold plain stops, or be a log."""
+    recogniser = Recogniser("customers", hints.columns or {})
+    heading = heading_of(top, recogniser, Findings())
+    return heading is not None and settle_ends(heading, recogniser, ())
+
+
 def _header_fields(top: Sheet, table: str, hints: Hints) -> list[str]:
     recogniser = Recogniser(table, hints.columns or {})
     header = header_of(top, recogniser)
@@ -124,17 +132,26 @@ def _parts(
     unnamed = []
     for source, top in tops.items():
         table = table_named(source.name)
-        if table is None:
+        if table is None or (table == "shipments" and not _has_ends(top, hints)):
             unnamed.append(source)
         elif by_table.setdefault(table, source) is not source:
             raise InputError(
                 f"both {tops[by_table[table]].title} and {top.title} could be the {table}; rename one"
             )
-    stops = [source for source in unnamed if len(unnamed) == 1 or _has_stops(tops[source], hints)]
+    is_only = len(unnamed) == 1 and "shipments" not in by_table
+    stops = [source for source in unnamed if is_only or _has_stops(tops[source], hints)]
     if "customers" not in by_table and len(stops) == 1:
         by_table["customers"] = stops[0]
         unnamed.remove(stops[0])
+    for source in [source for source in unnamed if table_named(source.name) == "shipments"]:
+        unnamed.remove(source)
+        findings.remarks.append(
+            f"{tops[source].title} is ignored, since its rows do not have two ends. For shipments, name its "
+            "columns pickup x, pickup y, delivery x and delivery y, or from and to."
+        )
     ignored = listing([quote(each) for each in (*others, *(source.name for source in unnamed))])
+    if "customers" not in by_table and "shipments" in by_table:
+        by_table["customers"] = by_table.pop("shipments")
     if "customers" not in by_table:
         raise InputError(
             f"there is no table of customers{f' among {ignored}' * bool(ignored)}; "

@@ -6,13 +6,14 @@ from typing import NamedTuple
 
 from routefront.instances.tables import ROWS
 
-IDS = ("id", "depot", "hub", "end_depot")
+IDS = ("id", "depot", "hub", "end_depot", "loaded_at")
 NAME_LISTS = ("needs", "allowed_vehicles", "skills", "first_stops")
 TEXTS = (*IDS, *NAME_LISTS, "details")
 LOADS = ("demand", "demand_low", "demand_high", "pickup", "capacity")
 DEGREES = ("lat", "lon")
 SHEETS = {
     "customers": "customer clients orders deliveries stops locations nodes jobs",
+    "shipments": "shipment pickup_and_delivery pickups_and_deliveries requests parcels transfers",
     "depots": "depot warehouses",
     "vehicles": "vehicle fleet vehicle_types trucks vans",
     "hubs": "hub",
@@ -37,6 +38,8 @@ _ENDS = """due_date due due_time tw_end tw_late tw_close tw_to window_end window
     closing_time time_window_to delivery_window_end delivery_window_to | end to until"""
 _WINDOW = "time_window time_windows windows tw delivery_window opening_hours time_slot | hours slot"
 _SERVICE = "service_time service_duration stop_time unloading_time loading_time handling_time | duration"
+# A length or a window, as their cells show.
+_BARE_BREAKS = "break breaks break_time lunch lunch_time lunch_break driver_break meal_break rest_break"
 
 
 def _ids(nouns: str, last_resorts: str = "no nr number code index label") -> str:
@@ -45,6 +48,11 @@ def _ids(nouns: str, last_resorts: str = "no nr number code index label") -> str
     )
     named = (f"{noun}_name" for noun in nouns.split())
     return f"{' '.join(numbered)} | {nouns.replace(' ', ' | ')} | name | {' '.join(named)} | {last_resorts}"
+
+
+def _breaks(endings: str) -> str:
+    nouns = ("break", "lunch", "lunch_break", "driver_break", "rest")
+    return " ".join(f"{noun}_{ending}" for noun in nouns for ending in endings.split())
 
 
 COLUMNS = {
@@ -75,6 +83,15 @@ COLUMNS = {
             permitted_vehicles compatible_vehicles eligible_vehicles""",
         "details": """address street_address delivery_address customer_address note notes driver_note
             driver_notes delivery_notes comment comments remarks instructions delivery_instructions""",
+        "loaded_at": """loaded_from load_at picked_up_at picked_up_from pickup_at pickup_from pickup_id
+            pickup_stop pickup_node pickup_customer pickup_location collect_from collected_from""",
+        "release": """release_time release_date released released_at goods_ready goods_ready_at
+            goods_ready_time goods_available ready_at_depot""",
+        "closed": """closed_hours closed_times closed_between closed_spans closed_period closing_hours
+            closed_for_lunch lunch_closure | lunch lunch_break lunch_time break breaks break_time""",
+        "closed_from": "closed_start closure_start | lunch_from lunch_start break_from break_start",
+        "closed_to": """closed_until closed_till closed_end closure_end reopens
+            | lunch_to lunch_until lunch_end break_to break_until break_end""",
     },
     "depots": {
         "id": _ids("depot warehouse node location site"),
@@ -119,6 +136,16 @@ COLUMNS = {
         "overtime_cost": """overtime_premium overtime_surcharge overtime_cost_per_hour overtime_per_hour
             overtime_cost_per_minute unit_overtime_cost""",
         "first_stops": "first_stop first_customers first_customer first_visits",
+        "max_trips": """maximum_trips trip_limit max_trips_per_day trips_per_day trips_per_vehicle
+            number_of_trips max_number_of_trips num_trips trips_allowed max_tours max_rounds | trips""",
+        "max_reloads": "maximum_reloads reload_limit | reloads",
+        "reload_time": "reloading_time reload_duration turnaround_time | reload reloading turnaround",
+        "break_duration": f"{_breaks('duration length')} | {_BARE_BREAKS}",
+        "break_earliest": _breaks("earliest earliest_start from after window_start window_from start")
+        + " earliest_break earliest_break_start",
+        "break_latest": _breaks("latest latest_start to until by before window_end window_to end")
+        + " latest_break latest_break_start",
+        "break_window": _breaks("window time_window between"),
     },
     "legs": {
         "from": "origin source from_id origin_id start i",
@@ -128,7 +155,7 @@ COLUMNS = {
         "value": "",
     },
 }
-UNSUPPORTED = {"breaks": "break breaks break_time break_duration"}
+BREAK_NAMES = ("break", "breaks", "breaktime", "breakduration")
 
 
 class Unit(NamedTuple):

@@ -25,12 +25,17 @@ class Units:
 
     def __init__(self, entries: Sequence[Entry], findings: Findings, *, has_clock: bool) -> None:
         self._entries, self._findings = entries, findings
+        names = dict.fromkeys(name for entry in entries for name in entry.fields)
+        # With the ends of later windows, such as "earliest 2".
+        self._moments = tuple(
+            dict.fromkeys((*MOMENTS, *(name for name in names if field_of(name) in MOMENTS)))
+        )
         self.geographic = any("lat" in entry.fields for entry in entries)
-        self.has_clock = has_clock or any(figure.is_clock for _, _, figure in self._figures(MOMENTS))
+        self.has_clock = has_clock or any(figure.is_clock for _, _, figure in self._figures(self._moments))
         in_minutes = (
             self.geographic or self.has_clock or any(each.is_clock for _, _, each in self._figures(SPANS))
         )
-        self.time = MINUTE if in_minutes else self._first_unit(MOMENTS + SPANS, "time")
+        self.time = MINUTE if in_minutes else self._first_unit(self._moments + SPANS, "time")
         self.length = KILOMETRE if self.geographic else self._first_unit(("x", "y"), "length")
         loads = (name for _, name, _ in self._figures() if field_of(name) in LOADS)
         self._stated_loads = {
@@ -49,7 +54,7 @@ class Units:
         self._remark_on_wages()
         days, zone = (
             self._days(),
-            next((each.zone for _, _, each in self._figures(MOMENTS) if each.zone is not None), 0.0),
+            next((each.zone for _, _, each in self._figures(self._moments) if each.zone is not None), 0.0),
         )
         for entry, field, figure in list(self._figures()):
             try:
@@ -60,7 +65,7 @@ class Units:
             shift = MINUTES_PER_DAY * days.get(figure.day, 0) + (
                 0.0 if figure.zone is None else zone - figure.zone
             )
-            entry.fields[field] = value + shift if field in MOMENTS else value
+            entry.fields[field] = value + shift if field in self._moments else value
         if self._conversions:
             self._findings.remarks.append(f"Converted {'; '.join(self._conversions)}.")
         if self.has_clock and speed_matters and not self.geographic:
@@ -91,7 +96,7 @@ class Units:
         if field in RATES:
             per = self.time if RATES[field] == "time" else self.length
             return figure.number / self.factor(f"the unit in {field}", figure.unit, per)
-        own = self.time if field in MOMENTS + SPANS else None
+        own = self.time if field in self._moments + SPANS else None
         if field_of(field) in LOADS:
             own = self._load_unit(_kind_of(field))
         elif field in ("x", "y", "max_distance"):
@@ -129,7 +134,7 @@ class Units:
         loads = [
             (_load_names(kind), self._load_unit(kind)) for kind, unit in self._stated_loads.items() if unit
         ]
-        for fields, own in ((MOMENTS + SPANS, self.time), *loads):
+        for fields, own in ((self._moments + SPANS, self.time), *loads):
             bare = {
                 field: None
                 for _, field, each in self._figures(fields)
@@ -150,7 +155,9 @@ class Units:
 
     def _days(self) -> dict[dt.date | str | None, int]:
         """How many days each date is after the first."""
-        stated = {figure.day: (entry, field) for entry, field, figure in self._figures(MOMENTS) if figure.day}
+        stated = {
+            figure.day: (entry, field) for entry, field, figure in self._figures(self._moments) if figure.day
+        }
         if len(stated) < 2:
             return {}
         ways = [dates for day_first in (True, False) if (dates := _dates(list(stated), day_first))]
