@@ -18,6 +18,7 @@ from routefront.instances.vehicle_rules import (
     end_depot_of,
     forbidden_legs,
     latest_end,
+    origin_of,
     servable_customers,
 )
 from routefront.models.further_loads import further_loads, tightest_kind
@@ -54,12 +55,8 @@ class Reachability:
         self._needs = needs
         self.opening = earliest_departure(problem, vehicle)
         self.time, self.loaded_distance, self.empty_distance = legs_of(problem, vehicle)
-        fixed_departure = problem.settings.departure == "opening" or not needs.opens.any()
-        self.end = TOLERANCE + min(
-            latest_end(problem, vehicle),
-            self.opening + vehicle.max_duration if fixed_departure else math.inf,
-        )
-        possible = self._arcs_within_loads(problem, vehicle) & self._permitted_arcs(problem, vehicle)
+        self.end = TOLERANCE + self._latest_end(problem, vehicle)
+        possible = self._possible_arcs(problem, vehicle)
         hops = np.where(possible[:-1, :-1], self.time[:-1, :-1], math.inf)
         direct = np.where(possible[DEPOT_NODE, :-1], self.opening + self.time[DEPOT_NODE, :-1], math.inf)
 
@@ -76,13 +73,24 @@ class Reachability:
         self.allowed[:-1, DEPOT_NODE] = self.usable & (self.free + self.time[:-1, DEPOT_NODE] <= self.end)
         self.allowed &= possible
 
+    def _latest_end(self, problem: Problem, vehicle: VehicleType) -> float:
+        is_fixed = problem.settings.departure == "opening" or not self._needs.opens.any()
+        return min(
+            latest_end(problem, vehicle), self.opening + vehicle.max_duration if is_fixed else math.inf
+        )
+
+    def _possible_arcs(self, problem: Problem, vehicle: VehicleType) -> NDArray[np.bool_]:
+        return self._arcs_within_loads(problem, vehicle) & self._permitted_arcs(problem, vehicle)
+
     def _arcs_within_loads(self, problem: Problem, vehicle: VehicleType) -> NDArray[np.bool_]:
         """Those whose ends fit the vehicle together. It also finds `most_stops`."""
         needs, kind = self._needs, problem.vehicles.index(vehicle)
         further, capacity = needs.further_loads, problem.loads.capacities[kind, tightest_kind(problem)]
         limits = zip(further.deliveries.T, further.pickups.T, further.capacities[kind], strict=True)
         fits, stops = ~np.eye(len(self.time), dtype=bool), []
-        for deliveries, pickups, room in [(needs.load, 0 * needs.load, capacity), *limits]:
+        for demands, pickups, room in [(needs.load, 0 * needs.load, capacity), *limits]:
+            # Shipments need not be aboard with the other loads.
+            deliveries = demands * (problem.loads.loaded_at < 0)
             stops.append(int((np.cumsum(np.sort(deliveries)) <= room + TOLERANCE).sum()))
             given, taken = np.append(deliveries, 0.0), np.append(pickups, 0.0)
             for first, second in [(given, given), (taken, given), (taken, taken)][: 3 if taken.any() else 1]:
@@ -130,8 +138,7 @@ class Reachability:
 def _ends_of_legs(problem: Problem, vehicle: VehicleType) -> tuple[Ints, Ints]:
     """The places that a type's legs leave, as a column, and those that they enter, as a row."""
     network = problem.network
-    origin = network.depot_index[vehicle.depot] if vehicle.hub is None else network.hub_index[vehicle.hub]
-    home = network.depot_index[end_depot_of(problem, vehicle).id]
+    origin, home = origin_of(problem, vehicle), network.depot_index[end_depot_of(problem, vehicle).id]
     customers = np.arange(network.first_customer, network.size)
     return np.append(customers, origin)[:, None], np.append(customers, home)[None, :]
 

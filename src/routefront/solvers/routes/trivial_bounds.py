@@ -48,7 +48,7 @@ def _lower_bound_of_sum(data: ProblemArrays, graphs: Sequence[PricingGraph], wei
     """Each customer is entered or skipped, and enough vehicles for the load set out."""
     entering, per_route = skip_prices(data, weights), math.inf
     for graph in graphs:
-        prices = np.where(graph.reach.allowed, graph.driving_prices(data, weights), math.inf)
+        prices = graph.prices_of_ways(data, weights).min(axis=0)
         fixed = weights[COST] * data.kinds[graph.kind].fixed_cost + weights[VEHICLES]
         prices[-1] -= fixed
         entering = np.minimum(entering, prices[:, :-1].min(axis=0))
@@ -64,7 +64,8 @@ def _lower_bound_of_sum(data: ProblemArrays, graphs: Sequence[PricingGraph], wei
 def _upper_bound_of_sum(data: ProblemArrays, graphs: Sequence[PricingGraph], weights: Floats) -> float:
     sites, rates, skips = data.sites, vehicle_cost_rates(data, weights), skip_prices(data, weights)
     prices = visit_cost_rates(data, weights, float(rates.time.max()))
-    arc = max(float(graph.driving_prices(data, weights).max()) for graph in graphs)
+    arcs = [each(data, weights) for graph in graphs for each in (graph.driving_prices, graph.reload_prices)]
+    arc = float(np.max(arcs))
     horizon = max(float(sites.earliest.max()), *(float(graph.closes.max()) for graph in graphs))
     per_time = prices.waiting + rates.overtime.max() + prices.lateness + prices.priority_gap * sites.priority
     per_time = per_time + prices.cost * (sites.early_cost + sites.late_cost)
@@ -82,7 +83,7 @@ def granularity(data: ProblemArrays, graphs: Sequence[PricingGraph], scalarisati
     prices = visit_cost_rates(data, weights, float(rates.time.max()))
     if scalarisation.terms or rates.overtime.any() or prices.waiting or prices_more_than_waiting(prices):
         return 0.0
-    arcs = [graph.driving_prices(data, weights)[graph.reach.allowed] for graph in graphs]
+    arcs = [graph.prices_of_ways(data, weights).ravel() for graph in graphs]
     parts = np.concatenate([*arcs, skip_prices(data, weights)])
     positive = parts[(parts > 0) & (parts < math.inf)]
     if not len(positive):

@@ -7,6 +7,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from routefront.instances.features import has_itineraries
 from routefront.instances.input_limits import TOLERANCE
 from routefront.instances.network import Floats
 from routefront.instances.problem import Problem
@@ -19,6 +20,7 @@ from routefront.kernels.cost_rates import (
 )
 from routefront.kernels.problem_arrays import TIME_SLACK, ProblemArrays
 from routefront.kernels.route_evaluation import COST, DURATION
+from routefront.models.itinerary_reachability import ItineraryReachability
 from routefront.models.reachability import DEPOT_NODE, CustomerColumns, Reachability
 from routefront.solvers.routes.duals import Duals
 from routefront.solvers.routes.pricing.labels import BY_LOAD, BY_STOPS, BY_TIME
@@ -33,8 +35,9 @@ class TimeDependence:
     """How the objectives in use depend on time.
 
     With `prices_visits`, a visit's cost depends on its time, so only forward labels know their cost and
-    backward ones give a lower bound. With `departure_matters`, a flexible departure affects the cost or the
-    duration limit. With `departure_affects_visits`, it affects more of the cost than the total waiting.
+    backward ones give a lower bound. With `departure_matters`, a flexible departure affects the cost, the
+    duration limit or the break. With `departure_affects_visits`, it affects more of the cost than the total
+    waiting.
     """
 
     def __init__(self, data: ProblemArrays, objectives: Sequence[str]) -> None:
@@ -46,9 +49,8 @@ class TimeDependence:
         moved = early_costs or prices.priority_gap or prices.dissatisfaction or prices.early_delay
         self.departure_affects_visits = bool(rules.flexible and moved)
         self.departure_affects_cost = bool(rules.flexible and (moved or prices.waiting))
-        self.departure_matters = bool(
-            self.departure_affects_cost or (rules.flexible and data.kinds.max_duration.min() < math.inf)
-        )
+        has_limits = data.kinds.max_duration.min() < math.inf or data.kinds.break_duration.any()
+        self.departure_matters = bool(self.departure_affects_cost or (rules.flexible and has_limits))
         self.soft_windows_with_departure = bool(self.departure_matters and rules.allow_late)
         self.prices_visits = bool(prices_more_than_waiting(prices) or self.soft_windows_with_departure)
         self.prices_waiting = bool(prices.waiting and not self.prices_visits)
@@ -67,13 +69,22 @@ class TypePrices(NamedTuple):
     overtime: float
 
 
+class ReloadArcs(NamedTuple):
+    """Each arc as it is driven by way of a reload."""
+
+    busy_times: Floats
+    loaded_distance: Floats
+    empty_distance: Floats
+
+
 @dataclass
 class PricingGraph:
     """One vehicle type's graph, with the depot as its last node.
 
     `key` names the critical resource, and `halfway` is the value of it at which the two directions meet.
     `busy_times` run from the start of one service to the next arrival. So does `step`, or it is 0 if time
-    does not matter. `overtime_after` is infinite where overtime does not.
+    does not matter. `overtime_after` is infinite where overtime does not. If the type has `reloads`, the
+    `step` is that of the quicker way.
     """
 
     kind: int
@@ -91,6 +102,12 @@ class PricingGraph:
     key: int
     key_range: tuple[float, float]
     halfway: float
+    reloads: ReloadArcs | None
+
+    @property
+    def itinerary(self) -> ItineraryReachability:
+        assert isinstance(self.reach, ItineraryReachability)
+        return self.reach
 
     def driving_prices(self, data: ProblemArrays, weights: Floats) -> Floats:
         """Each arc's share of the weighted objectives, but for overtime and for when visits are made."""
@@ -101,6 +118,20 @@ class PricingGraph:
         prices = rates.loaded * self.reach.loaded_distance + rates.empty * self.reach.empty_distance
         prices[DEPOT_NODE] += rates.fixed - rates.empty * lead_distance
         return prices + rates.time * self.busy_times if rates.time else prices
+
+    def reload_prices(self, data: ProblemArrays, weights: Floats) -> Floats:
+        """The same by way of a reload, or 0 if the type has none."""
+        if self.reloads is None:
+            return np.zeros_like(self.step)
+        rates, (busy_times, loaded, empty) = vehicle_cost_rates(data, weights)[self.kind], self.reloads
+        return rates.loaded * loaded + rates.empty * empty + rates.time * busy_times
+
+    def prices_of_ways(self, data: ProblemArrays, weights: Floats) -> Floats:
+        """The `driving_prices`, and any `reload_prices` behind them. Infinite where a way is not allowed."""
+        if self.reloads is None:
+            return np.where(self.reach.allowed, self.driving_prices(data, weights), math.inf)[None]
+        prices = self.driving_prices(data, weights), self.reload_prices(data, weights)
+        return np.where((self.itinerary.direct, self.itinerary.via_reload), prices, math.inf)
 
     def visit_rates(self, data: ProblemArrays, weights: Floats) -> VisitCostRates:
         return visit_cost_rates(data, weights, vehicle_cost_rates(data, weights)[self.kind].time)
@@ -135,9 +166,10 @@ def build_graphs(
 ) -> list[PricingGraph]:
     """A graph for each vehicle type that can serve a customer."""
     needs, graphs = CustomerColumns(problem), []
+    reachability = ItineraryReachability if has_itineraries(problem) else Reachability
     for kind, vehicle in enumerate(problem.vehicles):
         checkpoint()
-        if vehicle.count != 0 and (reach := Reachability(problem, needs, vehicle)).usable.any():
+        if vehicle.count != 0 and (reach := reachability(problem, needs, vehicle)).usable.any():
             graphs.append(_graph(data, time_dependence, needs, kind, reach))
     return graphs
 
@@ -150,12 +182,23 @@ def _graph(
     reach: Reachability,
 ) -> PricingGraph:
     vehicle, size = data.kinds[kind], len(needs.load)
-    busy_times = np.append(needs.service, 0.0)[:, None] + reach.time
+    service, reloads = np.append(needs.service, 0.0)[:, None], None
+    busy_times = service + reach.time
     step = busy_times if time_dependence.timed else np.zeros_like(busy_times)
+    if isinstance(reach, ItineraryReachability):
+        busy_times = service + reach.direct_time
+        if vehicle.max_trips > 1:
+            lengths = np.broadcast_arrays(reach.reloads.distance_out, reach.reloads.distance_in[:, None])
+            reloads = ReloadArcs(service + reach.reload_time, *lengths)
     limits = ResourceLimits(data, kind, reach) if has_resource_limits(data) else None
     prices_overtime = time_dependence.prices_overtime and vehicle.overtime_cost
     latest = np.where(reach.usable, reach.latest, reach.opening)
-    end = min(reach.end, float((latest + step[:-1, DEPOT_NODE]).max()) + TOLERANCE)
+    done = (
+        np.maximum(latest, vehicle.break_earliest) + vehicle.break_duration
+        if vehicle.break_duration
+        else latest
+    )
+    end = min(reach.end, float((done + step[:-1, DEPOT_NODE]).max()) + TOLERANCE)
     opens, closes = np.append(needs.opens * time_dependence.timed, reach.opening), np.append(latest, end)
     has_windows = np.isfinite(needs.closes).mean() > 0.2
     if time_dependence.timed and (
@@ -182,4 +225,5 @@ def _graph(
         key=key,
         key_range=key_range,
         halfway=sum(key_range) / 2,
+        reloads=reloads,
     )
