@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 
 from routefront.instances.input_limits import TOLERANCE
 from routefront.instances.network import Floats, Ints
-from routefront.kernels.compilation.decorators import entry
+from routefront.kernels.compilation.decorators import entry, inlined
 from routefront.kernels.itinerary_evaluation import evaluator_for
 from routefront.kernels.problem_arrays import TIME_SLACK, ProblemArrays
 from routefront.kernels.route_evaluation import (
@@ -23,7 +23,7 @@ from routefront.kernels.route_evaluation import (
     TOTALS,
 )
 from routefront.kernels.tours import Tour, skip_tours
-from routefront.kernels.visit_codes import CUSTOMER, PAUSE_SHIFT
+from routefront.kernels.visit_codes import CUSTOMER, PAUSE_SHIFT, RELOAD
 
 # After a route's sums come the overtime that its cost pays for, and flags of the rules that it breaks.
 # Pricing may relax the first two flags. A route is overloaded by any of its restrictions too.
@@ -118,6 +118,20 @@ class Columns:
             np.insert(self.visits, self.starts[1:], depot_node),
         )
 
+    def reloads(self) -> tuple[Ints, Ints, Ints]:
+        """The same for the legs that are driven by way of a reload."""
+        at = np.flatnonzero(self.pauses & RELOAD >> PAUSE_SHIFT)
+        return np.searchsorted(self.starts, at, "right") - 1, self.visits[at], self.visits[at + 1]
+
+    def trips(self) -> tuple[Columns, Ints]:
+        """Each trip as a route with no pauses and no figures, and the route that it is of."""
+        if not self.pauses.any():
+            return self, np.arange(len(self))
+        starts = np.union1d(self.starts, np.flatnonzero(self.pauses & RELOAD >> PAUSE_SHIFT) + 1)
+        routes = np.searchsorted(self.starts, starts[:-1], "right") - 1
+        figures = np.zeros((len(routes), FIGURES))
+        return Columns(self.kinds[routes], starts, self.visits, figures, 0 * self.pauses), routes
+
     def values(self, weights: Floats) -> Floats:
         # Unlike a matrix product, einsum wakes no BLAS threads, which would go on spinning.
         values: Floats = np.einsum("ro,o", self.figures[:, :LOAD_LOSS], weights[:LOAD_LOSS])
@@ -126,6 +140,12 @@ class Columns:
 
 def _starts(sizes: Any) -> Ints:
     return np.concatenate([[0], np.cumsum(sizes)]).astype(np.int64)
+
+
+@inlined
+def is_overdue(totals: Floats, size: int) -> bool:
+    """Time warp adds up over the stops, each of which has its own tolerance."""
+    return bool(totals[TIME_WARP] > (size + 2) * 1.1 * (TOLERANCE - TIME_SLACK))
 
 
 @entry
@@ -139,8 +159,7 @@ def _measure(
             figures[route, objective] = totals[objective]
         figures[route, OVERTIME] = max(0.0, totals[DURATION] - data.kinds[kinds[route]].overtime_after)
         figures[route, OVERLOADED] = totals[OVERLOAD] > LOOSE_SLACK
-        # Time warp adds up over the stops, each of which has its own tolerance.
-        figures[route, OVERDUE] = totals[TIME_WARP] > (len(path) + 2) * 1.1 * (TOLERANCE - TIME_SLACK)
+        figures[route, OVERDUE] = is_overdue(totals, len(path))
         for visit in path:
             figures[route, REPEATS] += seen[visit & CUSTOMER] == route
             seen[visit & CUSTOMER] = route

@@ -1,4 +1,4 @@
-"""Strong branching on the number of vehicles, on whether and by whom a customer is served, or on an edge.
+"""Strong branching on the number of vehicles or trips, on who serves a customer if any, or on an edge.
 
 The candidates follow Sadykov, Uchoa and Pessoa (2021, section 5). Each is scored on the restricted master
 alone, without pricing.
@@ -12,7 +12,7 @@ import numpy as np
 from routefront.instances.network import Floats
 from routefront.runtime.clock import Clock
 from routefront.solvers.routes.master_problem import RestrictedMaster
-from routefront.solvers.routes.master_rows import ArcRow, FleetRow, VehicleTypeRow, arc_flows
+from routefront.solvers.routes.master_rows import ArcRow, FleetRow, VehicleTypeRow, arc_flows, coefficients
 
 Branch = ArcRow | VehicleTypeRow
 Candidate = tuple[Branch, float]
@@ -67,12 +67,18 @@ def _candidates(master: RestrictedMaster, kinds: int) -> list[Candidate]:
     assignments = _most_fractional(entries[:real, :size], ASSIGNMENTS_TRIED) if real > 1 else []
     assignments += [[real, at[1]] for at in _most_fractional(entries[real:, :size], SKIPS_TRIED)]
     found += [(VehicleTypeRow(kind, customer), entries[kind, customer]) for kind, customer in assignments]
+    if master.data.fleet.max_trips.max() > 1:
+        row = ArcRow(size * nodes + np.arange(size), factors=1.0 - master.data.kinds.skips, by_trips=True)
+        trips = coefficients([row], columns, nodes) @ shares
+        found += [(row, trips[0]) for _ in _most_fractional(trips, 1)]
     edges = np.triu(flows + flows.T)
     for one, other in _most_fractional(edges, EDGES_TRIED):
-        found.append((ArcRow(np.array([one * nodes + other, other * nodes + one])), edges[one, other]))
+        found.append(
+            (ArcRow(np.array([one * nodes + other, other * nodes + one]), by_trips=True), edges[one, other])
+        )
     # An edge with an integral flow can still be driven half in each direction.
     return found or [
-        (ArcRow(np.array([origin * nodes + target])), flows[origin, target])
+        (ArcRow(np.array([origin * nodes + target]), by_trips=True), flows[origin, target])
         for origin, target in _most_fractional(flows, EDGES_TRIED)
     ]
 

@@ -11,13 +11,13 @@ from routefront.instances.network import Floats, Ints
 from routefront.kernels.columns import Columns
 from routefront.runtime.clock import Clock
 from routefront.solvers.routes.duals import Duals
-from routefront.solvers.routes.master_rows import ArcRow, Row
+from routefront.solvers.routes.master_rows import ArcRow, FleetRow, Row
 from routefront.solvers.routes.pricing.graphs import PricingGraph
 from routefront.solvers.routes.pricing.label_storage import EXACT, PricingEffort
 from routefront.solvers.routes.pricing.pricer import Pricer
 
 ROUTES_PER_ROUND, SHORTLIST = 200, 10_000
-MOST_BRANCHES_MARKED = 31
+MARK_BITS = 62
 LEVELS = (
     PricingEffort(relaxed_dominance=True, beam=3, arcs=10),
     PricingEffort(beam=3, arcs=15),
@@ -121,7 +121,7 @@ class PricedArcs:
         """Fix arcs by reduced cost, and enumerate the routes below the gap if they are few enough."""
         graphs, allowed, parts = [], [], [Columns.of_skips(self.pricer.data)]
         marks = branch_marks(branches, len(duals.by_arc))
-        listing = most_labels > 0 and len(branches) <= MOST_BRANCHES_MARKED
+        listing = most_labels > 0 and marks is not None
         for graph, arcs in zip(self.graphs, self.allowed, strict=True):
             useful = self.pricer.useful_arcs(graph, duals, arcs, gap, clock)
             if not useful.any():
@@ -129,18 +129,27 @@ class PricedArcs:
             graphs.append(graph)
             allowed.append(useful)
             routes = (
-                self.pricer.routes_below(graph, useful, marks, gap, most_labels, clock) if listing else None
+                self.pricer.routes_below(graph, useful, marks, gap, most_labels, clock)
+                if listing and marks is not None
+                else None
             )
             parts += [] if routes is None else [routes]
             listing = routes is not None and sum(map(len, parts)) <= most_labels
         return EnumeratedRoutes.of(parts) if listing else replace(self, graphs=graphs, allowed=allowed)
 
 
-def branch_marks(branches: Sequence[Row], nodes: int) -> Ints:
-    marks = np.zeros((nodes, nodes), np.int64)
-    for index, row in enumerate(branches[:MOST_BRANCHES_MARKED]):
-        if isinstance(row, ArcRow):
-            marks.reshape(-1)[row.arcs] += 4**index
+def branch_marks(branches: Sequence[Row], nodes: int) -> Ints | None:
+    """By arc: what it adds to a word that holds a route's count in each row. None if the word is too short.
+
+    The number of vehicles is left out, since every route counts once in that.
+    """
+    marks, used = np.zeros((nodes, nodes), np.int64), 0
+    for row in branches:
+        if isinstance(row, ArcRow) and not isinstance(row, FleetRow):
+            shift, used = used, used + max(2, len(row.arcs).bit_length())
+            if used > MARK_BITS:
+                return None
+            marks.reshape(-1)[row.arcs] += 1 << shift
     return marks
 
 

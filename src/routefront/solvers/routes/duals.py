@@ -18,7 +18,7 @@ class Duals:
 
     A route's reduced cost is its objectives under `weights`, plus its type's `arc_prices` along it, plus
     the `penalties` of the subset-row cuts in which it has a coefficient, less its coefficient in each of the
-    `overtime_rows` times that row's dual.
+    `overtime_rows` times that row's dual. A reload adds its type's entry in `on_reloads`.
     """
 
     constant: float
@@ -30,6 +30,7 @@ class Duals:
     penalties: Floats
     by_kind_and_arc: Mapping[int, Floats] = field(default_factory=dict)
     overtime_rows: Mapping[OvertimeRow, float] = field(default_factory=dict)
+    on_reloads: Mapping[int, Floats] = field(default_factory=dict)
 
     @classmethod
     def of_weights(cls, data: ProblemArrays, weights: Floats) -> "Duals":
@@ -41,6 +42,9 @@ class Duals:
     def arc_prices(self, kind: int) -> Floats:
         prices: Floats = self.by_arc + self.by_kind[kind] + self.by_kind_and_arc.get(kind, 0.0)
         return prices
+
+    def reload_prices(self, kind: int) -> Floats | float:
+        return self.on_reloads.get(kind, 0.0)
 
     def overtime_price(self, kind: int) -> float:
         """Of a unit of duration that a route of this type does not pay overtime for."""
@@ -55,6 +59,10 @@ class Duals:
             extra = np.zeros(len(costs))
             add_leg_prices(columns.kinds, columns.starts, columns.visits, prices, 0 * self.by_kind, extra)
             costs += extra * (columns.kinds == kind)
+        if self.on_reloads:
+            routes, origins, targets = columns.reloads()
+            for kind, prices in self.on_reloads.items():
+                costs += np.bincount(routes, prices[origins, targets], len(costs)) * (columns.kinds == kind)
         add_cut_penalties(
             columns.starts, columns.visits, self.cut_members, self.cut_memory, self.penalties, costs
         )

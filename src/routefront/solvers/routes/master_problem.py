@@ -26,6 +26,7 @@ from routefront.solvers.routes.master_rows import (
     Row,
     SubsetRowCut,
     VehicleTypeRow,
+    by_way_of_depot,
     coefficients,
     cut_bits,
 )
@@ -263,7 +264,21 @@ class RestrictedMaster:
             np.array(list(penalties.values()), np.float64),
             by_kind_and_arc,
             overtime_rows,
+            {
+                kind: self._on_reloads(kind, added)
+                for kind in np.flatnonzero(self.data.fleet.max_trips > 1).tolist()
+            },
         )
+
+    def _on_reloads(self, kind: int, prices: Floats) -> Floats:
+        """What the added rows charge a type for a reload on each arc."""
+        by_trips, others = np.zeros((2, self.size + 1, self.size + 1))
+        for row, price in zip(self.rows, prices.tolist(), strict=True):
+            if price and isinstance(row, ArcRow) and row.by_trips:
+                by_trips.reshape(-1)[row.arcs] -= price * (1.0 if row.factors is None else row.factors[kind])
+            elif price and isinstance(row, LoadRow) and row.kind == kind and row.on_reloads is not None:
+                others -= price * row.on_reloads
+        return by_way_of_depot(by_trips) + others
 
     def row_keys(self) -> list[object]:
         """What tells each row apart, so that its dual can be carried to another master."""

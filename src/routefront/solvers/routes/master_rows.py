@@ -20,7 +20,8 @@ from routefront.solvers.routes.reduced_cost_kernels import count_cut_pairs
 class ArcRow:
     """Bounds how often some arcs are driven. An arc is numbered origin × nodes + target.
 
-    With `factors`, each vehicle type's arcs count so many times.
+    With `factors`, each vehicle type's arcs count so many times. A reload between two customers counts as
+    the arc between them, or `by_trips` as an arc to the depot and one from it.
     """
 
     arcs: Ints
@@ -28,6 +29,7 @@ class ArcRow:
     upper: float = math.inf
     is_cut: bool = False
     factors: Floats | None = None
+    by_trips: bool = False
 
 
 class FleetRow(ArcRow):
@@ -52,13 +54,17 @@ class VehicleTypeRow:
 
 @dataclass(frozen=True, eq=False)
 class LoadRow:
-    """A limit on one type's loads, distance or time. `shares` has each arc's coefficient, in vehicles."""
+    """A limit on one type's loads, distance or time. `shares` has each arc's coefficient, in vehicles.
+
+    `on_reloads` has what it adds to that to drive the arc by way of a reload.
+    """
 
     kind: int
     shares: Floats
     lower: float = -math.inf
     upper: float = 0.0
     is_cut: bool = False
+    on_reloads: Floats | None = None
 
 
 @dataclass(frozen=True, eq=False)
@@ -100,10 +106,16 @@ Row = ArcRow | VehicleTypeRow | LoadRow | OvertimeRow | SubsetRowCut
 
 
 def arc_flows(columns: Columns, shares: Floats, size: int) -> Floats:
-    flows = np.zeros((size + 1, size + 1))
-    routes, origins, targets = columns.legs(size)
-    np.add.at(flows, (origins, targets), shares[routes])
+    """By trips."""
+    flows, (trips, routes) = np.zeros((size + 1, size + 1)), columns.trips()
+    of_leg, origins, targets = trips.legs(size)
+    np.add.at(flows, (origins, targets), shares[routes[of_leg]])
     return flows
+
+
+def by_way_of_depot(amounts: Floats) -> Floats:
+    """What each arc's amount rises by, if it is split into an arc to the depot and one from it."""
+    return np.asarray(amounts[:, -1:] + amounts[-1] - amounts)
 
 
 def cut_bits(cuts: Sequence[SubsetRowCut], nodes: int) -> tuple[Ints, Ints]:
@@ -120,11 +132,17 @@ def coefficients(rows: Sequence[Row], columns: Columns, nodes: int) -> Floats:
     """A dense matrix of rows by routes."""
     matrix = np.zeros((len(rows), len(columns)))
     routes, origins, targets = columns.legs(nodes - 1)
-    if arc_rows := {at: row.arcs for at, row in enumerate(rows) if isinstance(row, ArcRow)}:
-        driven = sparse.csr_array(
-            (np.ones(len(routes)), (origins * nodes + targets, routes)), (nodes**2, len(columns))
-        )
-        matrix[list(arc_rows)] = (_incidence(list(arc_rows.values()), nodes**2) @ driven).toarray()
+    reloading, before, after = columns.reloads()
+    if arc_rows := {at: row for at, row in enumerate(rows) if isinstance(row, ArcRow)}:
+        incidence = _incidence([row.arcs for row in arc_rows.values()], nodes**2)
+        matrix[list(arc_rows)] = (
+            incidence @ _driven(routes, origins, targets, nodes, len(columns))
+        ).toarray()
+        if len(reloading):
+            depot, shape = np.full(len(reloading), nodes - 1), (nodes, len(columns))
+            split = _driven(reloading, before, depot, *shape) + _driven(reloading, depot, after, *shape)
+            added = (incidence @ (split - _driven(reloading, before, after, *shape))).toarray()
+            matrix[list(arc_rows)] += added * [[row.by_trips] for row in arc_rows.values()]
     for at, row in enumerate(rows):
         if isinstance(row, ArcRow) and row.factors is not None:
             matrix[at] *= row.factors[columns.kinds]
@@ -134,14 +152,19 @@ def coefficients(rows: Sequence[Row], columns: Columns, nodes: int) -> Floats:
         elif isinstance(row, OvertimeRow):
             matrix[at] = row.coefficients(columns)
         elif isinstance(row, LoadRow):
-            matrix[at] = np.bincount(routes, row.shares[origins, targets], len(columns)) * (
-                columns.kinds == row.kind
-            )
+            matrix[at] = np.bincount(routes, row.shares[origins, targets], len(columns))
+            if row.on_reloads is not None and len(reloading):
+                matrix[at] += np.bincount(reloading, row.on_reloads[before, after], len(columns))
+            matrix[at] *= columns.kinds == row.kind
     if cuts := {at: row for at, row in enumerate(rows) if isinstance(row, SubsetRowCut)}:
         counts = np.zeros((len(cuts), len(columns)))
         count_cut_pairs(columns.starts, columns.visits, *cut_bits(list(cuts.values()), nodes), counts)
         matrix[list(cuts)] = counts
     return matrix
+
+
+def _driven(routes: Ints, origins: Ints, targets: Ints, nodes: int, count: int) -> Any:
+    return sparse.csr_array((np.ones(len(routes)), (origins * nodes + targets, routes)), (nodes**2, count))
 
 
 def _incidence(sets: Sequence[Ints], width: int) -> Any:

@@ -68,7 +68,7 @@ def _cuts_for(
         if all((members ^ other).sum() > 2 for other in taken):
             taken.append(members)
             entering = np.flatnonzero(np.outer(~members, members))
-            cuts.append(ArcRow(entering, needed[at], math.inf, is_cut=True, factors=factors))
+            cuts.append(ArcRow(entering, needed[at], math.inf, is_cut=True, factors=factors, by_trips=True))
         if len(cuts) == MOST_CAPACITY_CUTS:
             break
     return cuts

@@ -20,7 +20,11 @@ def limit_cuts(
     """Those that a solution violates."""
     cuts = [
         *_on_average(graphs),
-        *(_against_routes(data, columns[shares > 0.5]) if data.rules.restricted else ()),
+        *(
+            _against_routes(data, columns[shares > 0.5])
+            if data.rules.restricted or data.rules.has_shipments
+            else ()
+        ),
     ]
     sides = coefficients(cuts, columns, len(data.sites) + 1) @ shares
     return [cut for cut, side in zip(cuts, sides, strict=True) if side > cut.upper + LEAST_VIOLATION]
@@ -29,22 +33,31 @@ def limit_cuts(
 def _on_average(graphs: Sequence[PricingGraph]) -> Iterator[Row]:
     """A type's routes together drive, and are busy, for no more than so many routes may."""
     for graph in graphs:
-        limits = [(graph.busy_times, graph.max_duration)]
-        if graph.resource_limits is not None:
-            limits.append((np.asarray(graph.resource_limits.lengths), graph.resource_limits.max_distance))
-        for amounts, limit in limits:
+        reach, reloads = graph.reach, graph.reloads
+        lengths = reach.loaded_distance + reach.empty_distance
+        max_distance = math.inf if graph.resource_limits is None else graph.resource_limits.max_distance
+        limits = [
+            (graph.max_duration, graph.busy_times, reloads and reloads.busy_times),
+            (max_distance, lengths, reloads and reloads.loaded_distance + reloads.empty_distance),
+        ]
+        for limit, direct, via_reload in limits:
             if 0 < limit < math.inf:
                 # No route holds an arc that is past the limit, so its coefficient need not be vast.
-                arc_shares = np.minimum(amounts / (limit * (1 + 1e-12)), 2.0)
-                arc_shares[DEPOT_NODE] -= 1.0
-                yield LoadRow(graph.kind, arc_shares, is_cut=True)
+                shares = np.minimum(direct / (limit * (1 + 1e-12)), 2.0)
+                added = (
+                    None
+                    if via_reload is None
+                    else np.minimum(via_reload / (limit * (1 + 1e-12)), 2.0) - shares
+                )
+                shares[DEPOT_NODE] -= 1.0
+                yield LoadRow(graph.kind, shares, is_cut=True, on_reloads=added)
 
 
 def _against_routes(data: ProblemArrays, columns: Columns) -> Iterator[Row]:
-    """A type never drives all the arcs of a route that breaks its restrictions."""
+    """A type never drives all the arcs of a route that breaks its restrictions, unless it could reload."""
     size = len(data.sites)
-    for kind, visits in columns[columns.remeasured(data).figures[:, OVERLOADED] > 0].tours():
-        if len(set(visits)) == len(visits):
+    for kind, visits in columns[columns.remeasured(data).figures[:, OVERLOADED] > 0].tours(with_pauses=False):
+        if len(set(visits)) == len(visits) and data.kinds[kind].max_trips <= 1:
             arcs = np.array([size, *visits]) * (size + 1) + [*visits, size]
             factors = (np.arange(len(data.kinds)) == kind).astype(float)
             yield ArcRow(arcs, upper=len(visits), is_cut=True, factors=factors)

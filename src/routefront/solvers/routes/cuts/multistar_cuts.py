@@ -1,6 +1,6 @@
 """Generalised large multistar inequalities, one vehicle type at a time, for pricing that ignores loads.
 
-Each time a route passes through a set of customers, their load fits in the vehicle together with that of
+Each time a trip passes through a set of customers, their load fits in the vehicle together with that of
 the customers just before and after.
 """
 
@@ -14,18 +14,20 @@ from routefront.instances.network import Floats
 from routefront.kernels.columns import OVERLOADED, Columns
 from routefront.kernels.load_limits import LoadLimit, load_limits
 from routefront.kernels.problem_arrays import ProblemArrays
-from routefront.solvers.routes.master_rows import LoadRow, Row, arc_flows
+from routefront.solvers.routes.master_rows import LoadRow, Row, arc_flows, by_way_of_depot
 
 # In vehicles.
 LEAST_VIOLATION = 0.02
 MOST_CUTS_PER_TYPE = 10
 
 
-def multistar_cut(limit: LoadLimit, kind: int, members: NDArray[np.bool_]) -> LoadRow:
+def multistar_cut(limit: LoadLimit, kind: int, members: NDArray[np.bool_], *, reloads: bool) -> LoadRow:
     loads, inside = _loads(limit, kind), np.append(members, False)
     room = 1 - loads[:, None] - loads
-    is_cut = not members.all()
-    return LoadRow(kind, np.outer(inside, loads) - room * np.outer(~inside, inside), is_cut=is_cut)
+    shares = np.outer(inside, loads) - room * np.outer(~inside, inside)
+    return LoadRow(
+        kind, shares, is_cut=not members.all(), on_reloads=by_way_of_depot(shares) if reloads else None
+    )
 
 
 def multistar_cuts(data: ProblemArrays, columns: Columns, shares: Floats) -> list[Row]:
@@ -38,12 +40,12 @@ def multistar_cuts(data: ProblemArrays, columns: Columns, shares: Floats) -> lis
         alone = ((flows * loads).sum(axis=1) - room.sum(axis=0))[:size]
         together = (room + room.T)[:size, :size]
         found: dict[bytes, float] = {}
-        for _, visits in columns[is_overloaded & (columns.kinds == kind)].tours():
+        for _, visits in columns[is_overloaded & (columns.kinds == kind)].trips()[0].tours():
             members, violation = _most_violated_near(np.isin(np.arange(size), visits), alone, together)
             found[members.tobytes()] = violation
         best = sorted(found, key=found.__getitem__, reverse=True)[:MOST_CUTS_PER_TYPE]
         cuts += [
-            multistar_cut(limit, kind, np.frombuffer(key, bool))
+            multistar_cut(limit, kind, np.frombuffer(key, bool), reloads=data.kinds[kind].max_trips > 1)
             for key in best
             if found[key] > LEAST_VIOLATION
         ]

@@ -18,7 +18,7 @@ def path_cuts(graphs: Sequence[PricingGraph], columns: Columns, shares: Floats) 
     """No plan drives all the arcs of a path that every vehicle type would be late on."""
     nodes = len(graphs[0].opens)
     flows, violations = arc_flows(columns, shares, nodes - 1), {}
-    for visits in dict.fromkeys(visits for _, visits in columns.tours()):
+    for visits in dict.fromkeys(visits for _, visits in columns.trips()[0].tours()):
         for first in range(len(visits) - 1):
             path = visits[first : first + 1 + max(_stops_in_time(graph, visits[first:]) for graph in graphs)]
             if len(set(path)) == len(path) > 1 and all(
@@ -27,7 +27,7 @@ def path_cuts(graphs: Sequence[PricingGraph], columns: Columns, shares: Floats) 
                 violations[path] = flows[path[:-1], path[1:]].sum() - (len(path) - 2)
     best = sorted(violations, key=lambda path: (-violations[path], len(path)))[:MOST_PATH_CUTS]
     return [
-        ArcRow(np.array(path[:-1]) * nodes + path[1:], upper=len(path) - 2, is_cut=True)
+        ArcRow(np.array(path[:-1]) * nodes + path[1:], upper=len(path) - 2, is_cut=True, by_trips=True)
         for path in best
         if violations[path] > LEAST_VIOLATION
     ]

@@ -27,7 +27,7 @@ def subset_row_cuts(
     long_routes = bool(size / shares.sum() > LONG_ROUTE)
     fractional = shares < 1 - 1e-6
     columns, shares = columns[fractional], shares[fractional]
-    tours = [visits for _, visits in columns.tours()]
+    tours = [visits for _, visits in columns.tours(with_pauses=False)]
     serves = np.zeros((size, len(columns)))
     serves[columns.visits, np.repeat(np.arange(len(columns)), columns.sizes)] = 1.0
     memories = {

@@ -22,7 +22,10 @@ class BucketScale:
 
 @dataclass(frozen=True)
 class CompletionBounds(Bundle):
-    """Row bucket × customers + customer. The column has a bit for each neighbour who is not yet visited."""
+    """Row (phase × buckets + bucket) × customers + customer. A plain grid has one phase.
+
+    The column has a bit for each neighbour who is not yet visited.
+    """
 
     in_bucket: Floats
     from_bucket_on: Floats
@@ -38,14 +41,20 @@ def no_completion_bounds() -> CompletionBounds:
 
 @kernel
 def completion_bound(
-    bounds: CompletionBounds, customer: int, soonest: float, latest: float, on_path: Ints, path: int
+    bounds: CompletionBounds,
+    phase: int,
+    customer: int,
+    soonest: float,
+    latest: float,
+    on_path: Ints,
+    path: int,
 ) -> float:
     """For an arrival between two times, after the customers whose `on_path` is `path`."""
     size, scale, unvisited = len(bounds.neighbours), bounds.scale, 0
     for bit in range(bounds.neighbours.shape[1]):
         unvisited |= int(on_path[bounds.neighbours[customer, bit]] != path) << bit
-    first = int(min((soonest - scale.origin) / scale.width, scale.last))
-    last = int(min((latest - scale.origin) / scale.width, scale.last))
+    first = phase * (scale.last + 1) + int(min((soonest - scale.origin) / scale.width, scale.last))
+    last = phase * (scale.last + 1) + int(min((latest - scale.origin) / scale.width, scale.last))
     if last - first >= MOST_BUCKETS_SCANNED:
         return float(bounds.from_bucket_on[first * size + customer, unvisited])
     least = math.inf

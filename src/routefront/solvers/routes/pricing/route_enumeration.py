@@ -116,7 +116,7 @@ def _least_cost(
     """Of any route that goes on to a target, whenever up to its last departure the vehicle leaves."""
     label = direction.labels[parent]
     step, latest = direction.step[label.node, target], max(label.time, label.last_departure + label.duration)
-    rest = completion_bound(bounds, target, label.time + step, latest + step, storage.on_path, parent)
+    rest = completion_bound(bounds, 0, target, label.time + step, latest + step, storage.on_path, parent)
     return label.cost + float(direction.price[label.node, target]) + rest
 
 

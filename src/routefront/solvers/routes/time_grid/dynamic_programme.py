@@ -36,18 +36,11 @@ class Suffix:
 
 
 @dataclass(frozen=True)
-class GridArrays(Bundle):
-    """One vehicle type's grid. Cell bucket × customers + customer has its suffixes, cheapest first."""
+class SuffixArrays(Bundle):
+    """What every grid has. Each cell has its suffixes, cheapest first."""
 
-    shift: Ints  # The whole buckets in each step.
-    successors: Ints  # Row i lists the customers with an arc from i, and ends with −1.
-    first_arrival: Ints
-    first_start: Ints
-    last_arrival: Ints
-    last_before_depot: Ints  # The last bucket from which the depot is reached in time, or −1.
     neighbour_bit: Ints  # The bit of j among the neighbours of i, or 0.
     carried: NDArray[np.uint8]  # Row i × customers + j: the memory at i, for each memory at j.
-    price: Floats
     visit_costs: Floats  # By customer and bucket of arrival.
     suffixes: Table[Suffix]
     cell_starts: Ints
@@ -56,6 +49,19 @@ class GridArrays(Bundle):
     least: Floats
     least_next: Ints
     met: Ints
+
+
+@dataclass(frozen=True)
+class GridArrays(SuffixArrays):
+    """One vehicle type's grid. Its cells are numbered bucket × customers + customer."""
+
+    shift: Ints  # The whole buckets in each step.
+    successors: Ints  # Row i lists the customers with an arc from i, and ends with −1.
+    first_arrival: Ints
+    first_start: Ints
+    last_arrival: Ints
+    last_before_depot: Ints  # The last bucket from which the depot is reached in time, or −1.
+    price: Floats
 
 
 @entry
@@ -81,7 +87,7 @@ def fill_suffixes(grid: GridArrays) -> None:
             grid.cell_starts[bucket * size + customer] = used
             if grid.first_arrival[customer] <= bucket <= grid.last_arrival[customer]:
                 if bucket >= grid.first_start[customer]:
-                    used = _keep_undominated(grid, customer, bucket, _collect(grid, customer, bucket), used)
+                    used = keep_undominated(grid, customer, bucket, _collect(grid, customer, bucket), used)
                 else:
                     used = _copy_after_waiting(grid, customer, bucket, used)
             grid.cell_ends[bucket * size + customer] = used
@@ -92,7 +98,7 @@ def _collect(grid: GridArrays, customer: int, bucket: int) -> int:
     """Find the cheapest way on for each memory, and return how many memories have one."""
     size, count = len(grid.visit_costs), 0
     if bucket <= grid.last_before_depot[customer]:
-        count = _offer(grid, 0, grid.price[customer, size], DEPOT, count)
+        count = offer(grid, 0, grid.price[customer, size], DEPOT, count)
     for target in grid.successors[customer]:
         if target < 0:
             break
@@ -106,12 +112,12 @@ def _collect(grid: GridArrays, customer: int, bucket: int) -> int:
                     break
                 if not suffix.memory & grid.neighbour_bit[target, customer]:
                     memory = np.int64(grid.carried[customer * size + target, suffix.memory])
-                    count = _offer(grid, int(memory), price + suffix.cost, index, count)
+                    count = offer(grid, int(memory), price + suffix.cost, index, count)
     return count
 
 
 @inlined
-def _offer(grid: GridArrays, memory: int, cost: float, following: int, count: int) -> int:
+def offer(grid: SuffixArrays, memory: int, cost: float, following: int, count: int) -> int:
     if cost < grid.least[memory]:
         grid.met[count] = memory
         count += int(grid.least[memory] == math.inf)
@@ -120,7 +126,7 @@ def _offer(grid: GridArrays, memory: int, cost: float, following: int, count: in
 
 
 @kernel
-def _keep_undominated(grid: GridArrays, customer: int, bucket: int, count: int, used: int) -> int:
+def keep_undominated(grid: SuffixArrays, customer: int, bucket: int, count: int, used: int) -> int:
     """Store, cheapest first, the ways on that remember less than every cheaper one. Clears the scratch."""
     _sort_by_cost(grid, count)
     first = used
@@ -136,7 +142,7 @@ def _keep_undominated(grid: GridArrays, customer: int, bucket: int, count: int, 
 
 
 @inlined
-def _sort_by_cost(grid: GridArrays, count: int) -> None:
+def _sort_by_cost(grid: SuffixArrays, count: int) -> None:
     for index in range(1, count):
         memory, place = grid.met[index], index
         while place > 0 and grid.least[grid.met[place - 1]] > grid.least[memory]:
@@ -146,7 +152,7 @@ def _sort_by_cost(grid: GridArrays, count: int) -> None:
 
 
 @inlined
-def _is_dominated(grid: GridArrays, memory: int, first: int, end: int) -> bool:
+def _is_dominated(grid: SuffixArrays, memory: int, first: int, end: int) -> bool:
     while end > first and grid.suffixes[end - 1].memory & ~memory:
         end -= 1
     return end > first

@@ -36,18 +36,22 @@ FIRST_BUCKETS = 140
 MARGIN = 1e-7
 
 
-def bucket_width(graph: PricingGraph, refinement: int = 0) -> float | None:
-    """No longer than any step between customers, and halved so many times. None if that is too fine."""
+def bucket_width(graph: PricingGraph, refinement: int = 0, effort: float = 1.0) -> float | None:
+    """No longer than any step between customers, and halved so many times. None if that is too fine.
+
+    A bucket takes `effort` times the work of a plain one.
+    """
+    most_work = MOST_WORK / max(1.0, effort)
     size, day = len(graph.opens) - 1, graph.closes[-1] - graph.opens[-1]
     least_step = graph.step[:-1, :-1][graph.reach.allowed[:-1, :-1]].min(initial=math.inf)
     width = (
-        min(day / min(FIRST_BUCKETS, 0.5 * MOST_WORK / size**2), least_step * (1 - MARGIN)) / 2**refinement
+        min(day / min(FIRST_BUCKETS, 0.5 * most_work / size**2), least_step * (1 - MARGIN)) / 2**refinement
     )
     rounding = size * np.spacing(max(abs(graph.opens[-1]), abs(graph.closes[-1])))
     if not rounding < MARGIN * width:
         return None
     # Few customers count as more, since the memory for completion bounds grows with buckets × customers.
-    return float(width) if day / width * max(size, 50) * max(size, 100) <= MOST_WORK else None
+    return float(width) if day / width * max(size, 50) * max(size, 100) <= most_work else None
 
 
 class TimeGrid:
@@ -83,9 +87,7 @@ class TimeGrid:
         costs = np.where(is_filled, arrays.suffixes.cost[starts] + arrays.price[-1, :-1], math.inf)
         customers = np.flatnonzero(costs.min(axis=0) < 0)
         routes = self._routes(starts[costs.argmin(axis=0)[customers], customers])
-        if duals.overtime_price(self.graph.kind):
-            routes = Columns.joined([routes, self._with_most_overtime(routes)])
-        return routes, min(0.0, float(costs.min()))
+        return with_overtime_forms(self._data, self.graph, duals, routes), min(0.0, float(costs.min()))
 
     def completion_bounds(self, duals: Duals) -> CompletionBounds:
         """The least reduced cost of ending a route, from each arrival and whoever was visited before."""
@@ -93,17 +95,8 @@ class TimeGrid:
         suffixes = arrays.suffixes[: arrays.cell_ends[size - 1]]
         least = np.full((self._buckets, size, MEMORIES), math.inf)
         least[suffixes.bucket, suffixes.node, suffixes.memory] = suffixes.cost
-        for bit in range(NEIGHBOURS):
-            halves = least.reshape(-1, 2, 2**bit)
-            np.minimum(halves[:, 0], halves[:, 1], out=halves[:, 1])
-        from_then_on = np.empty_like(least)
-        np.minimum.accumulate(least[::-1], axis=0, out=from_then_on[::-1])
-        return CompletionBounds(
-            least.reshape(-1, MEMORIES),
-            from_then_on.reshape(-1, MEMORIES),
-            np.ascontiguousarray(self._neighbours),
-            record(BucketScale, origin=self.graph.opens[-1], width=self._width, last=self._buckets - 1),
-        )
+        scale = record(BucketScale, origin=self.graph.opens[-1], width=self._width, last=self._buckets - 1)
+        return bounds_of(least[None], self._neighbours, scale)
 
     def _solve(self, duals: Duals) -> GridArrays:
         arrays, prices = self._arrays, self.graph.prices_under(self._data, duals)
@@ -139,12 +132,6 @@ class TimeGrid:
         figures[:, REPEATS] = 1.0
         return columns
 
-    def _with_most_overtime(self, routes: Columns) -> Columns:
-        figures, most = routes.figures.copy(), self.graph.most_overtime
-        figures[:, OVERTIME] = most
-        figures[:, COST] += most * self._data.kinds[self.graph.kind].overtime_cost
-        return replace(routes, figures=figures)
-
     def _bucket(self, times: Any, margin: float = MARGIN) -> Ints:
         return np.asarray(np.floor((times - self.graph.opens[-1]) / self._width + margin), np.int64)
 
@@ -165,8 +152,6 @@ class TimeGrid:
             graph.reach.usable, np.minimum(self._bucket(graph.closes[:-1]), self._buckets - 1), -1
         )
         soonest = np.minimum(graph.reach.soonest, graph.closes[:-1])
-        bits = np.zeros((size, size), np.int64)
-        np.put_along_axis(bits, self._neighbours, 2 ** np.arange(self._neighbours.shape[1])[None, :], axis=1)
         return GridArrays(
             shift=np.floor(np.minimum(graph.step / self._width, self._buckets)).astype(np.int64),
             successors=adjacency_lists(allowed[:-1, :-1]),
@@ -176,18 +161,48 @@ class TimeGrid:
             last_before_depot=np.where(
                 allowed[:-1, -1], self._bucket(graph.closes[-1] - graph.step[:-1, -1]), -1
             ),
-            neighbour_bit=bits,
-            carried=_carried_memories(bits, self._neighbours),
             price=np.zeros((size + 1, size + 1)),
             visit_costs=np.zeros((size, self._buckets)),
-            # One to spare, at which an empty last cell starts.
-            suffixes=table(Suffix, self._buckets * size * MOST_SUFFIXES + 1),
-            cell_starts=np.zeros(self._buckets * size, np.int64),
-            cell_ends=np.zeros(self._buckets * size, np.int64),
-            least=np.full(MEMORIES, math.inf),
-            least_next=np.zeros(MEMORIES, np.int64),
-            met=np.zeros(MEMORIES + 1, np.int64),
+            **memory_arrays(self._neighbours, self._buckets * size),
         )
+
+
+def with_overtime_forms(data: ProblemArrays, graph: PricingGraph, duals: Duals, routes: Columns) -> Columns:
+    """Where overtime has a dual, each route comes again, paying for the most overtime there can be."""
+    if not duals.overtime_price(graph.kind):
+        return routes
+    figures = routes.figures.copy()
+    figures[:, OVERTIME] = graph.most_overtime
+    figures[:, COST] += graph.most_overtime * data.kinds[graph.kind].overtime_cost
+    return Columns.joined([routes, replace(routes, figures=figures)])
+
+
+def bounds_of(least: Floats, neighbours: Ints, scale: BucketScale) -> CompletionBounds:
+    """From the cost of each memory's suffix, by phase and bucket and then customer. It is overwritten."""
+    for bit in range(NEIGHBOURS):
+        halves = least.reshape(-1, 2, 2**bit)
+        np.minimum(halves[:, 0], halves[:, 1], out=halves[:, 1])
+    from_then_on = np.empty_like(least)
+    np.minimum.accumulate(least[:, ::-1], axis=1, out=from_then_on[:, ::-1])
+    tables = least.reshape(-1, MEMORIES), from_then_on.reshape(-1, MEMORIES)
+    return CompletionBounds(*tables, np.ascontiguousarray(neighbours), scale)
+
+
+def memory_arrays(neighbours: Ints, cells: int) -> dict[str, Any]:
+    """The members of `SuffixArrays`, but for its costs."""
+    bits = np.zeros((len(neighbours),) * 2, np.int64)
+    np.put_along_axis(bits, neighbours, 2 ** np.arange(neighbours.shape[1])[None, :], axis=1)
+    return {
+        "neighbour_bit": bits,
+        "carried": _carried_memories(bits, neighbours),
+        # One to spare, at which an empty last cell starts.
+        "suffixes": table(Suffix, cells * MOST_SUFFIXES + 1),
+        "cell_starts": np.zeros(cells, np.int64),
+        "cell_ends": np.zeros(cells, np.int64),
+        "least": np.full(MEMORIES, math.inf),
+        "least_next": np.zeros(MEMORIES, np.int64),
+        "met": np.zeros(MEMORIES + 1, np.int64),
+    }
 
 
 def _carried_memories(bits: Ints, neighbours: Ints) -> Any:

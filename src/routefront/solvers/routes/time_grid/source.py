@@ -8,13 +8,13 @@ from typing import ClassVar
 import numpy as np
 
 from routefront.instances.input_limits import TOLERANCE
+from routefront.instances.network import Ints
 from routefront.kernels.columns import Columns
 from routefront.kernels.load_limits import load_limits
 from routefront.kernels.nearest_neighbours import nearest_customers
 from routefront.runtime.clock import Clock
 from routefront.runtime.threads import PerThread
 from routefront.solvers.routes.column_sources import (
-    MOST_BRANCHES_MARKED,
     EnumeratedRoutes,
     Priced,
     branch_marks,
@@ -39,6 +39,7 @@ class PricedGrids:
     first_level: ClassVar[int] = 0
     usual_level: ClassVar[int] = 0
     is_stabilised: ClassVar[bool] = True
+    has_fallback: ClassVar[bool] = True  # Whether labelling can take over.
 
     pricer: Pricer
     graphs: Sequence[PricingGraph]
@@ -50,22 +51,11 @@ class PricedGrids:
     @property
     def grids(self) -> list[TimeGrid]:
         """Each graph must have a `bucket_width`."""
-        built, data = self._built.value, self.pricer.data
+        built = self._built.value
         if self.refinement not in built:
             # They are large, and a search soon settles on one refinement.
             built.clear()
-            neighbours = nearest_customers(data, NEIGHBOURS)
-            built[self.refinement] = [
-                TimeGrid(
-                    data,
-                    graph,
-                    self.objectives,
-                    neighbours,
-                    bucket_width(graph, self.refinement) or 0.0,
-                    free_departure=self.pricer.time_dependence.departure_matters,
-                )
-                for graph in self.graphs
-            ]
+            built[self.refinement] = self._new_grids()
         return built[self.refinement]
 
     def refined(self) -> "PricedGrids | None":
@@ -77,7 +67,9 @@ class PricedGrids:
     def surrogate_rows(self) -> list[Row]:
         """What stands in for the capacities and for overtime, which the grids ignore."""
         rows: list[Row] = [
-            multistar_cut(limit, graph.kind, np.ones(len(limit.loads), bool))
+            multistar_cut(
+                limit, graph.kind, np.ones(len(limit.loads), bool), reloads=graph.reloads is not None
+            )
             for limit, graph in product(load_limits(self.pricer.data), self.graphs)
             if limit.capacities[graph.kind] + TOLERANCE < limit.loads.sum()
         ]
@@ -99,17 +91,31 @@ class PricedGrids:
         self, duals: Duals, gap: float, branches: Sequence[Row], most_labels: int, clock: Clock
     ) -> "PricedGrids | EnumeratedRoutes":
         """The true routes below the gap, if they are few enough."""
-        if not most_labels or len(branches) > MOST_BRANCHES_MARKED:
-            return self
         parts, marks = [Columns.of_skips(self.pricer.data)], branch_marks(branches, len(duals.by_arc))
+        if not most_labels or marks is None:
+            return self
         for grid in self.grids:
-            bounds = grid.completion_bounds(duals)
-            routes = self.pricer.routes_within_bounds(
-                grid.graph, duals, bounds, marks, gap, most_labels, clock
-            )
+            routes = self._routes_below(grid, duals, marks, gap, most_labels, clock)
             if routes is None:
                 return self
             parts.append(routes[duals.reduced_costs(routes) < gap])
             if sum(map(len, parts)) > most_labels:
                 return self
         return EnumeratedRoutes.of(parts)
+
+    def _new_grids(self) -> list[TimeGrid]:
+        data, is_free = self.pricer.data, self.pricer.time_dependence.departure_matters
+        neighbours, widths = (
+            nearest_customers(data, NEIGHBOURS),
+            [bucket_width(each, self.refinement) for each in self.graphs],
+        )
+        return [
+            TimeGrid(data, graph, self.objectives, neighbours, width or 0.0, free_departure=is_free)
+            for graph, width in zip(self.graphs, widths, strict=True)
+        ]
+
+    def _routes_below(
+        self, grid: TimeGrid, duals: Duals, marks: Ints, gap: float, most_labels: int, clock: Clock
+    ) -> Columns | None:
+        bounds = grid.completion_bounds(duals)
+        return self.pricer.routes_within_bounds(grid.graph, duals, bounds, marks, gap, most_labels, clock)
