@@ -5,7 +5,7 @@ from functools import cache
 
 from routefront.heuristics.lns.parameters import LnsParameters
 from routefront.heuristics.lns.warm_up import toy_problem
-from routefront.instances.features import SINGLE_TRIP_FEATURES, Support
+from routefront.instances.features import FORMAT_2_FEATURES, Support
 from routefront.instances.tables import PROVABLE_OBJECTIVES
 from routefront.kernels.cost_rates import weights_for
 from routefront.kernels.problem_arrays import build_arrays
@@ -14,7 +14,7 @@ from routefront.runtime.task import Task
 from routefront.solvers.flow_bound.relaxation import FlowRelaxation
 
 # The features that the flow model states, or that only add costs or rules to it.
-SUPPORT = Support(SINGLE_TRIP_FEATURES, PROVABLE_OBJECTIVES)
+SUPPORT = Support(FORMAT_2_FEATURES, PROVABLE_OBJECTIVES)
 DRIVING_OBJECTIVES = ("cost", "distance", "vehicles")
 TIME_SHARE = 0.1
 

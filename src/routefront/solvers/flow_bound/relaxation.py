@@ -15,6 +15,7 @@ import numpy as np
 from routefront.instances.input_limits import TOLERANCE
 from routefront.instances.network import Floats
 from routefront.kernels.cost_rates import skip_prices, vehicle_cost_rates
+from routefront.kernels.load_limits import load_limits
 from routefront.kernels.problem_arrays import ProblemArrays
 from routefront.kernels.record_arrays import record
 from routefront.runtime.clock import Clock
@@ -42,16 +43,21 @@ class FlowRelaxation:
     def __init__(self, data: ProblemArrays, weights: Floats) -> None:
         sites, size, in_fleet = data.sites, len(data.sites), np.flatnonzero(data.fleet.count)
         kinds, rates = data.kinds.take(in_fleet), vehicle_cost_rates(data, weights).take(in_fleet)
-        self._data, self._fixed = data, float(rates.fixed.min())
+        # Each trip counts as a route, and pays its share of the fixed cost.
+        fixed = rates.fixed / kinds.max_trips
+        self._data, self._fixed = data, float(fixed.min())
         self._skip_prices = skip_prices(data, weights)
         self._first_legs = np.min(
-            rates.fixed[:, None] + rates.loaded[:, None] * data.distance[kinds.origin, :size], axis=0
+            fixed[:, None] + rates.loaded[:, None] * data.distance[kinds.origin, :size], axis=0
         )
-        self._last_legs = np.min(rates.empty[:, None] * data.distance_to[kinds.home, :size], axis=0)
+        ends = np.array([kinds.home, np.where(kinds.max_trips > 1, kinds.origin, kinds.home)])
+        self._last_legs = np.min(rates.empty[:, None] * data.distance_to[ends, :size], axis=(0, 1))
         shape = size, min(CANDIDATES, size)
         self._flow = FlowArrays(
             rates=record(BestRates, cost=rates.loaded.min(), pace=kinds.pace.min()),
-            shares=np.minimum(1.0, sites.load / (kinds.capacity.max() * (1 + ROUNDING) + 2 * TOLERANCE)),
+            shares=np.minimum(
+                1.0, load_limits(data)[0].loads / (kinds.capacity.max() * (1 + ROUNDING) + 2 * TOLERANCE)
+            ),
             soonest_leave=np.maximum(sites.opens, kinds.open.min()) + sites.service,
             latest_arrival=sites.closes * (1 + ROUNDING) + TOLERANCE,
             potentials=np.zeros(size),
