@@ -1,5 +1,7 @@
 """Proofs, fronts and goals under the planner's rules, against worked cases and exhaustive search."""
 
+from itertools import product
+
 import numpy as np
 import pytest
 
@@ -13,7 +15,7 @@ from routefront.solvers.routes.pricing.pricer import Pricer
 from routefront.solvers.routes.time_grid.source import PricedGrids
 from tests import claims
 from tests.goal_oracle import achievement, best_achievement, draw_goals
-from tests.oracle import all_values, optimum, tiny_day
+from tests.oracle import all_values, optimum, tiny_day, tiny_itinerary_day
 from tests.support import PLANNING_NAMES, line_problem, planning_plans, planning_problem
 
 WAYS = (
@@ -48,9 +50,11 @@ def test_the_fronts_of_the_worked_cases_are_complete(name):
     )
 
 
-@pytest.mark.parametrize("seed", range(48))
-def test_optima_and_all_bounds_on_the_way_match_exhaustive_search(seed):
-    problem = tiny_day(seed)
+@pytest.mark.parametrize(
+    ("day", "seed"), [*product([tiny_day], range(48)), *product([tiny_itinerary_day], range(32))]
+)
+def test_optima_and_all_bounds_on_the_way_match_exhaustive_search(day, seed):
+    problem = day(seed)
     for objective in PROVABLE_OBJECTIVES:
         seen, best = [], optimum(problem, objective)
         with claims.heuristic_off():
@@ -68,14 +72,16 @@ def test_optima_and_all_bounds_on_the_way_match_exhaustive_search(seed):
         assert best is None or all((state.bound or 0) <= best + 1e-7 for state in seen)
 
 
-@pytest.mark.parametrize("seed", range(100, 124))
+@pytest.mark.parametrize("seed", range(100, 136))
 def test_no_claim_is_false_in_awkward_units(seed):
     assert [each for each in claims.findings_on(seed, with_rules=True) if each.verdict != claims.RIGHT] == []
 
 
-@pytest.mark.parametrize("seed", range(12))
-def test_goals_as_published_may_be_about_the_longest_route(seed):
-    problem, names = tiny_day(seed, 4), ["cost", "longest_route"]
+@pytest.mark.parametrize(
+    ("day", "seed"), [*product([tiny_day], range(12)), *product([tiny_itinerary_day], range(6))]
+)
+def test_goals_as_published_may_be_about_the_longest_route(day, seed):
+    problem, names = day(seed, 4), ["cost", "longest_route"]
     columns = [PROVABLE_OBJECTIVES.index(name) for name in names]
     points = [dict(zip(names, row, strict=True)) for row in all_values(problem)[:, columns].tolist()]
     approach = PUBLISHED_APPROACHES[seed % len(PUBLISHED_APPROACHES)]
@@ -98,6 +104,32 @@ def test_serving_nobody_can_be_the_proved_answer():
 def test_other_methods_refuse_by_name(method):
     with pytest.raises(rf.UnsupportedError, match="cannot state stop limits; use method routes or lns"):
         rf.solve(line_problem(van={"max_stops": 2}), method=method)
+
+
+@pytest.mark.parametrize("method", ["compact", "cpsat", "ortools", "ga"])
+@pytest.mark.parametrize(
+    ("parts", "name"),
+    [
+        ({"van": {"max_trips": 2}}, "several trips"),
+        ({"a": {"release": 2}}, "release times"),
+        ({"a": {"closed": [[2, 4]]}}, "closed spans"),
+        ({"van": {"break_duration": 1, "break_earliest": 2, "break_latest": 4}}, "breaks"),
+        ({"b": {"loaded_at": "a"}}, "shipments"),
+    ],
+)
+def test_models_of_arcs_refuse_itineraries_by_name(method, parts, name):
+    with pytest.raises(rf.UnsupportedError, match=f"cannot state {name}; use method routes or lns"):
+        rf.solve(line_problem(**parts), method=method)
+
+
+@pytest.mark.parametrize("params", WAYS[:3])
+def test_a_break_that_saves_an_early_cost_is_taken_though_it_is_not_needed(params):
+    van = {"count": 1, "break_duration": 50, "break_earliest": 5, "break_latest": 500}
+    problem = line_problem(van=van, c={"earliest": 100, "early_cost": 1, "latest": 100})
+    with claims.heuristic_off():
+        result = rf.solve(problem, params=params)
+    assert (result.status, result.value) == ("optimal", pytest.approx(80))
+    assert result.plan.routes[0].break_after is not None
 
 
 CUT_OFF_C = [[0, 10, 12, 1e9], [10, 0, 5, 1e9], [12, 5, 0, 1e9], [1e9, 1e9, 1e9, 0]]

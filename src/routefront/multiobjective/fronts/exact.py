@@ -17,7 +17,7 @@ from routefront.solvers.flow_bound.method import bound_by_flow
 from routefront.solvers.initial_solution import find_start
 from routefront.solvers.routes.longest_route import LONGEST
 from routefront.solvers.routes.method import FLOW_BOUND_SIZE, prove, require_routable
-from routefront.solvers.routes.route_model import RouteModel
+from routefront.solvers.routes.route_model import RouteModel, route_model_of
 
 # The list of routes serves every point, so it is worth far more labels than for one solve.
 LABELS_PER_SECOND = 50_000
@@ -54,7 +54,7 @@ def prove_front(front_state: FrontState, options: Options, *, has_plans: bool) -
 
 def _shared_model(front_state: FrontState, options: Options) -> RouteModel:
     problem, objectives, clock = front_state.problem, front_state.archive.objectives, front_state.clock
-    route_model = RouteModel(problem, objectives, front_state.parameters, options, clock)
+    route_model = route_model_of(problem, objectives, front_state.parameters, options, clock)
     front_state.solve_cache.route_models[problem, frozenset(objectives)] = route_model
     labels = int(LABELS_PER_SECOND * min(clock.remaining, 1e3)) + 2
     labels = labels if len(problem.customers) <= LISTABLE_SIZE else min(labels, LABELS_PAST_THAT)

@@ -63,7 +63,7 @@ def _explore(tree: Tree, heuristic: PrimalHeuristic, node: Node, clock: Clock) -
         tree.node_queue.abandon(node)
         if isinstance(obstacle, LabelCapError):
             tree.incumbent.reach_memory_cap()
-        elif not is_on_grid:  # Labelling takes over from the grid.
+        elif not (isinstance(node.source, PricedGrids) and node.source.has_fallback):
             tree.incumbent.note(f"Part of the proof was given up: {obstacle}.")
         return []
     finally:

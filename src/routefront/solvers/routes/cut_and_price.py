@@ -12,9 +12,11 @@ from functools import partial
 import numpy as np
 
 from routefront.kernels.columns import REPEATS, Columns
+from routefront.kernels.problem_arrays import ItineraryArrays
 from routefront.kernels.tours import plan_of
 from routefront.models.evaluation import evaluate
 from routefront.runtime.incumbent import proof_tolerance
+from routefront.solvers.routes.branching import has_integral_flows
 from routefront.solvers.routes.column_sources import EnumeratedRoutes, PricedArcs
 from routefront.solvers.routes.cuts.cutting_round import (
     LIGHT_PRICING,
@@ -78,10 +80,17 @@ class CutAndPrice(NodeSolver):
         if isinstance(node.source, EnumeratedRoutes) and len(node.source.kept) <= tree.parameters.milp_routes:
             self.solve_by_milp(self.master, node.source.columns)
             return []
+        if integral is None and self._mixes_forms_of_one_plan():
+            integral = self.whole_trips()
         if integral is not None:
             self.add_no_good_cut(integral)
             return None
         return None if just_enumerated or self._strengthen() else self.branch()
+
+    def _mixes_forms_of_one_plan(self) -> bool:
+        """The same trips can be several columns, with other breaks or in other routes."""
+        data = self.tree.data
+        return isinstance(data, ItineraryArrays) and has_integral_flows(self.master, len(data.kinds))
 
     def _strengthen(self) -> bool:
         """Forbid cycles alone while they are many, and then add cuts too. Says whether the master changed."""

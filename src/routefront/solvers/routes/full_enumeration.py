@@ -18,7 +18,7 @@ from routefront.instances.tables import OBJECTIVES
 from routefront.kernels.columns import Columns
 from routefront.kernels.compilation.array_bundles import Bundle
 from routefront.kernels.compilation.decorators import entry, inlined, kernel
-from routefront.kernels.problem_arrays import ProblemArrays, build_arrays
+from routefront.kernels.problem_arrays import ItineraryArrays, ProblemArrays, build_arrays
 from routefront.kernels.record_arrays import Table, record
 from routefront.kernels.route_evaluation import DURATION, LONGEST_ROUTE
 from routefront.kernels.scalarisation import PenaltyPiece, least_score, penalty_pieces
@@ -27,6 +27,7 @@ from routefront.models.scalarisation import Scalarisation
 from routefront.runtime.incumbent import recheck
 from routefront.runtime.task import Task
 from routefront.runtime.threads import run_until_halted
+from routefront.solvers.routes.itineraries.enumerator import ItineraryEnumerator
 from routefront.solvers.routes.master_problem import RestrictedMaster
 from routefront.solvers.routes.pricing.graphs import TimeDependence, build_graphs
 from routefront.solvers.routes.pricing.pricer import Pricer
@@ -96,8 +97,12 @@ def ready_full_enumeration(*features: str) -> None:
 
 
 def _every_route(task: Task, data: ProblemArrays, most: int) -> Columns | None:
-    time_dependence = TimeDependence(data, task.objectives)
-    pricer = Pricer(data, time_dependence, task.objectives, task.parameters.max_labels, 1)
+    time_dependence, most_labels = TimeDependence(data, task.objectives), task.parameters.max_labels
+    pricer = (
+        ItineraryEnumerator(data, time_dependence, task.objectives, most_labels)
+        if isinstance(data, ItineraryArrays)
+        else Pricer(data, time_dependence, task.objectives, most_labels, 1)
+    )
     parts = [Columns.of_skips(data)]
     for graph in build_graphs(task.problem, data, time_dependence, task.clock.checkpoint):
         routes = pricer.all_routes(graph, 2 * most, task.clock, keep_dominated=True)

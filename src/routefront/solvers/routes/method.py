@@ -18,7 +18,7 @@ from routefront.solvers.initial_solution import PeriodicRestarts, PrimalHeuristi
 from routefront.solvers.method_table import METHODS
 from routefront.solvers.routes.full_enumeration import minimise_over_all_routes
 from routefront.solvers.routes.longest_route import LONGEST, minimise_by_duration_limits
-from routefront.solvers.routes.route_model import RouteModel
+from routefront.solvers.routes.route_model import RouteModel, route_model_of
 from routefront.solvers.routes.type_aggregation import equivalent_types
 
 MOST_CUSTOMERS = 1000
@@ -114,7 +114,7 @@ def _route_model_for(task: Task, problem: Problem) -> RouteModel:
     solve_cache, key = task.solve_cache, (problem, frozenset(task.objectives))
     route_model = _model_with_all_routes(task, problem) or solve_cache.route_models.get(key)
     if route_model is None:
-        route_model = RouteModel(problem, task.objectives, task.parameters, task.options, task.clock)
+        route_model = route_model_of(problem, task.objectives, task.parameters, task.options, task.clock)
         route_model.list_routes(LABELS_FOR_ONE_SOLVE, task.clock)
         solve_cache.route_models[key] = route_model
     return route_model

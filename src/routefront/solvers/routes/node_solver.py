@@ -2,7 +2,8 @@
 
 import contextlib
 import math
-from collections.abc import Sequence
+from collections import defaultdict
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field, replace
 
 import numpy as np
@@ -10,6 +11,7 @@ import numpy as np
 from routefront.kernels.columns import Columns
 from routefront.kernels.cost_rates import vehicle_cost_rates
 from routefront.kernels.problem_arrays import ProblemArrays
+from routefront.kernels.tours import Tour
 from routefront.runtime.clock import Clock
 from routefront.runtime.incumbent import Incumbent
 from routefront.solvers.routes.branching import Branch, choose_branch, fleet_branch
@@ -40,6 +42,8 @@ class Tree:
     node_queue: NodeQueue
     incumbent: Incumbent
     parameters: RoutesParameters
+    # Every route that could be made of some trips, on any vehicle type. None if there are too many.
+    variants_of: Callable[[Columns, Clock], Columns | None]
     no_good_cuts: list[Row] = field(default_factory=list)
     failed_enumeration_gap: float = math.inf
     relaxations: int = 0
@@ -160,20 +164,27 @@ class NodeSolver:
         ]
 
     def add_no_good_cut(self, routes: Columns) -> None:
-        """Try these routes on every vehicle type, then forbid this combination of arcs.
+        """Try these routes' trips in every way, then forbid this combination of arcs.
 
         A plan that breaks a cap very slightly is feasible in the relaxation when mixed with a trace of
         another plan, and the time grid values a plan too low. Either leaves nothing to branch on.
         """
-        data, size = self.tree.data, self.master.size
-        variants = Columns.of_tours(
-            data, [(kind, visits) for _, visits in routes.tours() for kind in range(len(data.kinds))]
-        )
+        size, (trips, _) = self.master.size, routes.trips()
+        if (variants := self.tree.variants_of(trips, self.clock)) is None:
+            raise StalledError("some trips can be put together in too many ways")
         self.solve_by_milp(self.new_master(variants[:0], ()), variants[variants.real])
-        _, origins, targets = routes.legs(size)
-        cut = ArcRow(origins * (size + 1) + targets, upper=len(origins) - 1, is_cut=True)
+        _, origins, targets = trips.legs(size)
+        cut = ArcRow(origins * (size + 1) + targets, upper=len(origins) - 1, is_cut=True, by_trips=True)
         self.tree.no_good_cuts.append(cut)
         self.master.add_rows([cut])
+
+    def whole_trips(self) -> Columns:
+        """Of a solution with integral flows. Traces of other trips are left out, or a cut would not bind."""
+        columns, shares = self.master.support()
+        (trips, routes), totals = columns.trips(), defaultdict[Tour, float](float)
+        for trip, share in zip(trips.tours(), shares[routes].tolist(), strict=True):
+            totals[trip] += share
+        return Columns.of_tours(self.tree.data, [trip for trip, total in totals.items() if total > 0.5])
 
     def solve_by_milp(self, master: RestrictedMaster, routes: Columns) -> None:
         if not solve_set_partitioning(master, routes, self.tree.incumbent, self.cutoff, self.clock):

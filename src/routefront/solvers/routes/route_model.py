@@ -1,15 +1,19 @@
 """The route-based model of one problem, kept for a series of solves."""
 
 import contextlib
-from collections.abc import Sequence
+from abc import ABC, abstractmethod
+from collections.abc import Callable, Sequence
 from concurrent.futures import ThreadPoolExecutor
+from functools import partial
 
-from routefront.instances.features import SINGLE_TRIP_FEATURES, Support
+import numpy as np
+
+from routefront.instances.features import SINGLE_TRIP_FEATURES, Support, has_itineraries
 from routefront.instances.plan import Plan
 from routefront.instances.problem import Problem
 from routefront.kernels.columns import Columns
 from routefront.kernels.load_limits import fewest_routes
-from routefront.kernels.problem_arrays import build_arrays
+from routefront.kernels.problem_arrays import ItineraryArrays, build_arrays
 from routefront.kernels.tours import Tour
 from routefront.models.evaluation import evaluate
 from routefront.runtime.clock import Clock
@@ -19,27 +23,39 @@ from routefront.solvers.initial_solution import PrimalHeuristic, no_heuristic
 from routefront.solvers.routes import trivial_bounds
 from routefront.solvers.routes.branch_and_price import branch_and_price
 from routefront.solvers.routes.column_sources import EnumeratedRoutes, PricedArcs
+from routefront.solvers.routes.itineraries.enumerator import MOST_CUSTOMERS, ItineraryEnumerator
+from routefront.solvers.routes.itineraries.source import PricedItineraries
+from routefront.solvers.routes.master_rows import arc_flows
 from routefront.solvers.routes.node_queue import NodeQueue, Source
 from routefront.solvers.routes.node_solver import Tree
 from routefront.solvers.routes.parameters import RoutesParameters
-from routefront.solvers.routes.pricing.graphs import TimeDependence, build_graphs
+from routefront.solvers.routes.pricing.graphs import PricingGraph, TimeDependence, build_graphs
 from routefront.solvers.routes.pricing.pricer import NO_BUDGET, OverBudgetError, Pricer
 from routefront.solvers.routes.pricing.resource_limits import has_resource_limits
 from routefront.solvers.routes.time_grid.grid import bucket_width
 from routefront.solvers.routes.time_grid.source import PricedGrids
 from routefront.solvers.routes.type_aggregation import drop_dominated_first_arcs
 
-# The features that enumeration's dominance between orders of the same customers is valid for.
-ENUMERATION_SUPPORT = Support(SINGLE_TRIP_FEATURES)
-# The features under which the time grid is a relaxation.
-GRID_SUPPORT = Support(SINGLE_TRIP_FEATURES)
+# The features that labelling, enumeration and the plain time grid are valid for.
+SINGLE_TRIP_SUPPORT = Support(SINGLE_TRIP_FEATURES)
 # Where the grid could take over, one round of labelling at the root may make this many labels.
 LABELLING_BUDGET = 30_000
 # In stops, and in the share of a plan's vehicles that its load needs.
 SHORT_ROUTE, FULL = 12, 0.9
+# Putting given trips together into routes may take this many labels.
+LABELS_FOR_VARIANTS = 300_000
+
+Search = Callable[[Source], None]
 
 
-class RouteModel:
+def route_model_of(
+    problem: Problem, objectives: Sequence[str], parameters: RoutesParameters, options: Options, clock: Clock
+) -> "RouteModel":
+    model = ItineraryModel if has_itineraries(problem) else SingleTripModel
+    return model(problem, objectives, parameters, options, clock)
+
+
+class RouteModel(ABC):
     """Solves any number of monotone scalarisations of the same objectives, with one pool of routes."""
 
     def __init__(
@@ -50,34 +66,18 @@ class RouteModel:
         options: Options,
         clock: Clock,
     ) -> None:
-        if not ENUMERATION_SUPPORT.covers(problem.features):
-            parameters = parameters.replace(enumerate_all=False, enumerate_by_gap=False)
-        self._parameters = parameters
+        self._problem, self._parameters, self._threads = problem, parameters, options.threads
         self._data = build_arrays(problem, clock.checkpoint)
-        time_dependence = TimeDependence(self._data, objectives)
-        self._graphs = build_graphs(problem, self._data, time_dependence, clock.checkpoint)
-        if not time_dependence.departure_affects_cost:
-            self._graphs = drop_dominated_first_arcs(problem, self._data, self._graphs, objectives)
-        self._pricer = Pricer(self._data, time_dependence, objectives, parameters.max_labels, options.threads)
+        self._time_dependence = TimeDependence(self._data, objectives)
+        self._graphs = build_graphs(problem, self._data, self._time_dependence, clock.checkpoint)
         # With a set number of iterations the answer must be repeatable, so nodes are taken in one order.
         self._helper = ThreadPoolExecutor(1) if options.threads > 1 and options.iterations is None else None
         self._pool: EnumeratedRoutes | None = None
-        # The grid's overtime follows from its routes' durations.
-        self._objectives = list(dict.fromkeys([*objectives, *["duration"] * time_dependence.prices_overtime]))
         self._grids: PricedGrids | None = None
-        self.can_use_grid = (
-            GRID_SUPPORT.covers(problem.features)
-            and parameters.pricing != "labelling"
-            and time_dependence.timed
-            and (
-                time_dependence.prices_visits
-                or time_dependence.departure_matters
-                or time_dependence.prices_waiting
-                or time_dependence.prices_overtime
-                or parameters.pricing == "grid"
-            )
-            and all(map(bucket_width, self._graphs))
-        )
+        # The grid's overtime follows from its routes' durations.
+        extra = ["duration"] * self._time_dependence.prices_overtime
+        self._objectives_on_grid = list(dict.fromkeys([*objectives, *extra]))
+        self._prepare(objectives)
 
     @property
     def has_list(self) -> bool:
@@ -85,15 +85,11 @@ class RouteModel:
 
     def list_routes(self, most_labels: int, clock: Clock) -> None:
         """Enumerate every undominated route, unless that takes more than `most_labels`."""
-        if not self._parameters.enumerate_all or not self._graphs:
-            return
-        parts = [Columns.of_skips(self._data)]
-        for graph in self._graphs:
-            routes = self._pricer.all_routes(graph, most_labels, clock)
-            if routes is None or sum(map(len, parts)) > most_labels:
-                return
-            parts.append(routes)
-        self._pool = EnumeratedRoutes.of(parts)
+        if self._parameters.enumerate_all and self._graphs:
+            routes = self._joined(
+                partial(self._all_routes, most_labels=most_labels, clock=clock), most_labels
+            )
+            self._pool = None if routes is None else EnumeratedRoutes.of([routes])
 
     def minimise(
         self,
@@ -113,16 +109,70 @@ class RouteModel:
             return
 
         def search(source: Source) -> None:
-            tree = Tree(
-                self._data, NodeQueue(self._data, self._graphs, incumbent), incumbent, self._parameters
-            )
+            node_queue = NodeQueue(self._data, self._graphs, incumbent)
+            tree = Tree(self._data, node_queue, incumbent, self._parameters, self._variants_of)
             branch_and_price(tree, source, tours, heuristic, self._helper, clock)
 
-        source = self._pool or PricedArcs(
-            self._pricer, self._graphs, [graph.reach.allowed for graph in self._graphs]
+        if self._pool is None:
+            self._generate_columns(incumbent, search)
+        else:
+            search(self._pool)
+
+    def _joined(self, routes_of: Callable[[PricingGraph], Columns | None], most: int) -> Columns | None:
+        """The routes of all types, with the skips."""
+        parts = [Columns.of_skips(self._data)]
+        for graph in self._graphs:
+            if (routes := routes_of(graph)) is None or sum(map(len, parts)) + len(routes) > most:
+                return None
+            parts.append(routes)
+        return Columns.joined(parts)
+
+    @abstractmethod
+    def _prepare(self, objectives: Sequence[str]) -> None: ...
+
+    @abstractmethod
+    def _all_routes(self, graph: PricingGraph, most_labels: int, clock: Clock) -> Columns | None: ...
+
+    @abstractmethod
+    def _variants_of(self, trips: Columns, clock: Clock) -> Columns | None: ...
+
+    @abstractmethod
+    def _generate_columns(self, incumbent: Incumbent, search: Search) -> None: ...
+
+
+class SingleTripModel(RouteModel):
+    """Its columns come from labelling, or from the time grid where that is too slow."""
+
+    def _prepare(self, objectives: Sequence[str]) -> None:
+        data, dependence, parameters = self._data, self._time_dependence, self._parameters
+        assert SINGLE_TRIP_SUPPORT.covers(self._problem.features)
+        if not dependence.departure_affects_cost:
+            self._graphs = drop_dominated_first_arcs(self._problem, data, self._graphs, objectives)
+        self._pricer = Pricer(data, dependence, objectives, parameters.max_labels, self._threads)
+        self.can_use_grid = (
+            parameters.pricing != "labelling"
+            and dependence.timed
+            and (
+                dependence.prices_visits
+                or dependence.departure_matters
+                or dependence.prices_waiting
+                or dependence.prices_overtime
+                or parameters.pricing == "grid"
+            )
+            and all(map(bucket_width, self._graphs))
         )
+
+    def _all_routes(self, graph: PricingGraph, most_labels: int, clock: Clock) -> Columns | None:
+        return self._pricer.all_routes(graph, most_labels, clock)
+
+    def _variants_of(self, trips: Columns, clock: Clock) -> Columns:
+        kinds = range(len(self._data.kinds))
+        return Columns.of_tours(self._data, [(kind, visits) for _, visits in trips.tours() for kind in kinds])
+
+    def _generate_columns(self, incumbent: Incumbent, search: Search) -> None:
+        source = PricedArcs(self._pricer, self._graphs, [graph.reach.allowed for graph in self._graphs])
         self._pricer.enforces_capacity |= self._has_short_full_routes(incumbent)
-        if self._pool is None and self.can_use_grid:
+        if self.can_use_grid:
             # Labelling has to show that it is quick enough with these, and not only without.
             self._pricer.enforces_capacity |= has_resource_limits(self._data)
             if self._grids is None and self._parameters.pricing == "auto":
@@ -131,7 +181,7 @@ class RouteModel:
                     search(source)
                     return
             self._pricer.budget = NO_BUDGET
-            self._grids = self._grids or PricedGrids(self._pricer, self._graphs, self._objectives)
+            self._grids = self._grids or PricedGrids(self._pricer, self._graphs, self._objectives_on_grid)
             search(self._grids)
         if not incumbent.settled:
             search(source)
@@ -142,3 +192,31 @@ class RouteModel:
         """Then pricing gains little by relaxing the capacity, and the bound loses much."""
         routes = 0 if incumbent.plan is None else len(incumbent.plan.routes)
         return len(self._data.sites) <= SHORT_ROUTE * routes and fewest_routes(self._data) >= FULL * routes
+
+
+class ItineraryModel(RouteModel):
+    """Its columns come from the time grid alone."""
+
+    def _prepare(self, objectives: Sequence[str]) -> None:
+        assert isinstance(self._data, ItineraryArrays)
+        most_labels = self._parameters.max_labels
+        self._enumerator = ItineraryEnumerator(self._data, self._time_dependence, objectives, most_labels)
+
+    def _all_routes(self, graph: PricingGraph, most_labels: int, clock: Clock) -> Columns | None:
+        return self._enumerator.all_routes(graph, most_labels, clock)
+
+    def _variants_of(self, trips: Columns, clock: Clock) -> Columns | None:
+        arcs = arc_flows(trips, np.ones(len(trips)), len(self._data.sites)) > 0
+        routes_of = partial(
+            self._enumerator.all_routes, most_labels=LABELS_FOR_VARIANTS, clock=clock, arcs=arcs
+        )
+        return self._joined(routes_of, LABELS_FOR_VARIANTS)
+
+    def _generate_columns(self, incumbent: Incumbent, search: Search) -> None:
+        self._grids = self._grids or PricedItineraries.of(
+            self._enumerator, self._graphs, self._objectives_on_grid
+        )
+        if self._grids is None:
+            incumbent.note(f"Past {MOST_CUSTOMERS} customers, these rules have only a quick bound.")
+        else:
+            search(self._grids)

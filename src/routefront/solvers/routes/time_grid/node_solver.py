@@ -1,16 +1,15 @@
 """A node that is bounded on the time grid, and then has its true routes enumerated or is branched on."""
 
-from collections import defaultdict
 from collections.abc import Callable, Iterator
 from dataclasses import replace
 
-from routefront.kernels.columns import Columns
-from routefront.kernels.tours import Tour, plan_of
+from routefront.kernels.tours import plan_of
 from routefront.models.evaluation import evaluate
 from routefront.solvers.routes.branching import has_integral_flows
 from routefront.solvers.routes.cuts.cutting_round import load_cuts
 from routefront.solvers.routes.cuts.limit_cuts import limit_cuts
 from routefront.solvers.routes.cuts.path_cuts import path_cuts
+from routefront.solvers.routes.cuts.precedence_cuts import precedence_cuts
 from routefront.solvers.routes.master_rows import Row
 from routefront.solvers.routes.node_queue import Node
 from routefront.solvers.routes.node_solver import TAILING_OFF, NodeSolver
@@ -18,6 +17,7 @@ from routefront.solvers.routes.time_grid.source import PricedGrids
 
 # A finer grid is kept if it closes this share of the gap.
 WORTH_REFINING = 0.1
+NARROW_GAP = 0.01
 # Enumeration gets labels in proportion to the relaxations solved, within these limits.
 LABELS_PER_RELAXATION, FEWEST_LABELS, MOST_LABELS = 40_000, 300_000, 2_500_000
 
@@ -39,13 +39,16 @@ class GridNodeSolver(NodeSolver):
                 return []
             if (split := self.fleet_split()) is not None:
                 return self.branch(split)
+            # Grids with phases are slow, so a narrow gap is not worth a finer one.
+            is_narrow = self.cutoff - self.node.bound < NARROW_GAP * self.cutoff
+            if is_narrow and not self._grids.has_fallback and self._enumerate(is_due=True):
+                return [self._with_its_routes()]
             between_steps()
         # With integral flows, the rest of the gap is the grid's own error.
         is_whole = has_integral_flows(self.master, len(self.tree.data.kinds))
-        if self._enumerate(is_whole):
-            columns, rows = self.after_enumeration()
-            return [replace(self.node, columns=columns, rows=rows)]
-        if not self.tree.parameters.enumerate_by_gap:
+        if self._enumerate(is_due=is_whole):
+            return [self._with_its_routes()]
+        if self._grids.has_fallback and not self.tree.parameters.enumerate_by_gap:
             # The grid can then prove little, so labelling should take over.
             self.tree.node_queue.abandon(self.node)
             return []
@@ -55,23 +58,19 @@ class GridNodeSolver(NodeSolver):
             self.node.source = replace(self._grids, refinement=self._grids.refinement - 1)
         return self.branch()
 
+    def _with_its_routes(self) -> Node:
+        columns, rows = self.after_enumeration()
+        return replace(self.node, columns=columns, rows=rows)
+
     def _without_its_solution(self) -> Node:
         """The node on a finer grid, or else with a cut against the plan that the grid values too low."""
-        problem, tours = self.tree.incumbent.problem, self._whole_tours()
-        self.tree.incumbent.offer(evaluate(problem, plan_of(problem, tours)))
+        problem, trips = self.tree.incumbent.problem, self.whole_trips()
+        self.tree.incumbent.offer(evaluate(problem, plan_of(problem, trips.tours())))
         if (finer := self._grids.refined()) is not None:
             self._move_to(finer)
         else:
-            self.add_no_good_cut(Columns.of_tours(self.tree.data, tours))
+            self.add_no_good_cut(trips)
         return replace(self.node, columns=self.master.columns, rows=self.master.rows)
-
-    def _whole_tours(self) -> list[Tour]:
-        """One tour may be several columns. Traces of others are left out, or a cut would not bind."""
-        columns, shares = self.master.support()
-        totals: dict[Tour, float] = defaultdict(float)
-        for tour, share in zip(columns.tours(), shares.tolist(), strict=True):
-            totals[tour] += share
-        return [tour for tour, total in totals.items() if total > 0.5]
 
     def _tighten(self) -> Iterator[None]:
         """Solve the relaxation, with more cuts or on a finer grid each time."""
@@ -114,11 +113,16 @@ class GridNodeSolver(NodeSolver):
         if not self.tree.parameters.cuts:
             return []
         data, graphs, support = self.tree.data, self._grids.graphs, self.master.support()
-        return [*load_cuts(data, *support), *path_cuts(graphs, *support), *limit_cuts(data, graphs, *support)]
+        return [
+            *load_cuts(data, *support),
+            *path_cuts(graphs, *support),
+            *limit_cuts(data, graphs, *support),
+            *precedence_cuts(data, *support),
+        ]
 
-    def _enumerate(self, is_whole: bool) -> bool:
+    def _enumerate(self, *, is_due: bool) -> bool:
         tree = self.tree
-        labels = min(max(tree.label_credit, FEWEST_LABELS * is_whole), MOST_LABELS)
+        labels = min(max(tree.label_credit, FEWEST_LABELS * is_due), MOST_LABELS)
         if labels < FEWEST_LABELS or not self.may_enumerate:
             return False
         if self.narrow_source(labels):
