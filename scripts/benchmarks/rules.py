@@ -124,6 +124,54 @@ def first_stops(day: rf.Problem, plan: EvaluatedPlan, _random: Random) -> rf.Pro
     )
 
 
+def with_a_tight_shift(day: rf.Problem, plan: EvaluatedPlan) -> rf.Problem:
+    """A day with no hours gets a shift that its plan just keeps, or else no wait could matter."""
+    has_hours = day.depots[0].close < np.inf
+    return day if has_hours else with_fleet(day, shift_end=round(plan.objectives["longest_route"]) + 15)
+
+
+def trips(day: rf.Problem, _plan: EvaluatedPlan, random: Random) -> rf.Problem:
+    """Vehicles of about half the size, which may go out three times. Five orders are ready only at 11:00."""
+    late = random.permutation([row.id for row in day.customers if row.latest >= 780])[:5]
+    smaller = [
+        row.replace(capacity=round(0.55 * row.capacity), max_trips=3, reload_time=15) for row in day.vehicles
+    ]
+    return with_customers(day, {str(id_): {"release": 660} for id_ in late}, vehicles=smaller)
+
+
+def closed(day: rf.Problem, plan: EvaluatedPlan, _random: Random) -> rf.Problem:
+    """Every other customer closes for up to 90 minutes, around the time at which the plan serves it."""
+    starts = {visit.place: round(visit.start) for route in plan.routes for visit in route.visits}
+    spans = {
+        row.id: [max(row.earliest, starts[row.id] - 45), min(row.latest, starts[row.id] + 45)]
+        for row in day.customers[::2]
+        if starts[row.id] < row.latest
+    }
+    return with_customers(
+        with_a_tight_shift(day, plan), {id_: {"closed": [span]} for id_, span in spans.items()}
+    )
+
+
+def breaks(day: rf.Problem, plan: EvaluatedPlan, _random: Random) -> rf.Problem:
+    """It starts within an hour around the middle of the longest route, and is too long to fit in for free."""
+    longest = max(plan.routes, key=lambda route: route.duration)
+    middle = round(longest.departure + longest.duration / 2)
+    for length in range(45, 121, 15):
+        times = {"break_duration": length, "break_earliest": middle - 30, "break_latest": middle + 30}
+        changed = with_fleet(with_a_tight_shift(day, plan), **times)
+        searched = rf.solve(changed, method="lns", iterations=20_000, threads=1)
+        if searched.value > 1.005 * plan.objectives["cost"]:
+            break
+    return changed
+
+
+def shipments(day: rf.Problem, _plan: EvaluatedPlan, random: Random) -> rf.Problem:
+    """Five random pairs, each loaded at the end whose window closes first."""
+    pairs = random.permutation(len(day.customers))[:10].reshape(5, 2)
+    ends = [sorted((day.customers[at] for at in pair), key=lambda row: row.latest) for pair in pairs]
+    return with_customers(day, {receiver.id: {"loaded_at": place.id} for place, receiver in ends})
+
+
 def duration(day: rf.Problem, _plan: EvaluatedPlan, _random: Random) -> rf.Problem:
     return day.with_settings(objectives="duration")
 
@@ -153,7 +201,8 @@ RULES: dict[str, Rule] = {
             max_distance,
             max_stops,
         ),
-        *(time_cost, overtime, barred_legs, first_stops, duration, unserved, longest_route),
+        *(time_cost, overtime, barred_legs, first_stops, trips, closed, breaks, shipments),
+        *(duration, unserved, longest_route),
     )
 }
 
