@@ -16,7 +16,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from routefront.instances.features import SINGLE_TRIP_FEATURES, Support
+from routefront.instances.features import FORMAT_2_FEATURES, Support
 from routefront.instances.network import Floats, Network
 from routefront.instances.problem import Problem, unchecked_copy
 from routefront.instances.tables import PROVABLE_OBJECTIVES
@@ -27,9 +27,9 @@ STEP_RATIO = 2.5
 # In typical legs: the longest that a reduced leg may be.
 LONGEST_LEG = 1e6
 LARGEST_DENOMINATOR = 10_000
-VEHICLE_TIME_LIMITS = ("max_duration", "shift_end", "overtime_after")
+VEHICLE_TIME_LIMITS = ("max_duration", "shift_end", "overtime_after", "break_latest")
 # Not relative_distance, which is measured against the longest leg.
-SUPPORT = Support(SINGLE_TRIP_FEATURES, (*PROVABLE_OBJECTIVES, "load_loss", "relative_waiting"))
+SUPPORT = Support(FORMAT_2_FEATURES, (*PROVABLE_OBJECTIVES, "load_loss", "relative_waiting"))
 
 
 class Step(NamedTuple):
@@ -187,16 +187,29 @@ def _reduced(figures: Any, step: float, factor: float) -> Floats:
     return np.asarray(figures if factor == 1 else (figures - rest) * factor + rest)
 
 
-def total_service(problem: Problem) -> float:
-    return sum(row.service for row in problem.hubs) + sum(row.service for row in problem.customers)
+def longest_busy_time(problem: Problem, longest_duration: float) -> float:
+    """No route spends more on driving, service, reloads and its break, if no leg takes longer than this."""
+    size, pace = len(problem.customers), max(map(problem.network.pace, problem.vehicles))
+    service = sum(row.service for row in problem.hubs) + sum(row.service for row in problem.customers)
+    pauses = max(
+        (min(row.max_trips, size) - 1) * (row.reload_time + pace * longest_duration) + row.break_duration
+        for row in problem.vehicles
+    )
+    return service + (size + 2) * pace * longest_duration + pauses
+
+
+def ends_of_waits(problem: Problem) -> list[float]:
+    """The moments that a vehicle can wait for, other than the opening of a window."""
+    moments = [row.open for row in problem.depots] + [row.shift_start for row in problem.vehicles]
+    moments += [row.break_earliest for row in problem.vehicles if row.break_duration]
+    moments += [row.release for row in problem.customers]
+    return moments + [end for row in problem.customers for _, end in row.closed]
 
 
 def _horizon(problem: Problem, longest_duration: float) -> float:
     """No route that drives only ordinary legs ends later, and nobody can be reached too early after it."""
-    pace = max(map(problem.network.pace, problem.vehicles))
-    opening = max(*(row.open for row in problem.depots), *(row.preferred_from for row in problem.customers))
-    opening = max(opening, *(row.shift_start for row in problem.vehicles))
-    return opening + total_service(problem) + (len(problem.customers) + 2) * pace * longest_duration
+    opening = max(*ends_of_waits(problem), *(row.preferred_from for row in problem.customers))
+    return opening + longest_busy_time(problem, longest_duration)
 
 
 def _limits(problem: Problem) -> list[float]:
@@ -225,7 +238,7 @@ def _dependences(
     """Of the objectives that a big-M leg adds to. Distance is always one, since it breaks ties."""
     rows, fleet, settings = problem.customers, problem.vehicles, problem.settings
     size, big_m, late = len(rows), problem.network.big_distance, settings.allow_late
-    # Each customer is entered, and could have a route of its own with a way to a hub and a way back.
+    # Each customer is entered, is left for a reload or the end, and could begin a route by way of a hub.
     distance = 3 * size * longest
     driving = [rate for row in fleet for rate in (row.distance_cost, row.empty_distance_cost)]
     time_rates = sum(settings.waiting_cost + row.early_cost + row.late_cost for row in rows)

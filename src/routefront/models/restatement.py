@@ -5,15 +5,15 @@ from collections.abc import Collection
 
 import numpy as np
 
-from routefront.instances.features import SINGLE_TRIP_FEATURES, Support
+from routefront.instances.features import FORMAT_2_FEATURES, ITINERARY_FEATURES, Support, has_itineraries
 from routefront.instances.problem import Problem, unchecked_copy
 from routefront.instances.tables import Customer
 from routefront.instances.time_origin import WINDOW_FIELDS, from_time_origin
-from routefront.models.big_m_reduction import Reduction, reduce_big_m, total_service
+from routefront.models.big_m_reduction import Reduction, ends_of_waits, longest_busy_time, reduce_big_m
 
 # Depots open later if nothing is due for this many times as long as any route could take.
 IDLE_RATIO = 100
-SUPPORT = Support(SINGLE_TRIP_FEATURES)
+SUPPORT = Support(FORMAT_2_FEATURES)
 
 
 class Restatement:
@@ -27,7 +27,8 @@ class Restatement:
         self.original = original
         shifted, self.time_origin = from_time_origin(_opened_later(original, objectives))
         shifted, self._gap_offset = _without_negative_windows(shifted, objectives)
-        self.problem, steps = reduce_big_m(shifted, objectives) if reduces_legs else Reduction(shifted, {})
+        reduced, steps = reduce_big_m(shifted, objectives) if reduces_legs else Reduction(shifted, {})
+        self.problem = for_same_kernels(reduced, original)
         self.is_exact = steps is not None
         self._steps = steps or {}
 
@@ -67,6 +68,14 @@ class Restatement:
         return level * reduced + min(max(cap - level * original, -reduced / 2), reduced / 2)
 
 
+def for_same_kernels(variant: Problem, original: Problem) -> Problem:
+    """A variant that has lost its last release, say, would otherwise need kernels that are not loaded."""
+    if has_itineraries(variant) or not has_itineraries(original):
+        return variant
+    lost = (name for name in original.features if name in ITINERARY_FEATURES)
+    return unchecked_copy(variant, features=(*variant.features, *lost))
+
+
 def _without_negative_windows(problem: Problem, objectives: Collection[str]) -> tuple[Problem, float]:
     """Windows that open before time 0 open then instead. Also returns the priority gap that this saves."""
     has_ramps = "dissatisfaction" in objectives and problem.settings.satisfaction == "linear"
@@ -90,13 +99,14 @@ def _without_negative_windows(problem: Problem, objectives: Collection[str]) -> 
 
 def _opened_later(problem: Problem, objectives: Collection[str]) -> Problem:
     """A depot whose `open` is 0 beside Unix times opens shortly before them, if that changes nothing."""
-    openings = [row.open for row in problem.depots] + [row.earliest for row in problem.customers]
-    openings += [row.shift_start for row in problem.vehicles]
+    openings = ends_of_waits(problem) + [row.earliest for row in problem.customers]
     if not any(openings) or all(row.open for row in problem.depots) or not SUPPORT.covers(problem.features):
         return problem
     times = [getattr(row, name) for row in problem.customers for name in WINDOW_FIELDS[:2]] + openings
     limits = [row.preferred_to for row in problem.customers] + [row.close for row in problem.depots]
-    limits += [row.shift_end for row in problem.vehicles]
+    limits += [time for row in problem.vehicles for time in (row.shift_end, row.break_latest)]
+    limits += [begin for row in problem.customers for begin, _ in row.closed]
+    # A route that waits for nothing still ends before all of these, so it needs a break no more than it did.
     first, lead = min(*filter(None, times), *limits), _longest_drive(problem)
     if first <= IDLE_RATIO * lead or _depends_on_opening_time(problem, objectives):
         return problem
@@ -113,8 +123,7 @@ def _longest_drive(problem: Problem) -> float:
         if matrix is None
         else matrix.max(where=matrix < math.inf, initial=0.0)
     )
-    driving = (len(problem.customers) + 2) * float(leg) * max(map(network.pace, problem.vehicles))
-    return 1 + total_service(problem) + driving
+    return 1 + longest_busy_time(problem, float(leg))
 
 
 def _depends_on_opening_time(problem: Problem, objectives: Collection[str]) -> bool:

@@ -41,7 +41,7 @@ def _big_m_legs(problem: Problem, plan: EvaluatedPlan) -> Iterator[str]:
         places = places_of(problem, route)
         flags = problem.network.is_big_m(places[:-1], places[1:])
         for (origin, target), is_big in zip(pairwise(route.stops), flags, strict=True):
-            if is_big:
+            if is_big and target.kind != "break":
                 yield f"{origin.place} to {target.place}"
 
 
