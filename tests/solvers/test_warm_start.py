@@ -5,7 +5,8 @@ from functools import cache
 import pytest
 
 import routefront as rf
-from tests.oracle import feasible_plans, tiny_day
+from routefront.solvers.trimmed_plan import trimmed
+from tests.oracle import feasible_plans, tiny_day, tiny_itinerary_day
 from tests.support import line_problem
 
 SEARCH = {"method": "lns", "iterations": 0, "threads": 1}
@@ -58,11 +59,49 @@ def test_a_start_that_still_holds_gets_no_note():
     assert rf.solve(line_problem(), start=[("van", ["a", "b", "c"])], **SEARCH).notes == ()
 
 
-def test_any_start_is_repaired_under_any_rules():
-    days = [day for seed in range(80) if feasible_plans(day := tiny_day(seed, 4))]
-    for day in days:
-        start = [(day.vehicles[-1].id, ["gone", *(row.id for row in day.customers[::-1])]), ("sold", ["0"])]
+@pytest.mark.parametrize(("draw", "size"), [(tiny_day, 4), (tiny_itinerary_day, 3)])
+def test_any_start_is_repaired_under_any_rules(draw, size):
+    days = [day for seed in range(80) if feasible_plans(day := draw(seed, size))]
+    for at, day in enumerate(days):
+        ids = ["gone", *(row.id for row in day.customers[::-1])]
+        start = [rf.Route(day.vehicles[-1].id, ids, ids[:-1][: at % 3], ids[-1]), ("sold", ["0"])]
         assert rf.solve(day, start=start, diagnose=False, **SEARCH).status == "feasible"
+
+
+BREAK = {"break_duration": 5, "break_earliest": 15, "break_latest": 45}
+
+
+def route_from(start, **parts):
+    result = rf.solve(line_problem(**parts), start=[start], **SEARCH)
+    (route,) = result.plan.routes
+    return (route.customers, route.reload_after, route.break_after), result.notes
+
+
+def test_the_pauses_after_a_customer_who_has_gone_follow_the_one_before():
+    start = rf.Route("van", list("azbc"), ["z"], "z")
+    route, notes = route_from(start, van=BREAK | {"max_trips": 2})
+    assert (route, len(notes)) == ((tuple("abc"), ("a",), "a"), 1)
+
+
+def test_pauses_that_the_vehicle_no_longer_has_are_dropped():
+    route, notes = route_from(rf.Route("van", list("abc"), ["a"], "b"), van={"count": 1})
+    assert route == (tuple("abc"), (), None)
+    assert notes[0] == "The start lost 1 break, of 1 vehicle type (van) for which the problem has none."
+    assert notes[1].endswith("has 2 trips, over its max_trips of 1.")
+
+
+@pytest.mark.parametrize("rest", [None, "c"])
+def test_a_break_that_is_missing_or_late_is_put_right_and_nobody_moves(rest):
+    plan = trimmed(
+        line_problem(van=BREAK | {"max_trips": 2}), rf.Plan([rf.Route("van", list("abc"), ["a"], rest)])
+    )
+    assert plan.routes == (rf.Route("van", list("abc"), ["a"], "b"),)
+
+
+def test_only_the_trip_that_is_overloaded_loses_a_customer():
+    problem = line_problem(van={"capacity": 5, "max_trips": 2}, **{name: {"demand": 4} for name in "abc"})
+    plan = trimmed(problem, rf.Plan([rf.Route("van", list("abc"), ["b"])]))
+    assert plan.routes == (rf.Route("van", list("ac"), ["a"]),)
 
 
 def test_a_start_for_another_problem_is_refused_and_check_stays_strict():

@@ -1,14 +1,18 @@
 """Taking out of a plan what breaks the rules, so that a search has only customers to insert."""
 
+import math
 from collections import Counter
 from collections.abc import Iterator
+from dataclasses import replace
 
-from routefront.instances.plan import Plan, Route
+from routefront.instances.input_limits import TOLERANCE
+from routefront.instances.load_kinds import amount_of
+from routefront.instances.plan import Plan, Route, pauses_of, trips_of
 from routefront.instances.problem import Problem
 from routefront.instances.tables import VehicleType
 from routefront.instances.vehicle_rules import pinned_types
-from routefront.models.feasibility import broken_by_routes
-from routefront.models.schedule import schedule
+from routefront.models.schedule import ScheduledRoute
+from routefront.solvers.pauses import mended_break, with_customers
 
 # A long route loses this share of its customers at a step, so that the steps are few.
 LEAST_SHARE_DROPPED = 0.02
@@ -38,21 +42,33 @@ def _within_fleet(problem: Problem, plan: Plan) -> Iterator[Route]:
         if customers and used[vehicle.id] < problem.usable(vehicle):
             used[vehicle.id] += 1
             served.update(customers)
-            yield Route(vehicle.id, customers)
+            kept = with_customers(route, vehicle, customers)
+            yield replace(kept, reload_after=kept.reload_after[: vehicle.max_trips - 1])
 
 
 def _trimmed_route(problem: Problem, vehicle: VehicleType, route: Route) -> Route:
-    """Drop whom a violation names, or else the last, until there is none."""
-    while free := route.customers[len(vehicle.first_stops) :]:
-        violations = list(
-            broken_by_routes(problem, {vehicle.id: vehicle}, [schedule(problem, vehicle, route)])
-        )
-        if not violations:
+    """Move the break if that is enough. Else drop whom a violation names, or the last, and try again."""
+    while route.customers:
+        scheduled, violations = mended_break(problem, vehicle, route)
+        route = Route(vehicle.id, route.customers, **pauses_of(scheduled))
+        if not violations or not (free := route.customers[len(vehicle.first_stops) :]):
             break
         named = [each.customer for each in violations if each.customer in free]
-        dropped = set((named or free[::-1])[: 1 + int(LEAST_SHARE_DROPPED * len(free))])
+        last = [id_ for id_ in _overloaded_trip(problem, vehicle, scheduled) if id_ in free] or free
+        dropped = set((named or last[::-1])[: 1 + int(LEAST_SHARE_DROPPED * len(free))])
         dropped.update(
-            each.customer for each in violations if each.rule == "skills" and each.customer in free
+            each.customer for each in violations if each.rule in ("skills", "order") and each.customer in free
         )
-        route = Route(vehicle.id, tuple(id_ for id_ in route.customers if id_ not in dropped))
+        route = with_customers(route, vehicle, [id_ for id_ in route.customers if id_ not in dropped])
     return route
+
+
+def _overloaded_trip(problem: Problem, vehicle: VehicleType, route: ScheduledRoute) -> tuple[str, ...]:
+    """The customers of the first, if there is one."""
+    rooms = {kind: amount_of(vehicle.capacity, kind, math.inf) for kind in problem.loads.kinds or ("",)}
+    trip = 0
+    for stop in route.stops:
+        trip += stop.kind == "reload"
+        if any(amount_of(stop.load, kind) > room + TOLERANCE for kind, room in rooms.items()):
+            return trips_of(route)[trip]
+    return ()

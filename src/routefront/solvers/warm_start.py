@@ -7,11 +7,12 @@ from typing import Any
 
 from routefront.errors import InputError, quote
 from routefront.instances.formats.solution_files import as_plans
-from routefront.instances.plan import Plan, Route
+from routefront.instances.plan import Plan
 from routefront.instances.problem import Problem
 from routefront.models.evaluation import EvaluatedPlan, evaluate
 from routefront.runtime.clock import Clock
 from routefront.runtime.options import Listener
+from routefront.solvers.pauses import with_customers
 from routefront.solvers.result import left_out_of
 from routefront.solvers.stage import Stage
 from routefront.solvers.trimmed_plan import trimmed
@@ -21,7 +22,7 @@ MOST_NAMED = 5
 
 
 class WarmStart:
-    """`plans` are the user's, less the customers and vehicles that are gone. There may be none."""
+    """`plans` are the user's, less the customers, vehicles and breaks that are gone. There may be none."""
 
     def __init__(self, problem: Problem, source: Any) -> None:
         self._problem = problem
@@ -82,12 +83,16 @@ class WarmStart:
 
 
 def _what_is_gone(problem: Problem, plan: Plan) -> Iterator[str]:
-    fleet = {row.id for row in problem.vehicles}
+    fleet = {row.id: row for row in problem.vehicles}
     if gone := [id_ for id_ in _customers_of(plan) if id_ not in problem.network.customer_index]:
         yield f"The start lost {_named(gone, 'customer')} that the problem no longer has."
     if types := [route.vehicle for route in plan.routes if route.customers and route.vehicle not in fleet]:
         routes, named = counted(len(types), "route"), _named(list(dict.fromkeys(types)), "vehicle type")
         yield f"The start lost {routes}, of {named} that the problem no longer has."
+    rested = (route.vehicle for route in plan.routes if route.break_after is not None)
+    if types := [id_ for id_ in rested if id_ in fleet and not fleet[id_].break_duration]:
+        breaks, named = counted(len(types), "break"), _named(list(dict.fromkeys(types)), "vehicle type")
+        yield f"The start lost {breaks}, of {named} for which the problem has none."
 
 
 def _customers_of(plan: Plan) -> list[str]:
@@ -108,9 +113,9 @@ def _require_shared_customers(problem: Problem, plans: Sequence[Plan]) -> None:
 
 
 def _without_unknown_ids(problem: Problem, plan: Plan) -> Plan:
-    known, fleet = problem.network.customer_index, {row.id for row in problem.vehicles}
+    known, fleet = problem.network.customer_index, {row.id: row for row in problem.vehicles}
     return Plan(
-        Route(route.vehicle, tuple(id_ for id_ in route.customers if id_ in known))
+        with_customers(route, fleet[route.vehicle], [id_ for id_ in route.customers if id_ in known])
         for route in plan.routes
         if route.vehicle in fleet
     )
