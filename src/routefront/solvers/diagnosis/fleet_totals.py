@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from routefront.instances.network import Floats
+from routefront.instances.network import Floats, Ints
 from routefront.instances.problem import Problem
 from routefront.solvers.diagnosis.cause import Cause, exceeds
 from routefront.solvers.diagnosis.cause_wording import amount_in
@@ -21,7 +21,10 @@ MOST_NAMED = 5
 
 
 class _Total(NamedTuple):
-    """The `amounts` of a route's customers add up to no more than its type's entry in `limits`."""
+    """The `amounts` of a route's customers add up to no more than its type's entry in `limits`.
+
+    A limit of load is for all of a vehicle's trips together.
+    """
 
     name: str
     kind: str
@@ -42,35 +45,42 @@ class _Group(NamedTuple):
 
 
 def overloads(
-    problem: Problem, eligibility: Eligibility, required: Flags, unservable: Flags
+    problem: Problem, eligibility: Eligibility, required: Flags, unservable: Flags, is_owed: Flags
 ) -> Iterator[Cause]:
+    """Only the customers whose service `is_owed` for their own sake make up a surplus."""
     counts = np.array([math.inf if row.count is None else row.count for row in problem.vehicles])
-    totals = _totals(problem)
+    most_trips = np.array([min(row.max_trips, len(problem.customers)) for row in problem.vehicles])
+    totals = _totals(problem, most_trips)
     for group in _groups(problem, eligibility, counts, required):
         if (vehicles := counts[group.types].sum()) == math.inf:
             continue
         # A customer who fails alone has a cause already, which a smaller group would only repeat.
         members = group.customers & ~unservable if group.name else group.customers
+        trips = int(counts[group.types] @ most_trips[group.types])
         for total in totals:
             room, need = counts[group.types] @ total.limits[group.types], total.amounts[members].sum()
-            if exceeds(need, room, int(vehicles)):
-                smallest_first = np.sort(total.amounts[members & ~unservable])
-                surplus = int(exceeds(np.cumsum(smallest_first), room, int(vehicles)).sum())
+            if exceeds(need, room, trips):
+                smallest_first = np.sort(total.amounts[members & is_owed & ~unservable])
+                surplus = int(exceeds(np.cumsum(smallest_first), room, trips).sum())
                 named = np.flatnonzero(members & bool(group.name)).tolist()
                 ids = tuple(problem.customers[index].id for index in named)
-                message = _in_words(total, group, ids, need, room, int(vehicles))
+                message = _in_words(total, group, ids, need, room, int(vehicles), trips)
+                if total.name == "demand" and (problem.loads.loaded_at[members] >= 0).any():
+                    message += " Shipments between customers are not counted."
                 if not required.all():
                     message += " Optional customers are not counted."
                 yield Cause(total.rule, message, ids, surplus=surplus)
 
 
-def _totals(problem: Problem) -> list[_Total]:
+def _totals(problem: Problem, most_trips: Ints) -> list[_Total]:
     loads = problem.loads
+    # Shipments need not be aboard together.
+    from_the_start = loads.deliveries * (loads.loaded_at < 0)[:, None]
     most_stops = np.array([math.inf if row.max_stops is None else row.max_stops for row in problem.vehicles])
     return [
         *(
-            _Total(name, kind, amounts[:, column], loads.capacities[:, column])
-            for name, amounts in (("demand", loads.deliveries), ("pickup", loads.pickups))
+            _Total(name, kind, amounts[:, column], loads.capacities[:, column] * most_trips)
+            for name, amounts in (("demand", from_the_start), ("pickup", loads.pickups))
             for column, kind in enumerate(loads.kinds or ("",))
         ),
         _Total("stops", "", np.ones(len(problem.customers)), most_stops),
@@ -100,7 +110,7 @@ def _groups(problem: Problem, eligibility: Eligibility, counts: Floats, required
 
 
 def _in_words(
-    total: _Total, group: _Group, ids: tuple[str, ...], need: float, room: float, count: int
+    total: _Total, group: _Group, ids: tuple[str, ...], need: float, room: float, count: int, trips: int
 ) -> str:
     fleet = counted(count, "vehicle") if group.name else f"the fleet of {counted(count, 'vehicle')}"
     confined = f"Only {group.name} may serve {counted(len(ids), 'customer')} ({listing(ids, MOST_NAMED)})"
@@ -110,5 +120,6 @@ def _in_words(
     subject = f"{confined}. Their" if group.name else "The"
     return (
         f"{subject} total {total.name} is {amount_in(total.kind, need)}, "
-        f"but the capacity of {fleet} is {amount_in(total.kind, room)}."
+        f"but the capacity of {fleet} is {amount_in(total.kind, room)}"
+        + (f" in all {trips:,} trips that max_trips allows." if trips > count else ".")
     )

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from routefront.instances.features import SINGLE_TRIP_FEATURES, Support
+from routefront.instances.features import FORMAT_2_FEATURES, Support
 from routefront.instances.network import Ints
 from routefront.instances.problem import Problem
 from routefront.instances.vehicle_rules import required_customers
@@ -15,14 +15,16 @@ from routefront.solvers.diagnosis.cause_wording import (
 )
 from routefront.solvers.diagnosis.eligibility import Eligibility
 from routefront.solvers.diagnosis.fleet_totals import overloads
+from routefront.solvers.diagnosis.shipment_causes import overloaded_places, with_lost_deliveries
 from routefront.solvers.diagnosis.single_visits import Obstacles, SingleVisitBounds
 
-SUPPORT = Support(SINGLE_TRIP_FEATURES)
+SUPPORT = Support(FORMAT_2_FEATURES)
 # The rule of each check that is not named after one.
 RULES = {
-    **dict.fromkeys(("allowed", "needs"), "skills"),
+    **dict.fromkeys(("allowed", "needs", "shared type"), "skills"),
     **dict.fromkeys(("demand", "pickup"), "capacity"),
     **dict.fromkeys(("way there", "way back"), "barred"),
+    "late to load": "late",
 }
 
 
@@ -30,17 +32,24 @@ def infeasibility_causes(problem: Problem) -> list[Cause]:
     """Each is a proof. There are none for a problem with a feature that the checks do not know."""
     if not SUPPORT.covers(problem.features) or not (required := required_customers(problem)).any():
         return []
-    if all(row.count == 0 for row in problem.vehicles):
-        return [Cause("fleet", "There are no vehicles: every count is 0.", surplus=int(required.sum()))]
     eligibility = Eligibility(problem)
+    # An optional place of loading is required only for its deliveries, so it does not count as left out.
+    is_owed = eligibility.is_first_stop | [row.skip_cost is None for row in problem.customers]
+    if all(row.count == 0 for row in problem.vehicles):
+        return [Cause("fleet", "There are no vehicles: every count is 0.", surplus=int(is_owed.sum()))]
     visits = _SingleVisits(problem, SingleVisitBounds(problem, eligibility))
     causes = [
         *visits.undrivable.values(),
         *visits.causes(np.flatnonzero(required & ~eligibility.is_first_stop)),
     ]
+    causes = with_lost_deliveries(problem, causes, is_owed)
     blamed = by_customer(causes)
     unservable = np.array([row.id in blamed for row in problem.customers])
-    return [*causes, *overloads(problem, eligibility, required, unservable)]
+    return [
+        *causes,
+        *overloaded_places(problem, eligibility, is_owed & ~unservable),
+        *overloads(problem, eligibility, required, unservable, is_owed),
+    ]
 
 
 class _SingleVisits:
@@ -85,7 +94,7 @@ class _SingleVisits:
     def _cause(self, customer: int, kind: int, obstacles: Obstacles, at: int, *, stops_all: bool) -> Cause:
         name = self._bounds.checks[obstacles.check[at]].name
         rule = RULES.get(name, name)
-        message = self._in_words(customer, obstacles, at, ANY_VEHICLE if stops_all else ABLE_VEHICLE)
+        message = self._in_words(customer, kind, obstacles, at, ANY_VEHICLE if stops_all else ABLE_VEHICLE)
         if self._problem.vehicles[kind].first_stops and kind not in self.undrivable and rule != "skills":
             message += f" That is after the first stops of {self._problem.vehicles[kind].id}."
         return Cause(rule, message, (self._problem.customers[customer].id,), is_of_one=True)
@@ -103,12 +112,12 @@ class _SingleVisits:
             return None
         id_ = vehicle.first_stops[at]
         why = self._in_words(
-            network.customer_index[id_] - network.first_customer, obstacles, at, WITH_FIRST_STOPS
+            network.customer_index[id_] - network.first_customer, kind, obstacles, at, WITH_FIRST_STOPS
         )
         message = f"The first stops of {vehicle.id} cannot be driven. {why}"
         return Cause("first_stops", message, (id_,), is_of_one=True)
 
-    def _in_words(self, customer: int, obstacles: Obstacles, at: int, which: str) -> str:
+    def _in_words(self, customer: int, kind: int, obstacles: Obstacles, at: int, which: str) -> str:
         row, check = self._problem.customers[customer], self._bounds.checks[obstacles.check[at]]
         need, limit = float(obstacles.need[at]), float(obstacles.limit[at])
-        return obstacle_in_words(self._problem, row, check, which, need, limit)
+        return obstacle_in_words(self._problem, row, self._problem.vehicles[kind], check, which, need, limit)

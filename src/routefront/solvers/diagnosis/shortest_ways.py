@@ -6,9 +6,10 @@ from typing import Any, Literal
 import numpy as np
 from numpy.typing import NDArray
 
-from routefront.instances.network import Floats
+from routefront.instances.network import Floats, Ints
 from routefront.instances.problem import Problem
 from routefront.instances.tables import VehicleType
+from routefront.instances.vehicle_rules import origin_of
 
 # Shortest paths take the square of the size. Past this much work only barred legs prove anything.
 MOST_PAIRS = 30_000_000
@@ -22,7 +23,7 @@ class ShortestWays:
     """A way leads `outward` from a place to the customers, or else from them to it. It passes only `via`."""
 
     def __init__(self, problem: Problem) -> None:
-        self._network = problem.network
+        self._problem, self._network = problem, problem.network
         self._places = np.arange(self._network.first_customer, self._network.size)
         self._service = np.array([row.service for row in problem.customers])
         self._pairs_left = MOST_PAIRS
@@ -36,6 +37,35 @@ class ShortestWays:
         else:
             legs = network.distance(origins, targets)
         return legs if network.barred is None else np.where(network.barred[origins, targets], math.inf, legs)
+
+    def next_legs(self, measure: Measure, vehicle: VehicleType, origins: Any, targets: Any) -> Floats:
+        """From one stop to the next: directly, or by way of a reload if that is shorter."""
+        legs = self.legs(measure, vehicle, origins, targets)
+        if vehicle.max_trips == 1:
+            return legs
+        reload = origin_of(self._problem, vehicle)
+        by_reload = self.legs(measure, vehicle, origins, reload) + self.legs(
+            measure, vehicle, reload, targets
+        )
+        return np.asarray(np.minimum(legs, by_reload + vehicle.reload_time * (measure == "time")))
+
+    def between(
+        self,
+        measure: Measure,
+        vehicle: VehicleType,
+        origins: Ints,
+        targets: Ints,
+        via: Flags,
+        *,
+        direct: bool,
+    ) -> Floats:
+        """From each of some customers to another, within one trip."""
+        if direct:
+            return self.legs(measure, vehicle, self._places[origins], self._places[targets])
+        pairs = zip(self._places[origins].tolist(), targets, strict=True)
+        return np.array(
+            [self.shortest(measure, vehicle, place, via, outward=True)[at] for place, at in pairs]
+        )
 
     def shortest(
         self, measure: Measure, vehicle: VehicleType, place: int, via: Flags, *, outward: bool

@@ -1,0 +1,62 @@
+"""Causes that follow from a place of loading and its deliveries being served in one trip."""
+
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
+
+import numpy as np
+
+from routefront.instances.problem import Problem
+from routefront.solvers.diagnosis.cause import Cause, by_customer, exceeds
+from routefront.solvers.diagnosis.cause_wording import amount_in
+from routefront.solvers.diagnosis.eligibility import Eligibility
+from routefront.solvers.diagnosis.fleet_totals import MOST_NAMED
+from routefront.solvers.diagnosis.shortest_ways import Flags
+from routefront.text import listing
+
+
+def with_lost_deliveries(problem: Problem, causes: Sequence[Cause], is_owed: Flags) -> list[Cause]:
+    """Whoever is loaded at an unservable place is unservable too. An optional place is no cause itself."""
+    rows, deliveries = problem.customers, _deliveries_by_place(problem, np.ones_like(is_owed))
+    if not deliveries:
+        return list(causes)
+    blamed, numbers = by_customer(causes), {row.id: number for number, row in enumerate(rows)}
+    # Beside each, the reason of an optional place, which is told nowhere else.
+    pending = [
+        (numbers[id_], f" {cause.message}" * (not is_owed[numbers[id_]])) for id_, cause in blamed.items()
+    ]
+    while pending:
+        place, why = pending.pop()
+        for number in deliveries.get(place, ()):
+            if (id_ := rows[number].id) not in blamed:
+                message = f"Customer {id_} is loaded at {rows[place].id}, which cannot be served.{why}"
+                blamed[id_] = Cause("order", message, (id_,), is_of_one=True)
+                pending.append((number, why))
+    return [cause for id_, cause in blamed.items() if is_owed[numbers[id_]]]
+
+
+def overloaded_places(problem: Problem, eligibility: Eligibility, customers: Flags) -> Iterator[Cause]:
+    """All that these customers have loaded at one place is aboard on leaving it."""
+    loads, on_hand = problem.loads, np.array([row.count != 0 for row in problem.vehicles])
+    for place, receivers in _deliveries_by_place(problem, customers).items():
+        ids = tuple(problem.customers[number].id for number in receivers)
+        loaded = f"The shipments loaded at {problem.customers[place].id} ({listing(ids, MOST_NAMED)})"
+        types = on_hand & eligibility.may_serve[:, [place, *receivers]].all(axis=1)
+        aboard = loads.pickups[place] + loads.deliveries[receivers].sum(axis=0)
+        if not types.any():
+            yield Cause("skills", f"{loaded} go on one vehicle, but none may serve them all.", ids, surplus=1)
+        elif len(over := np.flatnonzero(exceeds(aboard, rooms := loads.capacities[types].max(axis=0)))):
+            load, room = (
+                amount_in((loads.kinds or ("",))[over[0]], each[over[0]]) for each in (aboard, rooms)
+            )
+            loaded += " and its pickup" * bool(loads.pickups[place, over[0]])
+            message = (
+                f"{loaded} come to {load}, but no vehicle that may serve them has room for more than {room}."
+            )
+            yield Cause("capacity", message, ids, surplus=1)
+
+
+def _deliveries_by_place(problem: Problem, customers: Flags) -> dict[int, list[int]]:
+    places, deliveries = problem.loads.loaded_at, defaultdict(list)
+    for number in np.flatnonzero(customers & (places >= 0)).tolist():
+        deliveries[int(places[number])].append(number)
+    return deliveries
