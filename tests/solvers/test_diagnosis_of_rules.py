@@ -9,12 +9,13 @@ from routefront.solvers.diagnosis import shortest_ways
 from routefront.solvers.diagnosis.cause import by_customer
 from routefront.solvers.diagnosis.quick_checks import infeasibility_causes
 from tests.cures import cured
-from tests.oracle import feasible_plans, tiny_day
+from tests.oracle import feasible_plans, tiny_day, tiny_itinerary_day
 from tests.support import line_problem
 
 X = None
 # Each customer can be reached only from the one before it.
 CHAIN = [[0, 10, X, X], [10, 0, 10, X], [20, X, 0, 10], [30, X, X, 0]]
+BREAK = {"break_duration": 15, "break_earliest": 25, "break_latest": 35}
 
 
 def fleet(**types):
@@ -126,6 +127,80 @@ def diagnosis_of(problem):
             "That is after the first stops of van.",
             "the first stops of van no longer include c",
         ),
+        (
+            {"van": {"capacity": 5, "count": 1, "max_trips": 2}, **each(demand=4)},
+            "The total demand is 12, but the capacity of the fleet of 1 vehicle is 10 "
+            "in all 2 trips that max_trips allows.",
+            "van makes 1 more trip (3 in all)",
+        ),
+        (
+            {"c": {"release": 50, "latest": 70}},
+            "Customer c must be reached by 70, but no vehicle can be there before 80. "
+            "Its goods are not released until 50.",
+            "the goods for customer c are released earlier by 10 (at 40)",
+        ),
+        (
+            {"van": {"shift_end": 70}, "c": {"release": 10.5}, "clock_times": True},
+            "Customer c: no vehicle can finish before its shift ends; at best at 01:11, for 01:10. "
+            "Its goods are not released until 00:10.",
+            "the goods for customer c are released 0.5 minutes earlier (at 00:10)",
+        ),
+        (
+            {"van": {"shift_end": 70}, "c": {"closed": [[28, 90]]}},
+            "Customer c: no vehicle can finish before its shift ends; at best at 120, for 70. "
+            "That is after a wait, since it is closed from 28 to 90.",
+            "customer c closes later by 2 (at 30)",
+        ),
+        (
+            {"depot": {"close": 70}, "c": {"closed": [[5, 45]]}},
+            "Customer c: no vehicle can be back before its depot closes; at best at 75, for 70. "
+            "That is after a wait, since it is closed from 5 to 45.",
+            "customer c reopens earlier by 5 (at 40)",
+        ),
+        (
+            {"a": {"loaded_at": "c", "latest": 45}},
+            "Customer a must be reached by 45, but no vehicle can be there before 50. "
+            "That is by way of c, where it is loaded.",
+            "customer a later by 5 (until 50)",
+        ),
+        (
+            {"a": {"loaded_at": "c"}, "c": {"latest": 25, "skip_cost": 1}},
+            "Customer a is loaded at c, which must be reached by 25, but no vehicle can be there before 30.",
+            "customer c later by 5 (until 30)",
+        ),
+        (
+            {"van": {"capacity": 5}, "a": {"loaded_at": "c"}, "c": {"demand": 6, "skip_cost": 1}},
+            "Customer a is loaded at c, which cannot be served. "
+            "Customer c has a demand of 6, but the largest capacity is 5.",
+            "van carries 1 more (6 in all)",
+        ),
+        (
+            {
+                "vehicles": fleet(van={"skills": "cold"}, lorry={}),
+                "a": {"allowed_vehicles": "lorry"},
+                "b": {"loaded_at": "a", "needs": "cold"},
+            },
+            "Customer b is loaded at a, but no vehicle may serve them both.",
+            "customer a also allows van",
+        ),
+        (
+            {"van": {"capacity": 5}, **{name: {"loaded_at": "a", "demand": 3} for name in "bc"}},
+            "The shipments loaded at a (b, c) come to 6, "
+            "but no vehicle that may serve them has room for more than 5.",
+            "van carries 1 more (6 in all)",
+        ),
+        (
+            {"van": {"first_stops": "b"}, "b": {"loaded_at": "a"}},
+            "The first stops of van cannot be driven. "
+            "Customer b is loaded at a, which is not among the stops before it.",
+            "the first stops of van no longer include b",
+        ),
+        (
+            {"van": BREAK | {"shift_end": 70}},
+            "Customer c cannot be served without a break, and no vehicle can fit one in. "
+            "The break of van takes 15, and must start from 25 to 35.",
+            "the break of van is shorter by 5 (10 in all)",
+        ),
     ],
 )
 def test_each_rule_has_its_cause_and_its_cure(parts, cause, cure):
@@ -134,6 +209,101 @@ def test_each_rule_has_its_cause_and_its_cure(parts, cause, cure):
     assert [each["message"] for each in diagnosis["causes"]] == [cause]
     assert cure in [each["message"] for each in diagnosis["cures"]]
     assert all(rf.check(cured(problem, each), each).status == "feasible" for each in diagnosis["cures"])
+
+
+@pytest.mark.parametrize(
+    ("parts", "cure"),
+    [
+        (
+            {"van": BREAK | {"count": 1, "break_earliest": 5, "break_latest": 8}},
+            "the break of van may start later by 2 (until 10)",
+        ),
+        (
+            {
+                "van": {"count": 1, "break_duration": 5, "break_earliest": 14, "break_latest": 15},
+                "c": {"latest": 36},
+            },
+            "the break of van may start earlier by 3 (from 11)",
+        ),
+        (
+            {"van": {"count": 1, "capacity": 5, "max_trips": 2}, **each(demand=3)},
+            "van makes 1 more trip (3 in all)",
+        ),
+        (
+            {"van": {"count": 1}, "a": {"latest": 15}, "c": {"release": 8}},
+            "the goods for customer c are released earlier by 3 (at 5)",
+        ),
+        (
+            {"van": {"count": 1}, "a": {"closed": [[9, 12]], "latest": 12}, "c": {"latest": 30}},
+            "customer a closes later by 1 (at 10)",
+        ),
+    ],
+)
+def test_where_only_customers_together_fail_the_search_finds_the_cure(parts, cure):
+    problem = line_problem(**parts)
+    cures = diagnosis_of(problem)["cures"]
+    assert cure in [each["message"] for each in cures]
+    assert all(rf.check(cured(problem, each), each).status == "feasible" for each in cures)
+
+
+TWO_TRIPS = {"count": 1, "max_trips": 2}
+# The way between a and b leads only through the depot.
+BY_THE_DEPOT = [[0, 10, 10, 10], [10, 0, X, X], [10, X, 0, 10], [10, X, 10, 0]]
+
+
+@pytest.mark.parametrize(
+    "parts",
+    [
+        {"van": TWO_TRIPS | {"capacity": 8}, **each(demand=4, pickup=4)},
+        {
+            "van": TWO_TRIPS | {"capacity": 4, "first_stops": ["a", "b"]},
+            "a": {"demand": 4},
+            "b": {"demand": 4},
+        },
+        {"van": TWO_TRIPS | {"first_stops": ["a", "b"]}, "distances": BY_THE_DEPOT},
+        {"van": TWO_TRIPS | {"first_stops": "a"}, "distances": BY_THE_DEPOT},
+        {
+            "van": TWO_TRIPS | {"end_depot": "E"},
+            "depots": [{"id": "D"}, {"id": "E"}],
+            "distances": [
+                [0, X, 1, 1, 1],
+                [X, 0, X, X, X],
+                [1, X, 0, X, X],
+                [X, X, X, 0, 1],
+                [X, 1, X, X, 0],
+            ],
+        },
+        {
+            "van": TWO_TRIPS | {"hub": "H"},
+            "hubs": [{"id": "H", "x": 0, "y": 0, "service": 40}],
+            "c": {"release": 60, "latest": 90},
+        },
+        {
+            "van": {"count": 1, "capacity": 4},
+            "b": {"loaded_at": "a", "demand": 4},
+            "c": {"loaded_at": "b", "demand": 4},
+        },
+        {"van": {"count": 1, "max_duration": 60}, "a": {"release": 50}, "c": {"earliest": 80}},
+        {"van": BREAK | {"count": 1, "shift_end": 85}, "a": {"release": 25}, "b": {"service": 0}},
+        {"van": BREAK | {"max_duration": 60}, "c": {"earliest": 70}, "settings": {"departure": "flexible"}},
+    ],
+    ids=[
+        "two loads",
+        "a reload among the first stops",
+        "first stops by way of a reload",
+        "there by way of a reload",
+        "back by way of a reload",
+        "reloading is quicker than loading",
+        "shipments one after another",
+        "another's release shortens the day",
+        "a release avoids the break",
+        "leaving later avoids the break",
+    ],
+)
+def test_no_cause_is_given_where_the_rules_leave_a_way(parts):
+    problem = line_problem(**parts)
+    assert feasible_plans(problem)
+    assert not infeasibility_causes(problem)
 
 
 def test_an_optional_customer_is_no_cause():
@@ -172,8 +342,9 @@ def test_only_the_skill_that_is_short_is_given():
     assert {"lorry gets the skill s0", "lorry gets the skill s1"} & {cure["message"] for cure in cures}
 
 
-def test_no_quick_check_is_ever_wrong():
-    days = [tiny_day(seed, 4) for seed in range(300)]
+@pytest.mark.parametrize(("draw", "size", "count"), [(tiny_day, 4, 300), (tiny_itinerary_day, 3, 200)])
+def test_no_quick_check_is_ever_wrong(draw, size, count):
+    days = [draw(seed, size) for seed in range(count)]
     blamed = [(day, causes) for day in days if (causes := infeasibility_causes(day))]
     assert len({cause.rule for _, causes in blamed for cause in causes}) >= 10
     assert not any(feasible_plans(day) for day, _ in blamed)
@@ -187,8 +358,9 @@ def test_no_quick_check_is_ever_wrong():
         )
 
 
-def test_every_day_without_a_plan_gets_cures_that_work():
-    impossible = [day for seed in range(60) if not feasible_plans(day := tiny_day(seed, 4))]
+@pytest.mark.parametrize(("draw", "size"), [(tiny_day, 4), (tiny_itinerary_day, 3)])
+def test_every_day_without_a_plan_gets_cures_that_work(draw, size):
+    impossible = [day for seed in range(60) if not feasible_plans(day := draw(seed, size))]
     assert len(impossible) > 10
     for day in impossible:
         cures = diagnosis_of(day)["cures"]

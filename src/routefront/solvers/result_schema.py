@@ -51,7 +51,7 @@ class _Cause(TypedDict):
 class _Change(TypedDict):
     rule: Literal[
         "fleet", "capacity", "late", "close", "duration",
-        "shift", "distance", "stops", "skills", "first_stops", "coverage",
+        "shift", "distance", "stops", "skills", "first_stops", "coverage", "trips", "break",
     ]  # fmt: skip
     id: str
     customers: list[str]

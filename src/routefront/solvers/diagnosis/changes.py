@@ -23,6 +23,8 @@ LIMITS = {
     "stops": ("vehicles", "max_stops"),
 }
 OF_ARRIVAL = ("late", "close", "shift")
+# The lower of two values allows more. Of two beginnings of the same first stops, the shorter is the lower.
+LOWERED = ("shift_start", "first_stops", "release", "break_earliest", "break_duration")
 
 
 class Change(NamedTuple):
@@ -40,7 +42,11 @@ class Change(NamedTuple):
     customers: tuple[str, ...]
 
     def to_dict(self) -> dict[str, Any]:
-        return {key: list(each) if isinstance(each, tuple) else each for key, each in self._asdict().items()}
+        return {key: _as_json(each) for key, each in self._asdict().items()}
+
+
+def _as_json(value: Any) -> Any:
+    return list(map(_as_json, value)) if isinstance(value, tuple) else value
 
 
 def changed(problem: Problem, changes: Iterable[Change]) -> Problem:
@@ -78,14 +84,14 @@ def _looser(field: str, one: Any, other: Any) -> Any:
         return tuple(dict.fromkeys(one + other))
     if isinstance(one, Mapping):
         return ByKind({kind: max(each, other[kind]) for kind, each in one.items()})
-    # Of two beginnings of the same first stops, the shorter is the less.
-    return min(one, other) if field in ("shift_start", "first_stops") else max(one, other)
+    return min(one, other) if field in LOWERED else max(one, other)
 
 
 def changes_for(problem: Problem, plan: EvaluatedPlan) -> tuple[Change, ...]:
     """The least changes, rounded up to neat figures, that remove a plan's violations.
 
-    A barred leg has no length to drive it by, so no change removes that violation.
+    A barred leg has no length to drive it by, so no change removes that violation. Nor does any remove a
+    delivery that comes before its place of loading.
     """
     return merged(single_changes(problem, plan))
 
@@ -115,7 +121,7 @@ def earlier_shifts(problem: Problem, plan: EvaluatedPlan) -> tuple[Change, ...]:
                 vehicle.shift_start,
             )
             if old > opening:
-                new = max(opening, -_raised(-old, violation.amount, _steps_of_time(problem)))
+                new = max(opening, earlier_time(problem, old, violation.amount))
                 changes.append(Change("shift", "vehicles", vehicle.id, "shift_start", old, new, customers))
     return merged(changes)
 
@@ -132,8 +138,15 @@ def _changes_for(
         yield from _permissions(_customer(problem, violation), vehicle)
     elif rule == "late":
         row = _customer(problem, violation)
-        new = _raised(row.latest, amount, _steps_of_time(problem))
+        new = later_time(problem, row.latest, amount)
         yield Change(rule, "customers", row.id, "latest", row.latest, new, (row.id,))
+    elif rule == "trips" and violation.route:
+        trips, customers = vehicle.max_trips, plan.routes[violation.route - 1].customers
+        yield Change(rule, "vehicles", vehicle.id, "max_trips", trips, trips + int(amount), customers)
+    elif rule == "break" and violation.route:
+        old, customers = vehicle.break_latest, plan.routes[violation.route - 1].customers
+        new = later_time(problem, old, excess_of(problem, plan, violation))
+        yield Change(rule, "vehicles", vehicle.id, "break_latest", old, new, customers)
     elif rule in LIMITS and violation.route:
         (table, field), route = LIMITS[rule], plan.routes[violation.route - 1]
         holder = vehicle if table == "vehicles" else end_depot_of(problem, vehicle)
@@ -146,6 +159,23 @@ def _changes_for(
         else:
             limit = _raised(old, amount, 100 if rule == "distance" else _steps_of_time(problem))
         yield Change(rule, table, holder.id, field, _limited_kinds(old), limit, route.customers)
+
+
+def excess_of(problem: Problem, plan: EvaluatedPlan, violation: Violation) -> float:
+    """By how much a limit is passed. A route without its break needs none if it ends by `break_latest`."""
+    if violation.rule != "break" or violation.customer is not None or not violation.route:
+        return violation.amount
+    latest = next(row.break_latest for row in problem.vehicles if row.id == violation.vehicle)
+    return plan.routes[violation.route - 1].end - latest
+
+
+def later_time(problem: Problem, old: float, amount: float) -> float:
+    """By at least so much, to a neat figure."""
+    return _raised(old, amount, _steps_of_time(problem))
+
+
+def earlier_time(problem: Problem, old: float, amount: float) -> float:
+    return 0.0 - later_time(problem, -old, amount)
 
 
 def _customer(problem: Problem, violation: Violation) -> Customer:

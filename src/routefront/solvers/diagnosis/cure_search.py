@@ -6,14 +6,13 @@ from collections.abc import Iterator, Sequence
 from functools import partial
 
 from routefront.errors import InputError
-from routefront.instances.features import SINGLE_TRIP_FEATURES, Support
+from routefront.instances.features import FORMAT_2_FEATURES, Support, has_itineraries
 from routefront.instances.plan import Plan, Route
 from routefront.instances.problem import Problem
 from routefront.instances.tables import VehicleType
 from routefront.instances.vehicle_rules import pinned_types
 from routefront.models.evaluation import EvaluatedPlan, evaluate
-from routefront.models.feasibility import broken_by_routes
-from routefront.models.schedule import schedule
+from routefront.models.restatement import for_same_kernels
 from routefront.runtime.clock import Clock, OutOfTimeError
 from routefront.solvers.diagnosis.cause import Cause, by_customer
 from routefront.solvers.diagnosis.changes import (
@@ -43,8 +42,10 @@ from routefront.solvers.diagnosis.elastic_solves import (
     with_all_rules_relaxed,
 )
 from routefront.solvers.diagnosis.quick_checks import infeasibility_causes
+from routefront.solvers.diagnosis.time_savings import time_savings
+from routefront.solvers.pauses import CheckedRoute, checked_route, with_each_break, with_places_of_loading
 
-SUPPORT = Support(SINGLE_TRIP_FEATURES)
+SUPPORT = Support(FORMAT_2_FEATURES)
 # Fewer late customers are better named one by one.
 LEAST_TO_ALLOW_LATE = 3
 # Mending one cause can bring out the next: first stops, then a barred leg, then a limit.
@@ -64,7 +65,12 @@ def find_cures(problem: Problem, causes: Sequence[Cause], clock: Clock) -> list[
         plans += _elastic_plans(problem, causes, clock)
     for plan in filter(None, plans):
         with contextlib.suppress(InputError):
-            cures |= {cure.changes: cure for cure in _checked(problem, plan) if clock.remaining or not cures}
+            checked = (
+                cure
+                for each in _with_and_without_breaks(problem, plan, clock)
+                for cure in _checked(problem, each, clock)
+            )
+            cures |= {cure.changes: cure for cure in checked if clock.remaining or not cures}
     with contextlib.suppress(InputError, OutOfTimeError):
         cures |= {cure.changes: cure for cure in _serving_early(problem, clock.part(clock.remaining / 2))}
     return _without_needless(sorted(cures.values(), key=lambda cure: cure.size(problem)))
@@ -78,12 +84,13 @@ def _without_needless(cures: Sequence[Cure]) -> list[Cure]:
 
 def _leaving_later(problem: Problem, clock: Clock) -> Iterator[Cure]:
     """Cures by a flexible departure, with further changes for the customers that it does not help."""
-    is_limited = any(row.max_duration < math.inf for row in problem.vehicles)
-    if problem.settings.departure == "flexible" or not is_limited or not _may_wait(problem):
+    is_limited = any(row.max_duration < math.inf or row.break_duration for row in problem.vehicles)
+    may_wait = _may_wait(problem) or has_itineraries(problem)
+    if problem.settings.departure == "flexible" or not is_limited or not may_wait:
         return
     flexible = relaxed(problem, LEAVE_LATER)
     eased = _eased(flexible, infeasibility_causes(flexible), clock)
-    if plan := best_plan(eased, "cost", clock.part(0.8 * clock.remaining)):
+    if plan := best_plan(problem, eased, "cost", clock.part(0.8 * clock.remaining)):
         yield from _checked_with(LEAVE_LATER, problem, plan)
 
 
@@ -91,7 +98,7 @@ def _serving_early(problem: Problem, clock: Clock) -> Iterator[Cure]:
     if (
         clock.remaining
         and _may_wait(problem)
-        and (plan := best_plan(relaxed(problem, SERVE_EARLY), "cost", clock))
+        and (plan := best_plan(problem, relaxed(problem, SERVE_EARLY), "cost", clock))
     ):
         yield from _checked_with(SERVE_EARLY, problem, plan)
 
@@ -105,7 +112,9 @@ def _elastic_plans(problem: Problem, causes: Sequence[Cause], whole: Clock) -> I
     clock = whole.part(0.85 * whole.remaining)
     eased = _eased(problem, causes, clock)
     yield (
-        found := None if eased is problem else best_plan(eased, "distance", clock.part(clock.remaining / 5))
+        found := None
+        if eased is problem
+        else best_plan(problem, eased, "distance", clock.part(clock.remaining / 5))
     )
     solves = list(solves_of_limits(problem))
     solves, eased = (solves, problem) if found else ([more_vehicles, later_windows, *solves], eased)
@@ -118,19 +127,40 @@ def _elastic_plans(problem: Problem, causes: Sequence[Cause], whole: Clock) -> I
 
 
 def _last_resort(problem: Problem, clock: Clock) -> Plan | None:
-    """A vehicle for each customer, which some changes always allow unless a leg is barred."""
+    """A vehicle for each customer or shipment, which some changes always allow unless a leg is barred."""
     if problem.network.barred is not None:
         return fewest_left_out(problem, clock)
-    return Plan((problem.vehicles[0].id, [row.id]) for row in problem.customers if row.skip_cost is None)
+    routes: dict[str, dict[str, None]] = {}
+    for chain in (
+        with_places_of_loading(problem, row.id) for row in problem.customers if row.skip_cost is None
+    ):
+        routes.setdefault(chain[0], {}).update(dict.fromkeys(chain))
+    return Plan((problem.vehicles[0].id, list(customers)) for customers in routes.values())
 
 
-def _checked(problem: Problem, plan: Plan) -> Iterator[Cure]:
+def _with_and_without_breaks(problem: Problem, plan: Plan, clock: Clock) -> Iterator[Plan]:
+    """A route that lacks its break may need far smaller changes with one."""
+    yield plan
+    fleet, routes = {row.id: row for row in problem.vehicles}, list(plan.routes)
+    for at, route in enumerate(routes):
+        vehicle = fleet[route.vehicle]
+        if vehicle.break_duration and route.break_after is None and clock.remaining:
+            violations = checked_route(problem, vehicle, route).violations
+            if any(each.rule == "break" for each in violations):
+                routes[at] = min(with_each_break(problem, vehicle, route), key=lambda each: each.misfit).route
+    if routes != list(plan.routes):
+        yield Plan(routes)
+
+
+def _checked(problem: Problem, plan: Plan, clock: Clock) -> Iterator[Cure]:
     """A later window can move a flexible departure, so the changes are tried, and not assumed to work."""
     evaluated = evaluate(problem, plan)
     changes = changes_for(problem, evaluated)
     if evaluate(changed(problem, changes), plan).feasible:
         yield Cure(changes, evaluated)
-    if earlier := earlier_shifts(problem, evaluated):
+    for earlier in filter(
+        None, (earlier_shifts(problem, evaluated), *time_savings(problem, evaluated, clock))
+    ):
         eased = changed(problem, earlier)
         others = changes_for(eased, evaluate(eased, plan))
         if len(others) < len(changes) and evaluate(changed(eased, others), plan).feasible:
@@ -155,7 +185,7 @@ def _eased(problem: Problem, causes: Sequence[Cause], clock: Clock) -> Problem:
     for _ in range(EASING_ROUNDS):
         if not (changes := _changes_for_unservable(problem, by_customer(causes), clock)):
             break
-        problem = changed(problem, changes)
+        problem = for_same_kernels(changed(problem, changes), problem)
         causes = infeasibility_causes(problem)
     return problem
 
@@ -178,13 +208,14 @@ def _changes_for_unservable(problem: Problem, causes: dict[str, Cause], clock: C
         if customer in pinned:
             vehicle = fleet[pinned[customer]]
             plan, stops = _alone(problem, vehicle, customer), vehicle.first_stops
-            if all(each.rule != "barred" for each in plan.violations):
+            if all(each.rule not in ("barred", "order") for each in plan.violations):
                 return changes_for(problem, plan)
             kept = stops[: stops.index(customer)]
             return (Change("first_stops", "vehicles", vehicle.id, "first_stops", stops, kept, ()),)
         if cause.rule == "barred":
             return (leaving_out(customer),)
-        options = map(partial(changes_with, customer=customer), problem.vehicles)
+        bound = [fleet[pinned[id_]] for id_ in with_places_of_loading(problem, customer) if id_ in pinned]
+        options = map(partial(changes_with, customer=customer), bound or problem.vehicles)
         return min(options, key=lambda option: option[:2])[2]
 
     return merged(change for item in causes.items() for change in least_changes(*item))
@@ -192,6 +223,17 @@ def _changes_for_unservable(problem: Problem, causes: dict[str, Cause], clock: C
 
 def _alone(problem: Problem, vehicle: VehicleType, customer: str) -> EvaluatedPlan:
     """A route to one customer, with only its own violations, which is quick even on a large problem."""
-    customers = tuple(dict.fromkeys((*vehicle.first_stops, customer)))
-    routes = (schedule(problem, vehicle, Route(vehicle.id, customers)),)
-    return EvaluatedPlan(routes, (), tuple(broken_by_routes(problem, {vehicle.id: vehicle}, routes)))
+
+    def misfit(option: CheckedRoute) -> tuple[int, int, float]:
+        return sum(each.rule in ("order", "barred") for each in option.violations), *option.misfit
+
+    customers = tuple(dict.fromkeys((*vehicle.first_stops, *with_places_of_loading(problem, customer))))
+    routes = [Route(vehicle.id, customers)]
+    if vehicle.max_trips > 1:
+        routes += [
+            Route(vehicle.id, customers, (id_,)) for id_ in vehicle.first_stops if id_ != customers[-1]
+        ]
+    options = [checked_route(problem, vehicle, route) for route in routes]
+    rested = [each for route in routes for each in with_each_break(problem, vehicle, route)]
+    best = min(options + rested, key=misfit)
+    return EvaluatedPlan((best.route,), (), best.violations)

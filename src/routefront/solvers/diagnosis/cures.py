@@ -16,7 +16,16 @@ CAPACITY_WEIGHT = 8
 # What each name that a list gains or loses counts for, and what leaving a customer out does.
 NAME_SIZES = {"skills": 0.5, "allowed_vehicles": 0.2, "first_stops": 0.2}
 LEAVING_OUT_SIZE = 3.0
-MOMENTS = ("latest", "close", "shift_start", "shift_end")
+# What moves, for each field that holds a moment, and the word before its new value.
+MOMENTS = {
+    "latest": ("customer {}", "until"),
+    "close": ("depot {} closes", "until"),
+    "shift_start": ("the shift of {} starts", "from"),
+    "shift_end": ("the shift of {} ends", "until"),
+    "release": ("the goods for customer {} are released", "at"),
+    "break_earliest": ("the break of {} may start", "from"),
+    "break_latest": ("the break of {} may start", "until"),
+}
 MOST_CHANGES_TOLD = 8
 
 
@@ -44,7 +53,8 @@ class Cure(NamedTuple):
         """Each change counts a little for itself, and then as a share of what it changes."""
         opening = min(row.open for row in problem.depots)
         day = max((route.end for route in self.plan.routes), default=0.0) - opening
-        wholes = {"count": sum(row.count or 0 for row in problem.vehicles), **dict.fromkeys(MOMENTS, day)}
+        wholes: dict[str, float] = {"count": sum(row.count or 0 for row in problem.vehicles)}
+        wholes |= dict.fromkeys((*MOMENTS, "closed"), day)
 
         def share(change: Change) -> float:
             if change.table == "settings":
@@ -56,7 +66,8 @@ class Cure(NamedTuple):
             if change.field == "capacity":
                 kinds = _raised_kinds(change.old, change.new).values()
                 return CAPACITY_WEIGHT * sum((new - old) / (old or new) for old, new in kinds)
-            return float(amount_changed(change) / (wholes.get(change.field, change.old) or change.new or 1))
+            amount, whole = amount_changed(change), wholes.get(change.field, change.old)
+            return float(amount / (whole or (amount if change.field == "closed" else change.new) or 1))
 
         return sum(0.05 + share(change) for change in self.changes)
 
@@ -75,7 +86,10 @@ class Cure(NamedTuple):
 
 
 def amount_changed(change: Change) -> float:
-    """Of a change to a number, a capacity or a list of names."""
+    """Of a change to a number, a capacity, closed spans or a list of names."""
+    if change.field == "closed":
+        before, after = (sum(end - begin for begin, end in spans) for spans in (change.old, change.new))
+        return float(before - after)
     if isinstance(change.new, tuple):
         return abs(len(change.new) - len(change.old))
     if isinstance(change.new, Mapping):
@@ -110,6 +124,8 @@ def _in_words(problem: Problem, change: Change) -> str:
         whole = " and ".join(amount_in(kind, new) for kind, (_, new) in kinds)
         return f"{change.id} carries {extra} more ({whole} in all)"
     more = amount_changed(change)
+    if change.field == "closed":
+        return _closed_span_in_words(problem, change, more)
     if change.field in MOMENTS:
         return _moment_in_words(problem, change, more)
     if change.field == "count":
@@ -117,8 +133,12 @@ def _in_words(problem: Problem, change: Change) -> str:
         return (
             f"one more {change.id} at {depot}" if more == 1 else f"{more:.0f} more of {change.id} at {depot}"
         )
-    if change.field == "max_stops":
-        return f"{change.id} makes {counted(int(more), 'more stop')} ({change.new} in all)"
+    if change.field in ("max_stops", "max_trips"):
+        noun = "more stop" if change.field == "max_stops" else "more trip"
+        return f"{change.id} makes {counted(int(more), noun)} ({change.new} in all)"
+    if change.field == "break_duration":
+        shorter = _by(problem, more, "shorter")
+        return f"the break of {change.id} is {shorter} ({span(problem, change.new)} in all)"
     if change.field == "max_distance":
         return f"{change.id} drives {figure(more)} farther ({figure(change.new)} in all)"
     return f"{change.id} works {span(problem, more)} longer ({span(problem, change.new)} in all)"
@@ -134,12 +154,20 @@ def _names_in_words(change: Change) -> str:
 
 
 def _moment_in_words(problem: Problem, change: Change, more: float) -> str:
-    subject = {
-        "latest": f"customer {change.id}",
-        "close": f"depot {change.id} closes",
-        "shift_start": f"the shift of {change.id} starts",
-        "shift_end": f"the shift of {change.id} ends",
-    }[change.field]
-    way, edge = ("earlier", "from") if change.field == "shift_start" else ("later", "until")
-    by = f"{span(problem, more)} {way}" if is_in_minutes(problem) else f"{way} by {span(problem, more)}"
-    return f"{subject} {by} ({edge} {moment(problem, change.new)})"
+    subject, edge = MOMENTS[change.field]
+    by = _by(problem, more, "earlier" if change.new < change.old else "later")
+    return f"{subject.format(change.id)} {by} ({edge} {moment(problem, change.new)})"
+
+
+def _closed_span_in_words(problem: Problem, change: Change, less: float) -> str:
+    """A change is to one span."""
+    who, ((begin, end),) = f"customer {change.id}", set(change.old) - set(change.new)
+    for new_begin, new_end in set(change.new) - set(change.old):
+        if new_begin > begin:
+            return f"{who} closes {_by(problem, less, 'later')} (at {moment(problem, new_begin)})"
+        return f"{who} reopens {_by(problem, less, 'earlier')} (at {moment(problem, new_end)})"
+    return f"{who} stays open from {moment(problem, begin)} to {moment(problem, end)}"
+
+
+def _by(problem: Problem, time: float, way: str) -> str:
+    return f"{span(problem, time)} {way}" if is_in_minutes(problem) else f"{way} by {span(problem, time)}"

@@ -12,20 +12,27 @@ import numpy as np
 from routefront.heuristics.lns.matheuristic import run_lns
 from routefront.heuristics.lns.parameters import LnsParameters
 from routefront.instances.input_limits import MAX_ROWS
-from routefront.instances.plan import Plan
+from routefront.instances.plan import Plan, Route, pauses_of
 from routefront.instances.problem import Problem
 from routefront.instances.tables import Customer
 from routefront.instances.vehicle_rules import earliest_departure
 from routefront.models.evaluation import evaluate
-from routefront.models.restatement import Restatement
+from routefront.models.restatement import Restatement, for_same_kernels
 from routefront.models.scalarisation import Scalarisation
 from routefront.runtime.clock import Clock, OutOfTimeError
 from routefront.runtime.incumbent import Incumbent
 from routefront.runtime.options import Options
 from routefront.runtime.restated_solve import run_restated
 from routefront.runtime.task import Task
-from routefront.solvers.diagnosis.changes import LIMITS, Change, changed, single_changes
+from routefront.solvers.diagnosis.changes import LIMITS, Change, changed, excess_of, single_changes
 from routefront.solvers.diagnosis.quick_checks import infeasibility_causes
+from routefront.solvers.diagnosis.widenings import (
+    WIDENINGS_OF_ITINERARIES,
+    Widening,
+    with_earlier_shifts,
+    with_more_room,
+    with_wider_limit,
+)
 from routefront.solvers.optional_copy import with_optional
 
 BISECTION_STEPS = 7
@@ -34,13 +41,18 @@ BRIEF_EFFORT = 0.3
 ELIGIBILITY_FEATURES = {"needs": "skills", "allowed_vehicles": "allowed_vehicles"}
 
 ElasticSolve = Callable[[Problem, Clock], Plan | None]
-# A problem with one kind of limit wider by some amount.
-Widening = Callable[[Problem, float], Problem]
 
 
 def best_plan(
-    problem: Problem, objective: str, clock: Clock, start: Plan | None = None, effort: float = 1.0
+    original: Problem,
+    variant: Problem,
+    objective: str,
+    clock: Clock,
+    start: Plan | None = None,
+    effort: float = 1.0,
 ) -> Plan | None:
+    """Of the variant, found with the kernels that are loaded for the original."""
+    problem = for_same_kernels(variant, original)
     if not clock.remaining or infeasibility_causes(problem):
         return None
     incumbent, size = Incumbent(problem, Scalarisation.of(objective), clock), len(problem.customers)
@@ -59,19 +71,22 @@ def solves_of_limits(problem: Problem) -> Iterator[ElasticSolve]:
     used = [field for field, feature in ELIGIBILITY_FEATURES.items() if feature in features]
     for fields in (*combinations(used, 1), *combinations(used, 2)):
         yield partial(_fewest_exceptions, partial(_without, fields))
+    for feature, widening in WIDENINGS_OF_ITINERARIES:
+        if feature in features:
+            yield partial(_least_widening, widening)
     if "first_stops" in features:
         yield partial(_fewest_exceptions, _without_first_stops)
     for kind, capacities in zip(loads.kinds or ("",), loads.capacities.T, strict=True):
         if capacities.min() < math.inf:
-            yield partial(_least_widening, partial(_with_more_room, kind))
+            yield partial(_least_widening, partial(with_more_room, kind))
     for rule, (table, field) in LIMITS.items():
         if rule != "capacity" and any(
             getattr(row, field) not in (None, math.inf) for row in getattr(problem, table)
         ):
-            yield partial(_least_widening, partial(_with_wider_limit, rule))
+            yield partial(_least_widening, partial(with_wider_limit, rule))
     depots = {row.id: row for row in problem.depots}
     if any(earliest_departure(problem, row) > depots[row.depot].open for row in problem.vehicles):
-        yield partial(_least_widening, _with_earlier_shifts)
+        yield partial(_least_widening, with_earlier_shifts)
 
 
 def more_vehicles(problem: Problem, clock: Clock) -> Plan | None:
@@ -99,8 +114,10 @@ def more_vehicles(problem: Problem, clock: Clock) -> Plan | None:
         customers=[_without_costs(row, copies) for row in problem.customers],
         settings=problem.settings.replace(waiting_cost=0),
     )
-    plan = best_plan(extended, "cost", clock)
-    return plan and Plan((originals[int(route.vehicle)].id, route.customers) for route in plan.routes)
+    plan = best_plan(problem, extended, "cost", clock)
+    return plan and Plan(
+        Route(originals[int(route.vehicle)].id, route.customers, **pauses_of(route)) for route in plan.routes
+    )
 
 
 def _without_costs(row: Customer, copies: Mapping[str, list[str]]) -> Customer:
@@ -115,18 +132,18 @@ def _without_costs(row: Customer, copies: Mapping[str, list[str]]) -> Customer:
 def later_windows(problem: Problem, clock: Clock) -> Plan | None:
     if problem.settings.allow_late or all(row.latest == math.inf for row in problem.customers):
         return None
-    return best_plan(problem.with_settings(allow_late=True), "lateness", clock)
+    return best_plan(problem, problem.with_settings(allow_late=True), "lateness", clock)
 
 
 def with_all_rules_relaxed(problem: Problem, clock: Clock) -> Plan | None:
     fleet = [row.replace(count=None, first_stops=None) for row in problem.vehicles]
-    return best_plan(problem.replace(vehicles=fleet), "vehicles", clock)
+    return best_plan(problem, problem.replace(vehicles=fleet), "vehicles", clock)
 
 
 def fewest_left_out(problem: Problem, clock: Clock) -> Plan | None:
     """For where barred legs defeat every other change. Only first stops that are in the way are given up."""
     for each in (problem, _without_first_stops(problem)):
-        if plan := best_plan(with_optional(each), "unserved", clock.part(clock.remaining / 2)):
+        if plan := best_plan(problem, with_optional(each), "unserved", clock.part(clock.remaining / 2)):
             return plan
     return None
 
@@ -134,46 +151,17 @@ def fewest_left_out(problem: Problem, clock: Clock) -> Plan | None:
 def _least_widening(widened: Widening, problem: Problem, clock: Clock) -> Plan | None:
     """If there is a plan without the limit, bisect for the least widening that still has one."""
     best = best_plan(
-        widened(problem, math.inf), "distance", clock.part(clock.remaining / 4), effort=BRIEF_EFFORT
+        problem, widened(problem, math.inf), "distance", clock.part(clock.remaining / 4), effort=BRIEF_EFFORT
     )
     too_little = 0.0
     for step in range(BISECTION_STEPS):
-        violations = [each.amount for each in evaluate(problem, best).violations] if best else []
-        if not violations:
+        if best is None or (evaluated := evaluate(problem, best)).feasible:
             break
-        excess = (too_little + max(violations)) / 2
+        excess = (too_little + max(excess_of(problem, evaluated, each) for each in evaluated.violations)) / 2
         part = clock.part(clock.remaining / (BISECTION_STEPS - step))
-        plan = best_plan(widened(problem, excess), "distance", part, best, BRIEF_EFFORT)
+        plan = best_plan(problem, widened(problem, excess), "distance", part, best, BRIEF_EFFORT)
         best, too_little = plan or best, too_little if plan else excess
     return best
-
-
-def _with_wider_limit(rule: str, problem: Problem, excess: float) -> Problem:
-    def wider(limit: float | None) -> float | None:
-        if limit is None or excess == math.inf:
-            return None
-        return limit + (int(excess) if rule == "stops" else excess)
-
-    # Shifts often end as the depot closes, and then neither helps without the other.
-    tables = {
-        table: [row.replace(**{field: wider(getattr(row, field))}) for row in getattr(problem, table)]
-        for table, field in map(LIMITS.__getitem__, ("shift", "close") if rule == "shift" else (rule,))
-    }
-    return problem.replace(**tables)
-
-
-def _with_more_room(kind: str, problem: Problem, excess: float) -> Problem:
-    def larger(capacity: Any) -> Any:
-        if isinstance(capacity, Mapping):
-            return {**capacity, kind: capacity.get(kind, math.inf) + excess}
-        return capacity + excess
-
-    return problem.replace(vehicles=[row.replace(capacity=larger(row.capacity)) for row in problem.vehicles])
-
-
-def _with_earlier_shifts(problem: Problem, excess: float) -> Problem:
-    fleet = [row.replace(shift_start=max(0.0, row.shift_start - excess)) for row in problem.vehicles]
-    return problem.replace(vehicles=fleet)
 
 
 def _fewest_exceptions(lifted: Callable[[Problem], Problem], problem: Problem, clock: Clock) -> Plan | None:
@@ -183,7 +171,9 @@ def _fewest_exceptions(lifted: Callable[[Problem], Problem], problem: Problem, c
         changes = single_changes(problem, evaluate(problem, plan))
         return list(dict.fromkeys(change._replace(customers=()) for change in changes))
 
-    best = best_plan(lifted(problem), "distance", clock.part(clock.remaining / 4), effort=BRIEF_EFFORT)
+    best = best_plan(
+        problem, lifted(problem), "distance", clock.part(clock.remaining / 4), effort=BRIEF_EFFORT
+    )
     granted = exceptions_for(best) if best else []
     batches = [granted]
     while batches and clock.remaining:
@@ -193,7 +183,7 @@ def _fewest_exceptions(lifted: Callable[[Problem], Problem], problem: Problem, c
         if (
             batch
             and kept
-            and (plan := best_plan(changed(problem, kept), "distance", part, best, BRIEF_EFFORT))
+            and (plan := best_plan(problem, changed(problem, kept), "distance", part, best, BRIEF_EFFORT))
         ):
             best, granted = plan, exceptions_for(plan)
         elif len(batch) > 1:
