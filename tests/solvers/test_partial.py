@@ -1,15 +1,17 @@
 import json
+from itertools import product
 
 import pytest
 
 import routefront as rf
 from routefront.instances.tables import PROVABLE_OBJECTIVES
 from routefront.models.evaluation import evaluate
+from routefront.runtime.clock import Clock
 from routefront.solvers.diagnosis.diagnose import PARTIAL_OFFER
 from routefront.solvers.partial import weighted_sum
 from routefront.solvers.partial.insertions import Insertions
 from routefront.solvers.trimmed_plan import trimmed
-from tests.oracle import all_values, feasible_plans, is_about_the_route, tiny_day
+from tests.oracle import all_values, feasible_plans, is_about_the_route, tiny_day, tiny_itinerary_day
 from tests.support import line_problem
 
 SEARCH = {"method": "lns", "iterations": 1500, "threads": 1}
@@ -35,8 +37,7 @@ def left_out(result):
     return [entry["customer"] for entry in result.partial["left_out"]] if result.partial else []
 
 
-def check_against_exhaustive_search(seed, objective, **options):
-    day = tiny_day(seed, 4)
+def check_against_exhaustive_search(day, objective, **options):
     result, best = (
         rf.solve(day, objective, partial=True, diagnose=False, **options),
         best_partial_plan(day, objective),
@@ -52,8 +53,8 @@ def check_against_exhaustive_search(seed, objective, **options):
 
 @pytest.mark.parametrize("objective", ["cost", "unserved", "dissatisfaction", "longest_route"])
 def test_it_is_proved_as_exhaustive_search_finds_it(objective):
-    seeds = [seed for seed in range(60) if not feasible_plans(tiny_day(seed, 4))]
-    results = [check_against_exhaustive_search(seed, objective, threads=1) for seed in seeds]
+    days = [day for seed in range(60) if not feasible_plans(day := tiny_day(seed, 4))]
+    results = [check_against_exhaustive_search(day, objective, threads=1) for day in days]
     assert {result.stopped for result in results} == {"proved"}
     partials = [result for result in results if result.partial]
     assert len(partials) > 5
@@ -62,9 +63,47 @@ def test_it_is_proved_as_exhaustive_search_finds_it(objective):
     )
 
 
-def test_the_search_finds_the_same():
+@pytest.mark.parametrize(("draw", "size"), [(tiny_day, 4), (tiny_itinerary_day, 3)])
+def test_the_search_finds_the_same(draw, size):
     for seed in range(40):
-        check_against_exhaustive_search(seed, "cost", **SEARCH)
+        check_against_exhaustive_search(draw(seed, size), "cost", **SEARCH)
+
+
+def reasons_of(problem):
+    partial = rf.solve(problem, partial=True, **SEARCH).partial
+    return {entry["customer"]: (entry["proved"], entry["reason"]) for entry in partial["left_out"]}
+
+
+def test_a_delivery_goes_with_its_place_of_loading():
+    assert reasons_of(line_problem(a={"demand": 9}, b={"loaded_at": "a"}, van={"capacity": 5}))["b"] == (
+        True,
+        "Customer b is loaded at a, which cannot be served.",
+    )
+    crowded = line_problem(b={"loaded_at": "c"}, c={"skip_cost": 1}, van={"count": 1, "max_stops": 2})
+    assert reasons_of(crowded) == {"b": (False, "It is loaded at c, which this plan does not serve.")}
+
+
+def test_an_optional_place_of_loading_does_not_count_as_left_out():
+    problem = line_problem(b={"loaded_at": "c"}, c={"latest": 5, "skip_cost": 1})
+    partial = rf.solve(problem, partial=True, **SEARCH).partial
+    assert (len(partial["left_out"]), partial["fewest_possible"]) == (1, 1)
+
+
+@pytest.mark.parametrize(
+    ("van", "ending"),
+    [
+        ({"max_trips": 2}, "the load would be 3 over the capacity. That route has all its 2 trips."),
+        (
+            {"max_trips": 3, "shift_end": 100},
+            "where the load would be 3 over the capacity.",
+        ),
+    ],
+)
+def test_a_reason_tells_that_another_trip_does_not_help(van, ending):
+    problem = line_problem(van={"count": 1, "capacity": 5} | van, **{name: {"demand": 4} for name in "abc"})
+    _, reason = reasons_of(problem)["c"]
+    assert reason.startswith("It fits nowhere in this plan, even with a reload before or after it.")
+    assert reason.endswith(ending)
 
 
 @pytest.mark.parametrize("options", [SEARCH, {"threads": 1}], ids=["lns", "auto"])
@@ -183,29 +222,52 @@ def test_as_a_start_it_is_completed_or_kept():
     assert "only a hint" in kept.notes[0]
 
 
+def with_customer(day, route, customer):
+    """At each position, with or without a reload on either side, and with the break anywhere."""
+    has_break = any(row.break_duration for row in day.vehicles if row.id == route.vehicle)
+    for at in range(len(route.customers) + 1):
+        customers = (*route.customers[:at], customer, *route.customers[at:])
+        beside = set(customers[max(0, at - 1) : at + 1]) - {customers[-1]}
+        kept = [id_ for id_ in route.reload_after if id_ not in beside]
+        for added, rest in product([(), *zip(beside), beside], [None, *customers * has_break]):
+            if len(kept) + len(added) >= len(route.reload_after):
+                yield rf.Route(route.vehicle, customers, [*kept, *added], rest)
+
+
 def fits_somewhere(day, plan, customer):
-    routes = [(route.vehicle, route.customers) for route in plan.routes]
-    for index, (vehicle, others) in enumerate([*routes, *((row.id, ()) for row in day.vehicles)]):
-        for at in range(len(others) + 1):
-            changed = [
-                *routes[:index],
-                (vehicle, (*others[:at], customer, *others[at:])),
-                *routes[index + 1 :],
-            ]
-            if all(each.rule == "coverage" for each in evaluate(day, rf.Plan(changed)).violations):
-                return True
-    return False
+    routes = plan.routes
+    return any(
+        all(
+            each.rule == "coverage"
+            for each in evaluate(day, rf.Plan([*routes[:index], changed, *routes[index + 1 :]])).violations
+        )
+        for index, route in enumerate([*routes, *(rf.Route(row.id, ()) for row in day.vehicles)])
+        for changed in with_customer(day, route, customer)
+    )
 
 
-def test_the_screening_finds_a_position_whenever_the_evaluator_does():
+@pytest.mark.parametrize("draw", [tiny_day, tiny_itinerary_day])
+def test_the_screening_finds_a_position_whenever_the_evaluator_does(draw):
     answers = []
-    for day in map(tiny_day, range(250)):
-        ids = [row.id for row in day.customers]
-        start = trimmed(day, rf.Plan([(day.vehicles[0].id, ids[:3])]))
+    for seed in range(200):
+        day = draw(seed)
+        ids = [row.id for row in day.customers][:3]
+        start = trimmed(day, rf.Plan([rf.Route(day.vehicles[0].id, ids, ids[:-1][: seed % 2])]))
         if any(map(is_about_the_route, evaluate(day, start).violations)):
             continue
-        insertions = Insertions(day, start)
-        for customer in evaluate(day, start).unserved:
-            answers.append(fits_somewhere(day, insertions.plan, customer))
-            assert insertions.insert(customer) == answers[-1]
+        insertions = Insertions(day, start, Clock())
+        for row in day.customers:
+            unserved = evaluate(day, insertions.plan).unserved
+            if row.id in unserved and row.loaded_at not in unserved:
+                answers.append(fits_somewhere(day, insertions.plan, row.id))
+                assert insertions.insert(row.id) == answers[-1]
+        assert all(each.rule == "coverage" for each in evaluate(day, insertions.plan).violations)
     assert min(answers.count(True), answers.count(False)) > 100
+
+
+@pytest.mark.parametrize(("latest", "served"), [(50, ("b", "c", "a")), (45, ("b",))])
+def test_a_place_of_loading_is_inserted_only_with_its_delivery(latest, served):
+    day = line_problem(van={"count": 1}, a={"loaded_at": "c", "latest": latest}, c={"skip_cost": 1})
+    insertions = Insertions(day, rf.Plan([("van", ["b"])]), Clock())
+    assert insertions.insert("a") == ("a" in served)
+    assert sorted(insertions.plan.routes[0].customers) == sorted(served)

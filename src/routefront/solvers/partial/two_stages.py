@@ -1,17 +1,19 @@
 """`solve` with `partial`: leave out the fewest required customers, and then minimise the objective."""
 
+import contextlib
 import math
 from collections.abc import Sequence
 from dataclasses import replace
 from typing import Any
 
 from routefront.errors import UnsupportedError
+from routefront.instances.features import has_itineraries
 from routefront.instances.plan import Plan
 from routefront.instances.problem import Problem, unchecked_copy
 from routefront.instances.vehicle_rules import pinned_types
 from routefront.models.evaluation import EvaluatedPlan, evaluate
 from routefront.models.scalarisation import Scalarisation
-from routefront.runtime.clock import Clock
+from routefront.runtime.clock import Clock, OutOfTimeError
 from routefront.runtime.incumbent import Incumbent
 from routefront.runtime.options import Listener, Progress
 from routefront.solvers.diagnosis.cause import Cause, by_customer
@@ -32,6 +34,8 @@ FIRST_SHARE, SECOND_TRY_SHARE = 0.5, 0.7
 MOST_ROUNDS = 2
 # Screening one customer takes about so long, and so much more for each in the problem. It is done twice.
 SCREENING_SECONDS, SCREENING_SECONDS_PER_CUSTOMER, MOST_SCREENING_SHARE = 7e-4, 1.4e-7, 0.2
+# Where routes have pauses, many more positions are left for the evaluator.
+SCREENING_FACTOR_OF_ITINERARIES = 20
 # Each screening may overrun the time limit by this.
 OVERTIME_SECONDS = 0.3
 
@@ -172,6 +176,7 @@ class PartialSolve:
     def _time_to_search(self) -> float:
         """What is left, less the time that the reasons will take."""
         each = SCREENING_SECONDS + SCREENING_SECONDS_PER_CUSTOMER * len(self._problem.customers)
+        each *= SCREENING_FACTOR_OF_ITINERARIES if has_itineraries(self._problem) else 1
         fewest = self._fewest.incumbent
         count = self._least if fewest.plan is None else fewest.value
         needed = 2 * each * (count - len(self._unservable)) - OVERTIME_SECONDS
@@ -185,11 +190,13 @@ class PartialSolve:
 
     def _filled(self, plan: EvaluatedPlan) -> Plan:
         """With whoever fits. The second stage shortens routes, and gains nothing by using the room."""
-        clock, insertions = self._screening_clock(0.5), Insertions(self._problem, plan)
+        clock = self._screening_clock(0.5)
+        insertions = Insertions(self._problem, plan, clock)
         waiting, before = [id_ for id_ in left_out_of(plan) if id_ not in self._unservable], math.inf
-        while len(waiting) < before:
-            before = len(waiting)
-            waiting = [id_ for id_ in waiting if not (clock.remaining and insertions.insert(id_))]
+        with contextlib.suppress(OutOfTimeError):
+            while len(waiting) < before:
+                before = len(waiting)
+                waiting = [id_ for id_ in waiting if not (clock.remaining and insertions.insert(id_))]
         return insertions.plan
 
     def _screening_clock(self, share: float) -> Clock:
