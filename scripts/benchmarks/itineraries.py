@@ -13,7 +13,7 @@ SETS = {"li-lim": "*.txt", "mtvrptwr": "*.vrp"}
 
 
 def searched(path: Path, seconds: float, seed: int, params: dict) -> tuple[int, float]:
-    """The vehicles that it uses beyond the best known plan's, and its distance over that plan's in percent."""
+    """Its vehicles beyond those of the best known plan, and its distance over that plan's in percent."""
     problem = rf.read(path, rounding="truncate1") if path.suffix == ".vrp" else rf.read(path)
     options = {"time_limit": seconds, "seed": seed, "threads": 1, "params": params}
     found = rf.solve(problem, method="lns", **options).plan.objectives

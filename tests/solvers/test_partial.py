@@ -51,9 +51,10 @@ def check_against_exhaustive_search(day, objective, **options):
     return result
 
 
+@pytest.mark.parametrize(("draw", "size"), [(tiny_day, 4), (tiny_itinerary_day, 3)])
 @pytest.mark.parametrize("objective", ["cost", "unserved", "dissatisfaction", "longest_route"])
-def test_it_is_proved_as_exhaustive_search_finds_it(objective):
-    days = [day for seed in range(60) if not feasible_plans(day := tiny_day(seed, 4))]
+def test_it_is_proved_as_exhaustive_search_finds_it(objective, draw, size):
+    days = [day for seed in range(60) if not feasible_plans(day := draw(seed, size))]
     results = [check_against_exhaustive_search(day, objective, threads=1) for day in days]
     assert {result.stopped for result in results} == {"proved"}
     partials = [result for result in results if result.partial]
@@ -109,7 +110,8 @@ def test_a_reason_tells_that_another_trip_does_not_help(van, ending):
 @pytest.mark.parametrize("options", [SEARCH, {"threads": 1}], ids=["lns", "auto"])
 def test_the_weighted_sum_of_a_large_problem_serves_as_many_and_bounds_truly(options, monkeypatch):
     monkeypatch.setattr(weighted_sum, "MOST_IN_STAGES", 0)
-    for day in (tiny_day(seed, 4) for seed in range(60) if not feasible_plans(tiny_day(seed, 4))):
+    days = [tiny_day(seed, 4) for seed in range(60)] + [tiny_itinerary_day(seed, 3) for seed in range(30)]
+    for day in (each for each in days if not feasible_plans(each)):
         result, best = (
             rf.solve(day, "cost", partial=True, diagnose=False, **options),
             best_partial_plan(day, "cost"),

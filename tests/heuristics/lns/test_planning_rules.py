@@ -1,10 +1,13 @@
 """`lns` under the planner's rules."""
 
+from itertools import product
+
+import numpy as np
 import pytest
 
 import routefront as rf
 from routefront.instances.tables import OBJECTIVES
-from tests.oracle import optimum, tiny_day
+from tests.oracle import optimum, tiny_day, tiny_itinerary_day
 from tests.support import PLANNING_NAMES, line_problem, planning_plans, planning_problem
 
 SEARCH = {"method": "lns", "iterations": 4000, "threads": 1}
@@ -18,9 +21,11 @@ def test_the_optima_of_the_worked_cases_are_reached(name):
         assert rf.solve(problem, objective, **SEARCH).value == pytest.approx(best, abs=1e-6)
 
 
-@pytest.mark.parametrize("seed", range(30))
-def test_exhaustive_optima_are_reached_for_every_objective(seed):
-    problem = tiny_day(seed, 4)
+@pytest.mark.parametrize(
+    ("day", "seed"), [*product([tiny_day], range(30)), *product([tiny_itinerary_day], range(12))]
+)
+def test_exhaustive_optima_are_reached_for_every_objective(day, seed):
+    problem = day(seed, 4)
     for objective in OBJECTIVES:
         result = rf.solve(problem, objective, diagnose=False, **SEARCH)
         assert result.value == pytest.approx(optimum(problem, objective), abs=1e-7)
@@ -58,3 +63,39 @@ def test_a_plan_that_is_searched_in_parts_keeps_every_rule():
     )
     assert searched.plan.unserved
     assert searched.value < 0.9 * first.value
+
+
+def large_day(size):
+    """Every rule of itineraries, with optional shipments and a place that loads for several."""
+    random = np.random.default_rng(size)
+    customers = [
+        {"id": str(at), "x": x, "y": y, "demand": 1 + at % 5, "service": 5, "latest": 500}
+        | ({"loaded_at": str(at - 1 - at % 8 // 7 * 5)} if at % 4 == 3 else {})
+        | ({"skip_cost": 25} if at // 8 % 3 == 0 else {})
+        | ({"closed": [[150, 250]]} if at % 3 == 0 else {})
+        | ({"release": 200} if at % 7 == 0 else {})
+        for at, (x, y) in enumerate(random.uniform(-30, 30, (size, 2)).tolist())
+    ]
+    van = {"capacity": 15, "fixed_cost": 50, "max_trips": 3, "reload_time": 10}
+    van |= {"break_duration": 30, "break_earliest": 200, "break_latest": 260}
+    return line_problem(van=van, settings={"departure": "flexible"}).replace(customers=customers)
+
+
+def test_itineraries_that_are_searched_in_parts_keep_every_rule():
+    first, searched = (
+        rf.solve(large_day(150), **SEARCH | {"iterations": count}, params={"district": 20})
+        for count in (0, 6000)
+    )
+    assert searched.value < 0.8 * first.value
+    assert searched.plan.unserved
+    assert any(route.reload_after and route.break_after for route in searched.plan.routes)
+
+
+@pytest.mark.parametrize("name", ["break", "trips", "mixture-9"])
+def test_a_search_finds_the_whole_front_of_a_worked_case(name):
+    problem = planning_problem(name)
+    found = rf.front(problem, **SEARCH | {"iterations": 30_000}).to_frame()[list(problem.settings.objectives)]
+    expected = sorted(
+        [plan["objectives"][each] for each in found.columns] for plan in planning_plans(name, "front")
+    )
+    assert found.to_numpy(float) == pytest.approx(np.array(expected), abs=1e-6)
