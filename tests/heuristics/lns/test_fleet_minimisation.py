@@ -52,5 +52,14 @@ def test_a_tight_fleet_is_reached_and_no_smaller_one_is_sought(with_shipments):
     assert (plan.feasible, len(plan.routes)) == (True, 8)
 
 
+def test_it_gives_up_on_a_fleet_that_is_only_just_too_small():
+    customers = [{"id": str(at), "x": at + 1, "y": 0, "service": 1} for at in range(24)]
+    search = started(
+        line_problem(van={"fixed_cost": 10_000, "shift_end": 72 - 1e-5}).replace(customers=customers)
+    )
+    assert minimise_fleet(search, LnsParameters(), Clock(), 100_000) < 20_000
+    assert len(search.best_tours()) == 2
+
+
 def test_only_dear_vehicles_are_worth_it():
     assert [is_fleet_dear(started(eight_full_vans(cost))) for cost in (50, 10_000)] == [False, True]

@@ -75,9 +75,9 @@ class _Attempt(Search):
             is_out = skips[routes] & self._counts
             if not is_out.any() and not run.overloaded_routes + run.time_warp_routes:
                 return not skips[routes].any()
-            if is_out.sum() < fewest:
-                fewest = max(1, int(is_out.sum()))
-                last = run.iteration + PATIENCE * len(routes) / fewest**2
+            # A plan that serves everyone but breaks a rule is no nearer than one that leaves one out.
+            if (missing := max(1, int(is_out.sum()))) < fewest:
+                fewest, last = missing, run.iteration + PATIENCE * len(routes) / missing**2
             self._prices[is_out] += PRICE_RISE * self.scale
             self.reprice()
         return False
