@@ -60,10 +60,12 @@ def grids_and_routes(seed, most=4):
         assert set(true.kinds.tolist()) <= {graph.kind for graph in graphs}
         for graph in graphs:
             width = (
-                bucket_width(graph, random.integers(2))
+                bucket_width(graph, random.integers(2), shortest=random.choice([0.25, 99]))
                 if dependence.timed and random.random() < 0.85
                 else None
             )
+            # Wide buckets put several visits in one.
+            width = width and width * random.choice([1, 1, 30])
             receivers = [at for at in np.flatnonzero(data.sites.loaded_at >= 0) if random.random() < 0.6]
             phases = Phases.of(
                 data, graph.kind, random.choice([0, 1, 2, 2]), receivers, timed=width is not None

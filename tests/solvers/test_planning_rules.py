@@ -10,6 +10,8 @@ from routefront.instances.tables import PROVABLE_OBJECTIVES
 from routefront.kernels.problem_arrays import build_arrays
 from routefront.models.goal_programme import PUBLISHED_APPROACHES
 from routefront.runtime.clock import Clock
+from routefront.solvers.routes.itineraries.enumerator import ItineraryEnumerator
+from routefront.solvers.routes.itineraries.source import PricedItineraries
 from routefront.solvers.routes.pricing.graphs import TimeDependence, build_graphs
 from routefront.solvers.routes.pricing.pricer import Pricer
 from routefront.solvers.routes.time_grid.source import PricedGrids
@@ -130,6 +132,23 @@ def test_a_break_that_saves_an_early_cost_is_taken_though_it_is_not_needed(param
         result = rf.solve(problem, params=params)
     assert (result.status, result.value) == ("optimal", pytest.approx(80))
     assert result.plan.routes[0].break_after is not None
+
+
+def test_shipments_loaded_at_one_spot_with_no_service_time_keep_the_grid_timed():
+    places = [{"id": f"from {at}", "x": 5, "y": 0} for at in range(3)]
+    receivers = [
+        {"id": str(at), "x": 10, "y": 9 * at, "latest": 30, "loaded_at": f"from {at}"} for at in range(3)
+    ]
+    problem = line_problem().replace(customers=places + receivers)
+    data = build_arrays(problem)
+    dependence = TimeDependence(data, ["cost"])
+    graphs = build_graphs(problem, data, dependence, Clock().checkpoint)
+    assert PricedItineraries.of(
+        ItineraryEnumerator(data, dependence, ["cost"], 100), graphs, ["cost"]
+    ).is_timed
+    with claims.heuristic_off():
+        result = rf.solve(problem, params={"enumerate_all": False})
+    assert (result.status, result.value) == ("optimal", pytest.approx(28 + np.hypot(10, 18)))
 
 
 CUT_OFF_C = [[0, 10, 12, 1e9], [10, 0, 5, 1e9], [12, 5, 0, 1e9], [1e9, 1e9, 1e9, 0]]

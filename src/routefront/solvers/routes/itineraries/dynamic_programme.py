@@ -3,6 +3,9 @@
 A link takes its step, and then arrives no sooner than some time in a range: that of the break's window, or
 of a class of releases. Any wait is charged at the least that it can be. So here too every feasible route is a
 path, at no more than its true cost.
+
+Customers at one spot, such as the places of loading of several shipments, may follow each other within one
+bucket. Their cells are filled once for each of them, which finds every chain of them.
 """
 
 from dataclasses import dataclass
@@ -14,7 +17,12 @@ from routefront.instances.network import Floats, Ints
 from routefront.kernels.compilation.decorators import entry, inlined, kernel
 from routefront.kernels.record_arrays import Table
 from routefront.solvers.routes.itineraries.phases import BARRED
-from routefront.solvers.routes.time_grid.dynamic_programme import SuffixArrays, keep_undominated, offer
+from routefront.solvers.routes.time_grid.dynamic_programme import (
+    SuffixArrays,
+    keep_undominated,
+    offer,
+    offer_cell,
+)
 
 # A suffix's `next` is WAYS × the one that follows + its link. −1 follows at the depot. The last way is no
 # link, but a wait at the customer until it opens.
@@ -46,6 +54,7 @@ class ItineraryGridArrays(SuffixArrays):
     after_visit: Ints
     last_start: Ints  # By link and customer: the last bucket of service from which the link can be taken.
     last_before_depot: Ints  # Row phase × links + link has the same for ending the route, or −1.
+    passes: Ints  # By customer: how often its cells are filled.
     first_arrival: Ints
     last_arrival: Ints
     may_start: NDArray[np.bool_]  # By customer and bucket of arrival.
@@ -63,17 +72,31 @@ def cell_of(grid: ItineraryGridArrays, phase: int, bucket: int, customer: int) -
 @entry
 def fill_itinerary_suffixes(grid: ItineraryGridArrays, is_entered: NDArray[np.bool_]) -> None:
     """`is_entered` says, by phase and customer, whether a visit can lead to that phase."""
-    used = 0
+    used = most_passes = 0
+    for cell in range(len(grid.cell_starts)):
+        grid.cell_starts[cell] = grid.cell_ends[cell] = 0
+    for passes in grid.passes:
+        most_passes = max(most_passes, passes)
     for bucket in range(grid.visit_costs.shape[1] - 1, -1, -1):
-        for phase in range(len(grid.moves)):
-            for customer in range(len(grid.visit_costs)):
-                cell = cell_of(grid, phase, bucket, customer)
-                grid.cell_starts[cell] = used
-                is_in_time = grid.first_arrival[customer] <= bucket <= grid.last_arrival[customer]
-                if is_in_time and is_entered[phase, customer]:
-                    count = _collect(grid, phase, customer, bucket)
-                    used = keep_undominated(grid, customer, bucket, count, used)
-                grid.cell_ends[cell] = used
+        for done in range(most_passes):
+            used = _fill_bucket(grid, is_entered, bucket, done, used)
+
+
+@inlined
+def _fill_bucket(
+    grid: ItineraryGridArrays, is_entered: NDArray[np.bool_], bucket: int, done: int, used: int
+) -> int:
+    for customer in range(len(grid.visit_costs)):
+        is_due = (
+            done < grid.passes[customer]
+            and grid.first_arrival[customer] <= bucket <= grid.last_arrival[customer]
+        )
+        for phase in range(len(grid.moves) if is_due else 0):
+            if is_entered[phase, customer]:
+                cell, first = cell_of(grid, phase, bucket, customer), used
+                used = keep_undominated(grid, customer, bucket, _collect(grid, phase, customer, bucket), used)
+                grid.cell_starts[cell], grid.cell_ends[cell] = first, used
+    return used
 
 
 @kernel
@@ -104,7 +127,7 @@ def _price(grid: ItineraryGridArrays, arc: LinkArc, bucket: int, arrival: int) -
 def _collect_along(
     grid: ItineraryGridArrays, phase: int, link: int, customer: int, bucket: int, count: int
 ) -> int:
-    size, row = len(grid.visit_costs), link * (len(grid.visit_costs) + 1) + customer
+    row = link * (len(grid.visit_costs) + 1) + customer
     for target in grid.successors[row]:
         if target < 0:
             break
@@ -112,11 +135,5 @@ def _collect_along(
         last = min(max(bucket + arc.shift + grid.spread[0], arc.last), grid.last_arrival[target])
         for arrival in range(max(bucket + arc.shift, arc.first), last + 1 if entered != BARRED else 0):
             cell, price = cell_of(grid, entered, arrival, target), _price(grid, arc, bucket, arrival)
-            for index in range(grid.cell_starts[cell], grid.cell_ends[cell]):
-                suffix = grid.suffixes[index]
-                if price + suffix.cost >= grid.least[0]:
-                    break
-                if not suffix.memory & grid.neighbour_bit[target, customer]:
-                    memory = np.int64(grid.carried[customer * size + target, suffix.memory])
-                    count = offer(grid, int(memory), price + suffix.cost, WAYS * index + link, count)
+            count = offer_cell(grid, customer, target, cell, price, WAYS, link, count)
     return count

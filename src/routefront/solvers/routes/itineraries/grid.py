@@ -21,7 +21,7 @@ from routefront.solvers.routes.itineraries.dynamic_programme import (
     ItineraryGridArrays,
     fill_itinerary_suffixes,
 )
-from routefront.solvers.routes.itineraries.grid_times import GridTimes, StopCounts
+from routefront.solvers.routes.itineraries.grid_times import GridTimes, StopCounts, passes_of
 from routefront.solvers.routes.itineraries.phases import BARRED, Phases
 from routefront.solvers.routes.pricing.completion_bounds import BucketScale, CompletionBounds
 from routefront.solvers.routes.pricing.graphs import PricingGraph
@@ -59,7 +59,7 @@ class ItineraryGrid:
             graph.visit_rates(data, each).waiting * self._times.width * self.is_timed for each in weights
         ]
         self._waiting_prices = np.array(waiting)
-        self._arrays = self._allocate()
+        self._arrays = self._allocate(passes_of(graph, width))
         self._first_cells = self._cells_reached_first(free_departure)
         self._is_entered = np.zeros(phases.after_visit.shape, bool)
         before, customers = np.nonzero(phases.after_visit != BARRED)
@@ -79,9 +79,9 @@ class ItineraryGrid:
         """The buckets of each phase follow those of the one before."""
         arrays, times = self._solve(duals), self._times
         counts = arrays.cell_ends - arrays.cell_starts
-        order = np.argsort(arrays.cell_starts, kind="stable")
-        suffixes, least = arrays.suffixes[: counts.sum()], np.full((len(counts), MEMORIES), math.inf)
-        least[np.repeat(order, counts[order]), suffixes.memory] = suffixes.cost
+        kept = np.arange(counts.sum()) + np.repeat(arrays.cell_ends - np.cumsum(counts), counts)
+        suffixes, least = np.asarray(arrays.suffixes)[kept], np.full((len(counts), MEMORIES), math.inf)
+        least[np.repeat(np.arange(len(counts)), counts), suffixes["memory"]] = suffixes["cost"]
         scale = record(BucketScale, origin=times.origin, width=times.width, last=times.buckets - 1)
         return bounds_of(least.reshape(len(self.phases), times.buckets, -1), self._neighbours, scale)
 
@@ -152,7 +152,7 @@ class ItineraryGrid:
             cells[entered[customers], at, customers] = True
         return cells.reshape(-1, size)
 
-    def _allocate(self) -> ItineraryGridArrays:
+    def _allocate(self, passes: Ints) -> ItineraryGridArrays:
         times, phases, reach, size = self._times, self.phases, self.graph.itinerary, len(self._neighbours)
         (first, last), (may_start, waits_until) = times.arrivals(), times.openings()
         arcs: Any = np.concatenate([times.arcs(link) for link in phases.links])
@@ -166,6 +166,7 @@ class ItineraryGrid:
             after_visit=phases.after_visit,
             last_start=np.array([times.last_start(link) for link in phases.links]),
             last_before_depot=times.ending_buckets(),
+            passes=passes,
             first_arrival=first,
             last_arrival=last,
             may_start=may_start,
@@ -174,5 +175,5 @@ class ItineraryGrid:
             visit_costs=np.zeros((size, times.buckets)),
             waiting_price=np.zeros(1),
             spread=np.array([times.spread]),
-            **memory_arrays(self._neighbours, len(phases) * times.buckets * size),
+            **memory_arrays(self._neighbours, len(phases) * times.buckets * size, passes.mean()),
         )

@@ -7,6 +7,8 @@ import math
 from typing import Any
 
 import numpy as np
+from scipy import sparse
+from scipy.sparse import csgraph
 
 from routefront.instances.input_limits import TOLERANCE
 from routefront.instances.network import Floats, Ints
@@ -18,6 +20,13 @@ from routefront.solvers.routes.itineraries.phases import BARRED, Link, Phases
 from routefront.solvers.routes.pricing.graphs import PricingGraph
 from routefront.solvers.routes.time_grid.dynamic_programme import fill_visit_costs
 from routefront.solvers.routes.time_grid.grid import MARGIN
+
+
+def passes_of(graph: PricingGraph, width: float | None) -> Ints:
+    """By customer: how many are joined to it by steps that are shorter than a bucket, itself included."""
+    is_short = graph.reach.allowed[:-1, :-1] & (graph.step[:-1, :-1] < (width or 0.0) * (1 + MARGIN / 2))
+    _, groups = csgraph.connected_components(sparse.csr_array(is_short), directed=False)
+    return np.asarray(np.bincount(groups)[groups], np.int64)
 
 
 class StopCounts:

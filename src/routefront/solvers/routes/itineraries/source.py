@@ -13,6 +13,7 @@ from routefront.runtime.clock import Clock
 from routefront.solvers.routes.duals import Duals
 from routefront.solvers.routes.itineraries.enumerator import MOST_CUSTOMERS, ItineraryEnumerator
 from routefront.solvers.routes.itineraries.grid import ItineraryGrid
+from routefront.solvers.routes.itineraries.grid_times import passes_of
 from routefront.solvers.routes.itineraries.phases import Phases
 from routefront.solvers.routes.master_rows import LoadRow, Row
 from routefront.solvers.routes.pricing.graphs import PricingGraph
@@ -23,6 +24,8 @@ from routefront.solvers.routes.time_grid.source import PricedGrids
 FULL_DETAIL = 2
 # These grids have no labelling to fall back on, so they may be this many times the work of a plain one.
 ALLOWANCE = 3.0
+# In buckets: shorter steps do not make the buckets narrower.
+SHORTEST_STEP = 0.25
 # Each shipment in the phases doubles the work, and none is added beyond these limits.
 MOST_WORK_WITH_SHIPMENTS, MOST_SHIPMENTS_TRACKED = 1.2e6, 6
 
@@ -94,12 +97,15 @@ class PricedItineraries(PricedGrids):
         )
 
     def _widths(self) -> list[float | None]:
-        return [
-            bucket_width(graph, self.refinement, max(len(phases), phases.work / ALLOWANCE))
-            if self.is_timed
-            else None
-            for graph, phases in zip(self.graphs, self.phases, strict=True)
-        ]
+        pairs = zip(self.graphs, self.phases, strict=True)
+        return [self._width(graph, phases) if self.is_timed else None for graph, phases in pairs]
+
+    def _width(self, graph: PricingGraph, phases: Phases) -> float | None:
+        effort = max(len(phases), phases.work / ALLOWANCE)
+        if (width := bucket_width(graph, self.refinement, effort, SHORTEST_STEP)) is None:
+            return None
+        buckets, passes = (graph.closes[-1] - graph.opens[-1]) / width, passes_of(graph, width).sum()
+        return width if buckets * phases.work * passes * len(graph.step) <= ALLOWANCE * MOST_WORK else None
 
     def _new_grids(self) -> list[Any]:
         data, is_free = self.pricer.data, self.pricer.time_dependence.departure_matters

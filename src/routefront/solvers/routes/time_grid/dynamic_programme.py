@@ -106,13 +106,22 @@ def _collect(grid: GridArrays, customer: int, bucket: int) -> int:
         for cell in range(
             arrival * size + target, min(arrival + 1, grid.last_arrival[target]) * size + size, size
         ):
-            for index in range(grid.cell_starts[cell], grid.cell_ends[cell]):
-                suffix = grid.suffixes[index]
-                if price + suffix.cost >= grid.least[0]:
-                    break
-                if not suffix.memory & grid.neighbour_bit[target, customer]:
-                    memory = np.int64(grid.carried[customer * size + target, suffix.memory])
-                    count = offer(grid, int(memory), price + suffix.cost, index, count)
+            count = offer_cell(grid, customer, target, cell, price, 1, 0, count)
+    return count
+
+
+@inlined
+def offer_cell(
+    grid: SuffixArrays, customer: int, target: int, cell: int, price: float, ways: int, way: int, count: int
+) -> int:
+    """Offer the suffixes of a target's cell, as reached by one of some ways."""
+    for index in range(grid.cell_starts[cell], grid.cell_ends[cell]):
+        suffix = grid.suffixes[index]
+        if price + suffix.cost >= grid.least[0]:
+            break
+        if not suffix.memory & grid.neighbour_bit[target, customer]:
+            memory = np.int64(grid.carried[customer * len(grid.visit_costs) + target, suffix.memory])
+            count = offer(grid, int(memory), price + suffix.cost, ways * index + way, count)
     return count
 
 

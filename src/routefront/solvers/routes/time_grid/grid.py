@@ -36,17 +36,19 @@ FIRST_BUCKETS = 140
 MARGIN = 1e-7
 
 
-def bucket_width(graph: PricingGraph, refinement: int = 0, effort: float = 1.0) -> float | None:
+def bucket_width(
+    graph: PricingGraph, refinement: int = 0, effort: float = 1.0, shortest: float = 0.0
+) -> float | None:
     """No longer than any step between customers, and halved so many times. None if that is too fine.
 
-    A bucket takes `effort` times the work of a plain one.
+    A bucket takes `effort` times the work of a plain one. Steps below the share `shortest` of the usual width
+    do not count.
     """
     most_work = MOST_WORK / max(1.0, effort)
     size, day = len(graph.opens) - 1, graph.closes[-1] - graph.opens[-1]
-    least_step = graph.step[:-1, :-1][graph.reach.allowed[:-1, :-1]].min(initial=math.inf)
-    width = (
-        min(day / min(FIRST_BUCKETS, 0.5 * most_work / size**2), least_step * (1 - MARGIN)) / 2**refinement
-    )
+    steps = graph.step[:-1, :-1][graph.reach.allowed[:-1, :-1]]
+    usual = day / min(FIRST_BUCKETS, 0.5 * most_work / size**2)
+    width = min(usual, steps[steps >= shortest * usual].min(initial=math.inf) * (1 - MARGIN)) / 2**refinement
     rounding = size * np.spacing(max(abs(graph.opens[-1]), abs(graph.closes[-1])))
     if not rounding < MARGIN * width:
         return None
@@ -188,15 +190,15 @@ def bounds_of(least: Floats, neighbours: Ints, scale: BucketScale) -> Completion
     return CompletionBounds(*tables, np.ascontiguousarray(neighbours), scale)
 
 
-def memory_arrays(neighbours: Ints, cells: int) -> dict[str, Any]:
-    """The members of `SuffixArrays`, but for its costs."""
+def memory_arrays(neighbours: Ints, cells: int, passes: float = 1.0) -> dict[str, Any]:
+    """The members of `SuffixArrays`, but for its costs. A cell is filled `passes` times on average."""
     bits = np.zeros((len(neighbours),) * 2, np.int64)
     np.put_along_axis(bits, neighbours, 2 ** np.arange(neighbours.shape[1])[None, :], axis=1)
     return {
         "neighbour_bit": bits,
         "carried": _carried_memories(bits, neighbours),
         # One to spare, at which an empty last cell starts.
-        "suffixes": table(Suffix, cells * MOST_SUFFIXES + 1),
+        "suffixes": table(Suffix, math.ceil(cells * passes) * MOST_SUFFIXES + 1),
         "cell_starts": np.zeros(cells, np.int64),
         "cell_ends": np.zeros(cells, np.int64),
         "least": np.full(MEMORIES, math.inf),
