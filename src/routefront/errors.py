@@ -1,10 +1,11 @@
 """The errors that routefront raises, and the wording they share."""
 
-import difflib
+import re
 from collections.abc import Iterable, Sequence
 from numbers import Integral
 
-MOST_FAULTS_SHOWN, MOST_CHOICES_SHOWN = 200, 20
+MOST_FAULTS_SHOWN, MOST_CHOICES_SHOWN = 200, 30
+WORDS = re.compile(r"[^\W\d_]+|\d+")
 
 
 class InputError(ValueError):
@@ -48,16 +49,52 @@ def quote(value: object) -> str:
 
 
 def suggest(word: object, choices: Iterable[str]) -> str:
-    """The cure for an unknown name: the nearest choice, or else the choices."""
+    """The cure for an unknown name: the choice that it is a likely typo of, or else the choices."""
     names = list(choices)
-    folded = {name.lower(): name for name in names}
-    nearest = difflib.get_close_matches(str(word)[:100].lower(), folded, n=1)
-    if nearest:
-        return f"did you mean {quote(folded[nearest[0]])}?"
+    if (meant := likely_meant(word, names)) is not None:
+        return f"did you mean {quote(meant)}?"
     if not names:
         return "there are none to choose from"
-    shown = ", ".join(quote(name) for name in names[:MOST_CHOICES_SHOWN])
-    return f"use one of {shown}" + (", ..." if len(names) > MOST_CHOICES_SHOWN else "")
+    return f"use one of {listed(names)}"
+
+
+def listed(names: Sequence[str], most: int = MOST_CHOICES_SHOWN) -> str:
+    return ", ".join(quote(name) for name in names[:most]) + (", ..." if len(names) > most else "")
+
+
+def unsupported(word: object, choices: Iterable[str]) -> str:
+    """The same for the name of a rule or a feature, where any other choice would give another problem."""
+    names = list(choices)
+    if likely_meant(word, names) is not None or not names:
+        return suggest(word, names)
+    return f"it is not supported, unlike {listed(names)}"
+
+
+def likely_meant(word: object, choices: Iterable[str]) -> str | None:
+    """The choice with the same words, but for case, separators, their order, and one slip in each.
+
+    A word more, another word or another number makes another name: min_count is no typo of count.
+    """
+    typed, nearest = WORDS.findall(str(word)[:100].casefold()), None
+    for name in choices if typed else ():
+        words = WORDS.findall(name.casefold())
+        if "".join(words) == "".join(typed):
+            return name
+        if nearest is None and len(words) == len(typed):
+            is_reordered = sorted(words) == sorted(typed) and all(map(str.isalpha, words))
+            nearest = name if is_reordered or all(map(_is_within_one_slip, typed, words)) else None
+    return nearest
+
+
+def _is_within_one_slip(typed: str, word: str) -> bool:
+    """A slip is a letter that is added, dropped or changed, or two neighbours that are swapped."""
+    if typed == word or max(len(typed), len(word)) < 3 or not (typed + word).isalpha():
+        return typed == word
+    same = next((at for at, (one, other) in enumerate(zip(typed, word, strict=False)) if one != other), None)
+    if same is None:
+        return abs(len(typed) - len(word)) == 1
+    one, other = typed[same:], word[same:]
+    return other in (one[1:], other[0] + one, other[0] + one[1:], one[1::-1] + one[2:])
 
 
 def require_choice(kind: str, word: object, choices: Iterable[str]) -> None:

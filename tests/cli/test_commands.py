@@ -66,7 +66,7 @@ def test_every_listed_example_reads(command):
     ("line", "message"),
     [
         ("solve missing.json", "missing.json: no such file"),
-        ("solve city-16 --set waiting=1", "did you mean 'waiting_cost'"),
+        ("solve city-16 --set wating_cost=1", "did you mean 'waiting_cost'"),
         ("solve city-16 --set waiting_cost", "KEY=VALUE"),
         ("solve city-16 --set self=1", "unknown field 'self'"),
         ("compare city-16 --methods compact --objective early_delay", "cannot state"),

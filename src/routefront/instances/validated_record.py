@@ -8,7 +8,7 @@ from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, ValidationEr
 from pydantic.functional_validators import AfterValidator
 from pydantic_core import ErrorDetails
 
-from routefront.errors import InputError, quote, suggest
+from routefront.errors import InputError, quote, unsupported
 from routefront.instances.input_limits import MAX_NUMBER
 
 
@@ -129,7 +129,7 @@ def _explain(finding: ErrorDetails, known: Mapping[str, object]) -> str:
         return cure
     field = finding["loc"][0]
     if finding["type"] == "extra_forbidden":
-        return f"unknown field {quote(field)}; {suggest(field, known)}"
+        return f"unknown field {quote(field)}; {unsupported(field, known)}"
     if finding["type"] == "missing" and len(finding["loc"]) == 1:
         return f"{field} is missing; add it"
     return f"{field} is {quote(finding['input'])}: {cure}"
