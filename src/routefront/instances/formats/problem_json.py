@@ -3,11 +3,12 @@
 import hashlib
 import json
 import re
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
 
-from routefront.errors import InputError, quote, raise_faults, suggest
+from routefront.errors import InputError, likely_meant, listed, quote, raise_faults, unsupported
 from routefront.instances.consistency_checks import TABLES
 from routefront.instances.features import FORMAT_2_FEATURES, Support
 from routefront.instances.formats.format_versions import format_of, written_fields
@@ -15,9 +16,11 @@ from routefront.instances.formats.json_documents import FORMAT, require_known_fo
 from routefront.instances.input_limits import MAX_ROWS
 from routefront.instances.network import Floats
 from routefront.instances.problem import PARTS, Problem
-from routefront.instances.tables import MATRICES
+from routefront.instances.tables import MATRICES, ROWS
 
 SUPPORT = Support(FORMAT_2_FEATURES)
+# Fewer unknown names than this, in a file that has all our tables, are faults to mend one by one.
+FOREIGN_NAMES = 3
 
 
 def problem_from_document(document: dict[str, Any], name: str = "problem") -> Problem:
@@ -26,11 +29,34 @@ def problem_from_document(document: dict[str, Any], name: str = "problem") -> Pr
     if "plans" in document:
         raise InputError("this file holds plans, not a problem; give the problem's file")
     keys = ("format", *PARTS, "clock_times")
-    faults = [f"unknown key {quote(key)}; {suggest(key, keys)}" for key in document if key not in keys]
+    _require_own_kind(document, keys)
+    faults = [f"unknown key {quote(key)}; {unsupported(key, keys)}" for key in document if key not in keys]
     parts = {key: value for key, value in document.items() if key != "format" and value is not None}
-    faults += [f"{table} is missing; add it" for table in TABLES if table != "hubs" and table not in parts]
+    present = {"hubs", *parts, *(likely_meant(key, keys) for key in parts)}
+    faults += [f"{table} is missing; add it" for table in TABLES if table not in present]
     raise_faults(faults)
     return Problem(**{"name": name, **parts})
+
+
+def _require_own_kind(document: dict[str, Any], keys: Sequence[str]) -> None:
+    """Another program's file gets one message, since mending it name by name would never end."""
+    if "format" in document:
+        return
+    tables = {likely_meant(key, keys) or key: rows for key, rows in document.items()}
+    foreign = [key for key in tables if key not in keys]
+    for table in TABLES:
+        rows, known = tables.get(table), ROWS[table].model_fields
+        rows = rows if isinstance(rows, list) else [rows]
+        fields = dict.fromkeys(field for row in rows if isinstance(row, dict) for field in row)
+        foreign += [field for field in fields if not likely_meant(field, known)]
+    foreign = list(dict.fromkeys(foreign))
+    has_our_tables = all(isinstance(document.get(table), list) for table in TABLES if table != "hubs")
+    if len(foreign) >= (FOREIGN_NAMES if has_our_tables else 1):
+        raise InputError(
+            f"this is not routefront's JSON, nor VROOM's input: it has no 'format', and other names "
+            f"({listed(foreign, 5)}); write it as docs/problem.md shows, or copy its data into the workbook "
+            "that `routefront template` makes"
+        )
 
 
 def require_few_rows(text: str) -> None:
