@@ -139,7 +139,7 @@ def test_windows_files_read_the_same(sample, encoding, read_text):
         (FLEET, "DIMENSION : 5", "DIMENSION : 1000000000", "limit of 10,000"),
         (FLEET, "VEHICLES : 3", "VEHICLES : 1000000000", "CAPACITY_SECTION has 3 rows"),
         (FLEET, "DIMENSION : 5", "DIMENSION : 6", "has 5 rows, not 6"),
-        (FLEET, "EUC_2D", "GEO", "unknown EDGE_WEIGHT_TYPE 'GEO'"),
+        (FLEET, "EUC_2D", "XRAY1", "unknown EDGE_WEIGHT_TYPE 'XRAY1'"),
         (FLEET, "HFVRP", "PDPTW", "unknown TYPE 'PDPTW'"),
         (FLEET, "HFVRP", "VRPTW", "TIME_WINDOW_SECTION is missing"),
         (FLEET, "EOF", "COLOUR_SECTION\n3 1", "'COLOUR' is not supported"),

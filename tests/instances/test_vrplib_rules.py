@@ -102,7 +102,8 @@ def test_several_loads_and_distance_limits(read, check):
 @pytest.mark.parametrize(("stated", "second", "remarks"), [("20 2", 2, 0), ("20", 20, 1)])
 def test_a_capacity_of_several_kinds_as_a_key(read, stated, second, remarks):
     problem = read("loads", "CAPACITY_SECTION\n1 20 2\n2 8 5", f"CAPACITY : {stated}")
-    assert (problem.vehicles[1].capacity, len(problem.remarks)) == ({"kind1": 20, "kind2": second}, remarks)
+    assert problem.vehicles[1].capacity == {"kind1": 20, "kind2": second}
+    assert sum("one capacity" in remark for remark in problem.remarks) == remarks
 
 
 def test_only_one_of_the_two_keys_limits_distance_alone(read):
@@ -162,7 +163,6 @@ def test_a_reload_at_another_depot_is_refused(check):
         ("pickups", "VRPSPD", "SDVRP", "Split deliveries are not supported"),
         ("loads", "3 5 2", "3 5", "line 14: expected 2 values"),
         ("loads", "1 20 2", "1 20 2 1", r"line 17: expected 2 values \(capacity of kind1"),
-        ("loads", "VEHICLES : 2", "VEHICLES_MAX_RELOADS : 2", "needs a VEHICLES_RELOAD_DEPOT_SECTION"),
         ("prizes", "PRIZE_", "MUTUALLY_EXCLUSIVE_GROUP_", "one customer is served, which are not read"),
         ("trips", "RELEASE_TIME_SECTION\n1 0\n2 0\n3 15\n4 0\n", "", "RELEASE_TIME_SECTION is missing"),
         ("trips", "VEHICLES_RELOAD_DEPOT_SECTION\n1 1\n2 1\n", "", "RELOAD_DEPOT_SECTION is missing"),

@@ -41,7 +41,10 @@ def parse_li_lim(text: str, name: str) -> Problem:
     if depot.id != 0:
         raise depot.line.fault("the first row should be the depot, numbered 0; add it")
     if depot.demand or depot.fields["service"] or depot.pickup or depot.delivery:
-        raise depot.line.fault("the depot has a demand, a service time or a partner; set them to 0")
+        raise depot.line.fault(
+            "the depot has a demand, a service time or a partner, which is not supported; check that "
+            "this row is the depot, or give a loading time as a hub's service in a problem JSON"
+        )
     tasks = _tasks(lines)
     raise_faults([str(task.line.fault(cause)) for task in tasks.values() if (cause := _fault(task, tasks))])
     speed, place = fleet.pop("speed"), {axis: depot.fields[axis] for axis in ("x", "y")}

@@ -41,7 +41,12 @@ class Line(NamedTuple):
         """The line's words, or some of them, as exactly these numbers."""
         words = self.words if words is None else words
         if len(words) != len(names):
-            cure = "is the file truncated?" if len(words) < len(names) else "remove the others"
+            is_short = len(words) < len(names)
+            cure = (
+                "is the file truncated?"
+                if is_short
+                else "further values are not supported, so check the line"
+            )
             raise self.fault(f"expected {len(names)} values ({', '.join(names)}), found {len(words)}; {cure}")
         return {name: self.value(word, name) for name, word in zip(names, words, strict=True)}
 

@@ -30,7 +30,10 @@ def parse_solomon(text: str, name: str) -> Problem:
     if depot["id"] != "0":
         raise line.fault("the first row should be the depot, numbered 0; add it")
     if depot["demand"] or depot["service"]:
-        raise line.fault("the depot has a demand or a service time; set both to 0")
+        raise line.fault(
+            "the depot has a demand or a service time, which is not supported; check that this row is "
+            "the depot, or give a loading time as a hub's service in a problem JSON"
+        )
     rows = list(islice(lines, MAX_ROWS["customers"] + 1))
     require_rows_within_limit("customers", len(rows))
     if not rows:

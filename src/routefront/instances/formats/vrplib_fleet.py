@@ -4,6 +4,7 @@ from itertools import groupby
 from typing import Any
 
 from routefront.errors import InputError
+from routefront.instances.formats.numeric_lines import Line
 from routefront.instances.formats.vrplib_costs import COST_FIELDS, shifted, stated_cost_exponent
 from routefront.instances.formats.vrplib_loads import Loads
 from routefront.instances.formats.vrplib_sections import Sections
@@ -29,16 +30,14 @@ def vehicle_types(file: Sections, loads: Loads, depots: list[int], size: int, *,
 
     A type that may serve only some nodes has them under `ALLOWED`.
     """
-    count = file.whole("VEHICLES")
+    count = 1 if file.is_tour and "VEHICLES" not in file.keys else file.whole("VEHICLES")
     shared: Row = {"max_duration": file.number("DISTANCE"), "returns": None if returns else False}
     shared |= {
         field: loads.shared_capacity() if field == "capacity" else file.number(key)
         for key, field in VEHICLE_FIELDS.items()
         if key in file.keys
     }
-    listed = [name for name in (*VEHICLE_FIELDS, ALLOWED, RELOAD_DEPOT) if name in file.sections]
-    if RELOAD_DEPOT not in listed and (MAX_RELOADS in file.sections or file.whole(MAX_RELOADS)):
-        raise InputError(f"{MAX_RELOADS} needs a {RELOAD_DEPOT}_SECTION; add it, with each vehicle's depot")
+    listed = [name for name in (*VEHICLE_FIELDS, ALLOWED, RELOAD_DEPOT, MAX_RELOADS) if name in file.sections]
     if len(depots) > 1 and "VEHICLES_DEPOT" not in listed and (listed or count is not None):
         raise InputError("there are several depots, but no VEHICLES_DEPOT_SECTION; give each vehicle's depot")
     if listed:
@@ -46,13 +45,13 @@ def vehicle_types(file: Sections, loads: Loads, depots: list[int], size: int, *,
         columns = [_column(file, loads, name, count, size) for name in listed]
         fields = [VEHICLE_FIELDS.get(name, name) for name in listed]
         fleet = [dict(zip(fields, row, strict=True)) for row in zip(*columns, strict=True)]
-        if RELOAD_DEPOT in listed:
-            _set_trips(file, fleet, depots, size)
+        _set_trips(file, fleet, depots, size)
         types = [
             {"depot": depots[0], **shared, **row, "count": len(list(run))} for row, run in groupby(fleet)
         ]
     else:
         types = [{"depot": depot, **shared, "count": count} for depot in depots]
+        _set_trips(file, types, depots, size)
     exponent = stated_cost_exponent(file.word("COMMENT"))
     one_per_depot = len({row["depot"] for row in types}) == len(types)
     for number, row in enumerate(types, 1):
@@ -70,23 +69,33 @@ def allowed_types(types: list[Row], node: int) -> list[str] | None:
     return ids if len(ids) < len(types) else None
 
 
+def fleet_remarks(file: Sections) -> list[str]:
+    if RELOAD_DEPOT in file.sections or not (MAX_RELOADS in file.sections or file.whole(MAX_RELOADS)):
+        return []
+    return [
+        f"There is {MAX_RELOADS} but no {RELOAD_DEPOT}_SECTION, so each vehicle reloads at its own depot."
+    ]
+
+
 def _set_trips(file: Sections, fleet: list[Row], depots: list[int], size: int) -> None:
-    """A vehicle with no depot to reload at has one trip. With no limit it may have one for each customer."""
-    limits = [file.whole(MAX_RELOADS)] * len(fleet)
-    if MAX_RELOADS in file.sections:
-        limits = [line.whole(line.text, MAX_RELOADS) for line in file.numbered(MAX_RELOADS, len(fleet))]
-    for number, (row, reloads) in enumerate(zip(fleet, limits, strict=True), 1):
-        line = row.pop(RELOAD_DEPOT)
-        places, own = set(file.nodes([line], "depot", size)), row.get("depot", depots[0])
-        if not places or reloads == 0:
+    """A vehicle whose row names no depot to reload at has one trip. With no limit it has one per customer."""
+    for number, row in enumerate(fleet, 1):
+        line, reloads = row.pop(RELOAD_DEPOT, None), row.pop(MAX_RELOADS, file.whole(MAX_RELOADS))
+        if reloads == 0 or (line is None and reloads is None):
             continue
-        if others := places - {own}:
-            raise line.fault(
-                f"{RELOAD_DEPOT}_SECTION lets vehicle {number} reload at node {min(others)}, but reloading "
-                f"is supported only at its own depot, {own:g}"
-            )
-        is_unlimited = reloads is None or reloads >= UNLIMITED_RELOADS
-        row["max_trips"] = max(1, size - len(depots)) if is_unlimited else (reloads or 0) + 1
+        if line is None or _names_own_depot(line, number, row.get("depot", depots[0]), size):
+            is_unlimited = reloads is None or reloads >= UNLIMITED_RELOADS
+            row["max_trips"] = max(1, size - len(depots)) if is_unlimited else reloads + 1
+
+
+def _names_own_depot(line: Line, vehicle: int, own: float, size: int) -> bool:
+    places = set(Sections.nodes([line], "depot", size))
+    if others := places - {own}:
+        raise line.fault(
+            f"{RELOAD_DEPOT}_SECTION lets vehicle {vehicle} reload at node {min(others)}, but reloading "
+            f"is supported only at its own depot, {own:g}"
+        )
+    return bool(places)
 
 
 def _column(file: Sections, loads: Loads, name: str, count: int, size: int) -> list[Any]:
@@ -94,6 +103,8 @@ def _column(file: Sections, loads: Loads, name: str, count: int, size: int) -> l
         return loads.capacities(count)
     if name == RELOAD_DEPOT:
         return file.numbered(name, count)
+    if name == MAX_RELOADS:
+        return [line.whole(line.text, name) for line in file.numbered(name, count)]
     if name == ALLOWED:
         return [set(file.nodes([line], "customer", size)) for line in file.numbered(name, count)]
     return [row[VEHICLE_FIELDS[name]] for row in file.table(name, [VEHICLE_FIELDS[name]], count)]

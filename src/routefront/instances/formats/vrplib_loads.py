@@ -13,6 +13,7 @@ from routefront.instances.load_kinds import Load
 from routefront.instances.problem import Problem
 
 ONE_CAPACITY_REMARK = "There are several kinds of load but one capacity, which is taken to hold for each."
+NO_DEMAND_REMARK = "There is a capacity but no DEMAND_SECTION, so every demand is 0."
 
 
 class Loads:
@@ -26,15 +27,20 @@ class Loads:
         width = self._width(self._deliveries)
         self._kinds = [f"kind{number}" for number in range(1, width + 1)] if width > 1 else []
         self._has_one_capacity = self._width("CAPACITY") == 1
+        self._lacks_demands = self._deliveries not in file.sections and (
+            "CAPACITY" in file.keys or "CAPACITY" in file.sections
+        )
 
     @property
     def remarks(self) -> list[str]:
+        if self._lacks_demands:
+            return [NO_DEMAND_REMARK]
         return [ONE_CAPACITY_REMARK] if self._kinds and self._has_one_capacity else []
 
     def of_nodes(self, *, needs_backhauls: bool) -> list[dict[str, Load]]:
         """A section that the header implies must be there, or a cut file would pass for an easier problem."""
         file, fields = self._file, {}
-        if self._deliveries in file.sections or "CAPACITY" in file.keys or "CAPACITY" in file.sections:
+        if self._deliveries in file.sections or (self._lacks_demands and not file.is_whole):
             fields["demand"] = self._section(self._deliveries, "demand", self._size)
         if needs_backhauls or "BACKHAUL" in file.sections:
             if file.rows("BACKHAUL")[-1].words[-1] == "-1":

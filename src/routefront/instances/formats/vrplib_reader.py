@@ -1,16 +1,21 @@
 """What a VRPLIB file means: its nodes, its distances, and the customs of its family."""
 
-from collections.abc import Callable
-
 import numpy as np
 
-from routefront.errors import InputError, require_choice
+from routefront.errors import InputError, listed, quote
 from routefront.instances.formats.vrplib_costs import shifted, stated_cost_exponent
-from routefront.instances.formats.vrplib_fleet import ALLOWED, RELOAD_DEPOT, Row, allowed_types, vehicle_types
+from routefront.instances.formats.vrplib_distances import arcs_of
+from routefront.instances.formats.vrplib_fleet import (
+    ALLOWED,
+    RELOAD_DEPOT,
+    Row,
+    allowed_types,
+    fleet_remarks,
+    vehicle_types,
+)
 from routefront.instances.formats.vrplib_loads import Loads, is_something, with_backhauls_last
-from routefront.instances.formats.vrplib_sections import Sections
+from routefront.instances.formats.vrplib_sections import TOUR_TYPES, Sections
 from routefront.instances.input_limits import require_rows_within_limit
-from routefront.instances.network import Floats
 from routefront.instances.problem import Problem
 
 # In the first, pickups come after all deliveries. In the second they come in any order.
@@ -18,7 +23,7 @@ BACKHAUL_TYPES, PICKUP_TYPES = ("VRPB", "VRPBTW"), ("VRPSPD", "VRPSPDTW", "VRPMP
 TYPES = (
     *("CVRP", "VRP", "ACVRP", "DCVRP", "OVRP", "VRPTW", "CVRPTW", "MDVRP", "MDVRPTW", "HFVRP", "HFVRPTW"),
     *("PCVRP", "PCVRPTW", "SDVRP", "SDVRPTW", *BACKHAUL_TYPES, *PICKUP_TYPES),
-    *("MTVRP", "MTVRPTW", "MTVRPTWR", "VRPTWR"),
+    *("MTVRP", "MTVRPTW", "MTVRPTWR", "VRPTWR", *TOUR_TYPES),
 )
 NODE_SECTIONS = {
     "PRIZE": ("skip_cost",),
@@ -26,16 +31,6 @@ NODE_SECTIONS = {
     "TIME_WINDOW": ("earliest", "latest"),
     "RELEASE_TIME": ("release",),
 }
-ROUNDED_METRICS: dict[str, Callable[[Floats], Floats]] = {
-    "CEIL_2D": np.ceil,
-    "FLOOR_2D": np.floor,
-    # Solvers that work in whole numbers count thousandths, of the windows and service times as well.
-    "EXACT_2D": lambda length: np.round(1000 * length) / 1000,
-}
-EXACT_REMARK = (
-    "EXACT_2D is read as distances to three decimals, in the file's own units. "
-    "Other solvers may state costs that are 1000 times as large."
-)
 
 
 def parse_vrplib(text: str, name: str, rounding: str | None = None) -> Problem:
@@ -45,7 +40,8 @@ def parse_vrplib(text: str, name: str, rounding: str | None = None) -> Problem:
     """
     file = Sections(text)
     kind = file.word("TYPE", "CVRP").upper()
-    require_choice("TYPE", kind, TYPES)
+    if kind not in TYPES:
+        raise InputError(f"unknown TYPE {quote(kind)}; it is not supported, unlike {listed(TYPES)}")
     size = file.whole("DIMENSION")
     if not size:
         raise InputError("DIMENSION is missing or 0; give the number of nodes, depots included")
@@ -59,22 +55,23 @@ def parse_vrplib(text: str, name: str, rounding: str | None = None) -> Problem:
     depots = file.depots(size)
     customers = sorted(set(range(1, size + 1)) - set(depots))
     vehicles = vehicle_types(file, loads, depots, size, returns=kind != "OVRP")
-    distances = _distances(file, nodes)
+    distances, rounding, remarks = arcs_of(
+        file, nodes, rounding, _customary_rounding(file, kind, len(depots))
+    )
     order = np.array([*depots, *customers]) - 1
     priced = any(row.get("fixed_cost") or row.get("distance_cost") not in (None, 1) for row in vehicles)
-    rounding = rounding or _customary_rounding(file, kind, len(depots))
     problem = Problem(
         name=file.word("NAME") or name,
         settings={
             "objectives": ["cost" if priced or "PRIZE" in file.sections else "distance"],
-            "rounding": "none" if distances is not None else rounding,
+            "rounding": rounding,
             "departure": "flexible" if any(row.get("max_duration") for row in vehicles) else None,
         },
         depots=[_depot(nodes[number - 1]) for number in depots],
         vehicles=[{key: value for key, value in row.items() if key != ALLOWED} for row in vehicles],
         customers=[_customer(file, nodes[number - 1], vehicles) for number in customers],
         distances=None if distances is None else distances[np.ix_(order, order)],
-        remarks=[EXACT_REMARK] * (file.word("EDGE_WEIGHT_TYPE").upper() == "EXACT_2D") + loads.remarks,
+        remarks=[*remarks, *loads.remarks, *fleet_remarks(file)],
     )
     return with_backhauls_last(problem) if kind in BACKHAUL_TYPES else problem
 
@@ -114,23 +111,12 @@ def _customer(file: Sections, node: Row, vehicles: list[Row]) -> Row:
 
 def _depot(node: Row) -> Row:
     if any(is_something(node.get(field)) for field in ("demand", "pickup", "service")):
-        raise InputError(f"depot {node['id']} has a demand or a service time; set both to 0")
+        raise InputError(
+            f"depot {node['id']} has a demand or a service time, which is not supported; check that "
+            "DEPOT_SECTION names the right node, or give a loading time as a hub's service in a problem JSON"
+        )
     hours = {"open": node.get("earliest"), "close": node.get("latest")}
     return {"id": node["id"], "x": node.get("x"), "y": node.get("y"), **hours}
-
-
-def _distances(file: Sections, nodes: list[Row]) -> Floats | None:
-    """A matrix, unless plain Euclidean distance with a rounding rule describes the file."""
-    metric = file.word("EDGE_WEIGHT_TYPE").upper()
-    require_choice("EDGE_WEIGHT_TYPE", metric, ["EUC_2D", "EXPLICIT", *ROUNDED_METRICS])
-    if metric == "EXPLICIT":
-        return file.matrix(len(nodes))
-    if "EDGE_WEIGHT" in file.sections:
-        raise InputError(f"EDGE_WEIGHT_SECTION contradicts {metric}; set EDGE_WEIGHT_TYPE to EXPLICIT")
-    if metric == "EUC_2D":
-        return None
-    points = np.array([complex(node["x"], node["y"]) for node in nodes])
-    return np.array([ROUNDED_METRICS[metric](np.abs(points - point)) for point in points])
 
 
 def _customary_rounding(file: Sections, kind: str, depots: int) -> str:

@@ -10,7 +10,7 @@ from itertools import chain
 
 import numpy as np
 
-from routefront.errors import InputError, quote, require_choice, suggest
+from routefront.errors import InputError, likely_meant, quote, require_choice, suggest
 from routefront.instances.formats.numeric_lines import Line, content_lines
 from routefront.instances.input_limits import MAX_ROWS, require_rows_within_limit
 from routefront.instances.network import Floats
@@ -19,7 +19,7 @@ KEYS = (
     *("NAME", "COMMENT", "TYPE", "DIMENSION", "CAPACITY", "VEHICLES", "SERVICE_TIME", "DISTANCE"),
     *("VEHICLES_MAX_DURATION", "VEHICLES_FIXED_COST", "VEHICLES_UNIT_DISTANCE_COST", "VEHICLES_MAX_DISTANCE"),
     *("EDGE_WEIGHT_TYPE", "EDGE_WEIGHT_FORMAT", "NODE_COORD_TYPE", "DISPLAY_DATA_TYPE"),
-    *("RELEASE_TIME", "VEHICLES_MAX_RELOADS"),
+    *("RELEASE_TIME", "VEHICLES_MAX_RELOADS", "SCALE"),
 )
 SECTIONS = (
     *("NODE_COORD", "DISPLAY_DATA", "EDGE_WEIGHT", "DEMAND", "SERVICE_TIME", "TIME_WINDOW", "DEPOT"),
@@ -27,10 +27,14 @@ SECTIONS = (
     *("VEHICLES_UNIT_DISTANCE_COST", "VEHICLES_MAX_DISTANCE", "VEHICLES_ALLOWED_CLIENTS"),
     *("PRIZE", "LINEHAUL", "BACKHAUL", "RELEASE_TIME", "VEHICLES_RELOAD_DEPOT", "VEHICLES_MAX_RELOADS"),
 )
+TOUR_TYPES = ("TSP", "ATSP")
 # Other programs' keys and sections for rules that are not read.
 OTHER_RULES = {
     "PICKUP_AND_DELIVERY": "paired pickups and deliveries",
     "MUTUALLY_EXCLUSIVE_GROUP": "groups of which one customer is served",
+    "FIXED_EDGES": "legs that must be driven",
+    "DRAFT_LIMIT": "limits on the load at each customer",
+    "SALESMEN": "vehicles that must all be used",
 }
 # Each triangular layout as (is it the lower triangle read by rows?, its offset from the diagonal).
 TRIANGLES = {
@@ -55,19 +59,23 @@ class Sections:
     def __init__(self, text: str) -> None:
         self.keys: dict[str, Line] = {}
         self.sections: dict[str, list[Line]] = {}
-        self._is_whole = False
+        self.is_whole = False
+        _require_vrplib(text)
         rows: list[Line] | None = None
         for line in content_lines(text):
             word, _, value = (part.strip() for part in line.text.partition(":"))
             if word.upper() == "EOF":
-                self._is_whole = True
+                self.is_whole = True
                 break
             if word.upper().endswith("_SECTION"):
                 rows = self._open_section(line, word.upper().removesuffix("_SECTION"))
             elif ":" in line.text:
                 self._add_key(Line(line.number, value), word.upper())
             elif rows is None:
-                raise line.fault(f"{quote(line.text)} is neither KEY : value nor in a section; remove it")
+                raise line.fault(
+                    f"{quote(line.text)} is neither KEY : value nor in a section; give it its colon or "
+                    "its section's name, or begin it with # if it is a comment"
+                )
             else:
                 rows.append(line)
 
@@ -85,6 +93,10 @@ class Sections:
         if name == "DIMENSION":
             require_rows_within_limit("customers", line.whole(line.text, name) - MAX_ROWS["depots"])
 
+    @property
+    def is_tour(self) -> bool:
+        return self.word("TYPE").upper() in TOUR_TYPES
+
     def word(self, key: str, default: str = "") -> str:
         return self.keys[key].text if key in self.keys else default
 
@@ -97,7 +109,8 @@ class Sections:
     def rows(self, name: str) -> list[Line]:
         """A section that must be there."""
         if not self.sections.get(name):
-            raise InputError(f"{name}_SECTION is missing or empty; add it (is the file truncated?)")
+            doubt = "" if self.is_whole else " (is the file truncated?)"
+            raise InputError(f"{name}_SECTION is missing or empty; add it{doubt}")
         return self.sections[name]
 
     def table(self, name: str, columns: Sequence[str], size: int) -> list[dict[str, float]]:
@@ -112,13 +125,15 @@ class Sections:
                 raise line.fault(f"{name}_SECTION has a row {number} too many; number its rows 1 to {size}")
             found[number] = Line(line.number, " ".join(line.words[1:]))
         if len(found) < size:
-            raise InputError(f"{name}_SECTION has {len(found)} rows, not {size}; is the file truncated?")
+            absent = min(set(range(1, len(found) + 2)) - found.keys())
+            cure = f"add the row numbered {absent}" if self.is_whole else "is the file truncated?"
+            raise InputError(f"{name}_SECTION has {len(found)} rows, not {size}; {cure}")
         return [found[number] for number in range(1, size + 1)]
 
     def depots(self, size: int) -> list[int]:
         """The depots' node numbers. A whole file that names none has its depot first."""
         has_several = self.word("TYPE").upper().startswith("MD")
-        if "DEPOT" not in self.sections and self._is_whole and not has_several:
+        if "DEPOT" not in self.sections and (self.is_whole or self.is_tour) and not has_several:
             return [1]
         return self.nodes(self.rows("DEPOT"), "depot", size)
 
@@ -154,13 +169,27 @@ class Sections:
         return matrix + matrix.T
 
 
+def _require_vrplib(text: str) -> None:
+    """Courses and other programs borrow the first lines of VRPLIB for layouts of their own."""
+    if re.search(r"^[ \t]*(DIMENSION\s*:|\w+_SECTION\b)", text, re.I | re.M) is None:
+        raise InputError(
+            "this begins like VRPLIB but is not, since it has no DIMENSION and no section such as "
+            "NODE_COORD_SECTION; unless it is truncated, save its places as a CSV table with the columns "
+            "id, x, y, demand, earliest, latest and service, and give --depot and --capacity"
+        )
+
+
 def _require_known(line: Line, noun: str, name: str, known: Sequence[str]) -> None:
     if name in OTHER_RULES:
         raise line.fault(
             f"the {noun} {quote(name)} gives {OTHER_RULES[name]}, which are not read from VRPLIB; "
             "without it this is another problem"
         )
-    if name not in known:
-        raise line.fault(
-            f"the {noun} {quote(name)} is not supported; remove it, or mend its name: {suggest(name, known)}"
-        )
+    if name in known:
+        return
+    if likely_meant(name, known):
+        raise line.fault(f"unknown {noun} {quote(name)}; {suggest(name, known)}")
+    raise line.fault(
+        f"the {noun} {quote(name)} is not supported, and without it this may be another problem; "
+        "docs/files.md lists what is read, and docs/rules.md the rules that a problem JSON can hold"
+    )
