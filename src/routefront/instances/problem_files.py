@@ -25,6 +25,7 @@ from routefront.instances.formats.problem_json import (
     require_few_rows,
 )
 from routefront.instances.formats.solomon import looks_like_solomon, parse_solomon
+from routefront.instances.formats.vroom.reader import looks_like_vroom, problem_from_vroom
 from routefront.instances.formats.vrplib_reader import parse_vrplib
 from routefront.instances.formats.vrplib_sections import looks_like_vrplib
 from routefront.instances.formats.vrplib_writer import vrplib_text
@@ -75,7 +76,7 @@ def read(
     ----------
     source
         A path, or an example's name such as "city-16". A file may be a problem JSON, a workbook, a CSV file,
-        or a Solomon, Cordeau, Li and Lim or VRPLIB file. Its content tells which.
+        VROOM's input, or a Solomon, Cordeau, Li and Lim or VRPLIB file. Its content tells which.
     model
         A paper's preset to apply: "satisfaction", "city", "due-time" or "priority".
     model_seed
@@ -222,13 +223,15 @@ def _parse(path: Path, hints: Hints, rounding: str | None) -> Problem:
     is_table = path.suffix.lower() in (".csv", ".tsv") and not looks_like_json(text)
     # A table's header may have the very words that the other formats are known by.
     parts = parts_from_table(path, text, hints, remarks) if is_table else None
-    if parts is None and (problem := _parse_text(text, path.stem, rounding)) is not None:
+    if looks_like_json(text):
+        return _parse_json(text, path.stem, hints, remarks)
+    if parts is None and (problem := _parse_benchmark(text, path.stem, rounding)) is not None:
         return _with_hints(problem, hints, remarks)
     parts = parts or parts_from_table(path, text, hints, remarks, surely=is_table or hints.depot is not None)
     if parts is None:
         raise InputError(
             "the format is not recognised; give a workbook, a CSV file, a problem JSON, "
-            "or a Solomon, Cordeau, Li and Lim or VRPLIB file"
+            "VROOM's input, or a Solomon, Cordeau, Li and Lim or VRPLIB file"
         )
     return Problem(**parts)
 
@@ -245,9 +248,17 @@ def _require_start_within_limits(path: Path, hints: Hints) -> None:
         require_file_within(TABLE_LIMITS, path, CsvText(path.stem, "the table", text))
 
 
-def _parse_text(text: str, name: str, rounding: str | None) -> Problem | None:
-    if looks_like_json(text):
-        return problem_from_document(parse_document(text), name)
+def _parse_json(text: str, name: str, hints: Hints, remarks: list[str]) -> Problem:
+    document = parse_document(text)
+    if looks_like_vroom(document):
+        # Its reader applies the speed itself, together with each vehicle's speed_factor.
+        return _with_hints(
+            problem_from_vroom(document, name, hints.speed), hints.replace(speed=None), remarks
+        )
+    return _with_hints(problem_from_document(document, name), hints, remarks)
+
+
+def _parse_benchmark(text: str, name: str, rounding: str | None) -> Problem | None:
     for recognises, parse in BENCHMARK_FORMATS:
         if recognises(text):
             return parse_vrplib(text, name, rounding) if parse is parse_vrplib else parse(text, name)

@@ -1,0 +1,1 @@
+"""The JSON input of the VROOM solver, read as a problem."""
