@@ -41,7 +41,7 @@ from routefront.instances.sheets.sources import (
     parts_from_workbook,
     require_file_within,
 )
-from routefront.instances.sheets.xlsx_workbook import looks_like_workbook
+from routefront.instances.sheets.workbooks import looks_like_workbook
 
 TEMPLATE_EXAMPLE = "harbour-14"
 BENCHMARK_FORMATS = (

@@ -16,7 +16,7 @@ from routefront.instances.sheets.raw_grid import Sheet, Source
 from routefront.instances.sheets.shipment_columns import settle_ends
 from routefront.instances.sheets.size_limits import past_limit
 from routefront.instances.sheets.synonyms import SHEETS, table_named
-from routefront.instances.sheets.xlsx_workbook import workbook_sources
+from routefront.instances.sheets.workbooks import workbook_sources
 from routefront.instances.tables import MATRICES, Settings
 from routefront.text import listing
 

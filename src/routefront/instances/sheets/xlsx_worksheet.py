@@ -49,13 +49,8 @@ class Worksheet:
         self._require_within(limits._replace(cells=min(limits.cells, MAX_CELLS)))
         self._strings.load(int(index) for chunk in self._chunks() for index in SHARED_STRING.findall(chunk))
         cells = self._cells(self._filled_rows())
-        remarks = []
-        if merged := self._fill_merged(cells):
-            remarks.append(
-                f"{self.title}: each of the merged cells {listing(merged)} has the value at their top."
-            )
-        if any("hidden=" in chunk and HIDDEN_ROW.search(chunk) for chunk in self._chunks()):
-            remarks.append(f"{self.title} has hidden or filtered rows, which are read too.")
+        has_hidden_rows = any("hidden=" in chunk and HIDDEN_ROW.search(chunk) for chunk in self._chunks())
+        remarks = layout_remarks(self.title, self._fill_merged(cells), has_hidden_rows=has_hidden_rows)
         return Sheet(self.name, self.title, lines_of(self._padded(cells)), remarks=remarks)
 
     def _chunks(self) -> Iterator[str]:
@@ -143,6 +138,14 @@ class Worksheet:
         for number in sorted(cells):
             row = cells.pop(number)
             yield number, [row.get(column) for column in range(1, widths[number] + 1)]
+
+
+def layout_remarks(title: str, merged: list[str], *, has_hidden_rows: bool) -> list[str]:
+    remarks = [f"{title}: each of the merged cells {listing(merged)} has the value at their top."]
+    return (
+        remarks * bool(merged)
+        + [f"{title} has hidden or filtered rows, which are read too."] * has_hidden_rows
+    )
 
 
 def _value(source: Element, cell: dict[str, Any], book: Any) -> Any:

@@ -1,4 +1,4 @@
-"""Opening a workbook, without yet reading any of its sheets."""
+"""Opening an .xlsx, .xls or .ods workbook. Its content tells which it is."""
 
 import io
 import warnings
@@ -9,7 +9,9 @@ from typing import Any
 
 from routefront.errors import InputError
 from routefront.instances.input_limits import MAX_FILE_BYTES, SheetLimits
+from routefront.instances.sheets.ods_workbook import is_ods, ods_sheets
 from routefront.instances.sheets.raw_grid import Sheet, Source
+from routefront.instances.sheets.xls_workbook import xls_sheets
 from routefront.instances.sheets.xlsx_parts import Archive, Part, SharedStrings
 from routefront.instances.sheets.xlsx_worksheet import Worksheet
 
@@ -17,7 +19,7 @@ ZIP_MARK, OLD_OFFICE_MARK = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
 
 
 class _UnopenedSheet:
-    def __init__(self, name: str, open_sheet: Callable[[], Worksheet]) -> None:
+    def __init__(self, name: str, open_sheet: Callable[[], Source]) -> None:
         self.name, self._open = name, open_sheet
 
     def top(self) -> Sheet:
@@ -34,29 +36,33 @@ def looks_like_workbook(content: bytes) -> bool:
 
 
 def workbook_sources(content: bytes) -> list[Source]:
-    """`load_workbook` would parse all shared strings, and all of each sheet that declares no size."""
     if content.startswith(OLD_OFFICE_MARK):
-        raise InputError("this is an old .xls workbook, or one with a password; save it as a plain .xlsx")
-    from openpyxl.reader.excel import ExcelReader
-    from openpyxl.xml.constants import SHARED_STRINGS
-
+        return [_UnopenedSheet(name, open_sheet) for name, open_sheet in xls_sheets(content).items()]
     with _reporting_damage():
         archive = Archive(io.BytesIO(content))
         _require_workbook_within_limit(archive)
-        reader: Any = ExcelReader(io.BytesIO(content), read_only=True, data_only=True, keep_links=False)
-        reader.archive = archive
-        reader.read_manifest()
-        reader.read_workbook()
-        entry = reader.package.find(SHARED_STRINGS)
-        strings = SharedStrings(None if entry is None else Part(archive, entry.PartName[1:], "the workbook"))
-        styled_book, paths = cache(partial(_styled, archive, reader.wb)), set(archive.namelist())
-        return [
-            _UnopenedSheet(
-                sheet.name, partial(Worksheet, sheet.name, archive, link.target, strings, styled_book)
-            )
-            for sheet, link in reader.parser.find_sheets()
-            if link.target in paths and "chartsheet" not in link.Type
-        ]
+        return list(ods_sheets(archive)) if is_ods(archive) else _xlsx_sources(content, archive)
+
+
+def _xlsx_sources(content: bytes, archive: Archive) -> list[Source]:
+    """`load_workbook` would parse all shared strings, and all of each sheet that declares no size."""
+    if "[Content_Types].xml" not in archive.namelist():
+        raise InputError("this archive is no .xlsx or .ods workbook; save it as one")
+    from openpyxl.reader.excel import ExcelReader
+    from openpyxl.xml.constants import SHARED_STRINGS
+
+    reader: Any = ExcelReader(io.BytesIO(content), read_only=True, data_only=True, keep_links=False)
+    reader.archive = archive
+    reader.read_manifest()
+    reader.read_workbook()
+    entry = reader.package.find(SHARED_STRINGS)
+    strings = SharedStrings(None if entry is None else Part(archive, entry.PartName[1:], "the workbook"))
+    styled_book, paths = cache(partial(_styled, archive, reader.wb)), set(archive.namelist())
+    return [
+        _UnopenedSheet(sheet.name, partial(Worksheet, sheet.name, archive, link.target, strings, styled_book))
+        for sheet, link in reader.parser.find_sheets()
+        if link.target in paths and "chartsheet" not in link.Type
+    ]
 
 
 def _styled(archive: Archive, book: Any) -> Any:
@@ -86,5 +92,3 @@ def _require_workbook_within_limit(archive: Archive) -> None:
             f"the workbook unpacks past the limit of {MAX_FILE_BYTES >> 20} MiB; "
             "give coordinates instead of matrices"
         )
-    if "[Content_Types].xml" not in archive.namelist():
-        raise InputError("this archive is no .xlsx workbook; save it as one")
