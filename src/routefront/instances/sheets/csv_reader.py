@@ -7,9 +7,10 @@ from collections.abc import Iterator
 from itertools import islice
 
 from routefront.errors import InputError
-from routefront.instances.input_limits import SheetLimits
+from routefront.instances.input_limits import TABLE_LIMITS, SheetLimits
 from routefront.instances.sheets.raw_grid import TOP_COLUMNS, TOP_LINES, Sheet, lines_of
 from routefront.instances.sheets.size_limits import past_limit, require_sheet_within, require_width
+from routefront.instances.sheets.spaced_text import is_spaced, require_even_rows
 
 DELIMITERS = (",", ";", "\t", "|")
 LINES_SAMPLED = 200
@@ -22,7 +23,7 @@ class CsvText:
     def __init__(self, name: str, title: str, text: str) -> None:
         hint = re.match(r'"?sep=(.)"?\n', text, re.I)
         self.name, self.title, self._text, self._start = name, title, text, hint.end() - 1 if hint else 0
-        self._delimiter = hint[1] if hint else max(DELIMITERS, key=lambda each: _evenness(text, each))
+        self._delimiter = hint[1] if hint else _delimiter_of(text)
 
     def top(self) -> Sheet:
         filled = ((number, row[:TOP_COLUMNS]) for number, row in self._rows() if _filled_cells(row))
@@ -32,7 +33,11 @@ class CsvText:
         self.require_within(limits)
         rows = [(number, row) for number, row in self._rows() if _filled_cells(row)]
         widths = {number: len(row) for number, row in rows}
-        return Sheet(self.name, self.title, lines_of(rows), self._delimiter, widths=widths)
+        sheet = Sheet(self.name, self.title, lines_of(rows), self._delimiter, widths=widths)
+        # The rows of a matrix may rightly differ, as a triangle's do.
+        if self._delimiter == " " and limits == TABLE_LIMITS:
+            require_even_rows(sheet)
+        return sheet
 
     def require_within(self, limits: SheetLimits) -> None:
         if self._text.count("\n") > limits.lines:
@@ -47,6 +52,8 @@ class CsvText:
     def _rows(self) -> Iterator[tuple[int, list[str]]]:
         # A StringIO would copy the text, at four bytes to a letter.
         lines = (match[0] for match in TEXT_LINE.finditer(self._text, self._start))
+        if self._delimiter == " ":
+            lines = (line.replace("\xa0", " ").strip() + "\n" for line in lines)
         reader = csv.reader(lines, delimiter=self._delimiter, skipinitialspace=True)
         widths, lines_read = deque[int](maxlen=3), 0
         try:
@@ -71,9 +78,13 @@ def _filled_cells(row: list[str]) -> int:
     return len(row) - row.count("") if "".join(row).strip() else 0
 
 
-def _evenness(text: str, delimiter: str) -> tuple[bool, int, bool, int]:
-    """Decimal commas can split rows evenly too, but not the header, and only they stand beside semicolons."""
+def _delimiter_of(text: str) -> str:
     sample = [line for line in text[:200_000].split("\n", LINES_SAMPLED)[:LINES_SAMPLED] if line.strip()]
+    return " " if is_spaced(sample) else max(DELIMITERS, key=lambda each: _evenness(sample, each))
+
+
+def _evenness(sample: list[str], delimiter: str) -> tuple[bool, int, bool, int]:
+    """Decimal commas can split rows evenly too, but not the header, and only they stand beside semicolons."""
     try:
         widths = Counter(
             len(row) for row in csv.reader(sample, delimiter=delimiter, skipinitialspace=True) if len(row) > 1
