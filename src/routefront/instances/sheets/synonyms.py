@@ -55,6 +55,22 @@ def _breaks(endings: str) -> str:
     return " ".join(f"{noun}_{ending}" for noun in nouns for ending in endings.split())
 
 
+def _leg_ends(ends: str) -> str:
+    nouns = (
+        "id",
+        "name",
+        "node",
+        "node_id",
+        "stop",
+        "stop_id",
+        "location",
+        "location_id",
+        "place",
+        "customer",
+    )
+    return " ".join(f"{end}_{noun} {noun}_{end}" for end in ends.split() for noun in nouns)
+
+
 COLUMNS = {
     "customers": {
         "id": _ids("customer cust client stop node order location place site"),
@@ -148,9 +164,9 @@ COLUMNS = {
         "break_window": _breaks("window time_window between"),
     },
     "legs": {
-        "from": "origin source from_id origin_id start i",
-        "to": "destination target to_id destination_id dest end j",
-        "distances": "distance dist length | km metres meters miles",
+        "from": "origin source from_id origin_id start i " + _leg_ends("from origin source start"),
+        "to": "destination target to_id destination_id dest end j " + _leg_ends("to destination target end"),
+        "distances": "distance dist length road_distance travel_distance | km metres meters miles",
         "durations": "duration time travel_time driving_time | minutes min seconds hours",
         "value": "",
     },
