@@ -251,6 +251,8 @@ def test_files_that_are_no_workbook(tmp_path):
     ):
         path.write_bytes(content)
         assert message in message_of(path)
+        assert message in message_of(tmp_path)
+    path.unlink()
     assert "there is no table of customers" in message_of(tmp_path)
 
 

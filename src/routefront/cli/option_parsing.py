@@ -52,6 +52,14 @@ def parse_headers(texts: list[str]) -> dict[str, Any]:
     return {field: listed[0] if len(listed) == 1 else listed for field, listed in headers.items()}
 
 
+def parse_tables(texts: list[str]) -> dict[str, Any]:
+    """A table may be given several sheets or files, to be joined."""
+    for text in texts:
+        if not text.partition("=")[2].strip():
+            raise InputError(f"--table {quote(text)} names no sheet or file; write it as TABLE=NAME")
+    return parse_headers(texts)
+
+
 def parse_goal(text: str) -> rf.Goal:
     name, _, span = (part.strip() for part in text.partition("="))
     ends: list[Any] = [parse_value(end.strip()) if end.strip() else None for end in re.split(r"[:|]", span)]

@@ -13,7 +13,7 @@ from typing import Annotated, Any, get_type_hints
 from typer import Argument, Option
 
 import routefront as rf
-from routefront.cli.option_parsing import assignments, parse_capacity, parse_goal, parse_headers
+from routefront.cli.option_parsing import assignments, parse_capacity, parse_goal, parse_headers, parse_tables
 from routefront.errors import InputError
 from routefront.text import inert
 
@@ -50,6 +50,9 @@ class Reading:
     columns: Annotated[
         list[str] | None, Option("--column", metavar="FIELD=HEADER", help="Which column of a table is which.")
     ] = None
+    tables: Annotated[
+        list[str] | None, Option("--table", metavar="TABLE=NAME", help="Which sheet or file is which table.")
+    ] = None
     decimal: Annotated[str | None, Option(metavar="MARK", help="A table's decimal mark: . or ,")] = None
     encoding: Annotated[
         str | None, Option(metavar="NAME", help="A text file's code page, such as cp1250.")
@@ -72,6 +75,7 @@ class Reading:
         }
         given |= {"settings": assignments("--set", self.settings)} if self.settings else {}
         given |= {"capacity": parse_capacity(self.capacity)} if self.capacity else {}
+        given |= {"tables": parse_tables(self.tables)} if self.tables else {}
         return given | ({"columns": parse_headers(self.columns)} if self.columns else {})
 
     def read(self, source: str) -> rf.Problem:

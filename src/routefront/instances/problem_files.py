@@ -33,14 +33,14 @@ from routefront.instances.input_limits import MAX_FILE_BYTES, TABLE_LIMITS
 from routefront.instances.presets import apply_preset
 from routefront.instances.problem import Problem
 from routefront.instances.sheets.csv_reader import CsvText
-from routefront.instances.sheets.faults_and_remarks import Hints
+from routefront.instances.sheets.faults_and_remarks import Findings, Hints
 from routefront.instances.sheets.problem_workbook import write_problem
 from routefront.instances.sheets.sources import (
-    parts_from_folder,
+    parts_from_files,
     parts_from_table,
     parts_from_workbook,
-    require_file_within,
 )
+from routefront.instances.sheets.table_files import require_file_within
 from routefront.instances.sheets.workbooks import looks_like_workbook
 
 TEMPLATE_EXAMPLE = "harbour-14"
@@ -61,6 +61,7 @@ def read(
     rounding: str | None = None,
     settings: Mapping[str, Any] | None = None,
     columns: Mapping[str, Any] | None = None,
+    tables: Mapping[str, Any] | None = None,
     decimal: str | None = None,
     encoding: str | None = None,
     depot: Any = None,
@@ -68,7 +69,7 @@ def read(
     capacity: float | Mapping[str, float] | None = None,
     speed: float | None = None,
 ) -> Problem:
-    """Read a problem from a file, a folder of CSV files, or the bundled examples.
+    """Read a problem from a file, a folder of CSV files or workbooks, or the bundled examples.
 
     After reading, `first`, `model`, `rounding` and `settings` apply in that order.
 
@@ -90,6 +91,9 @@ def read(
     columns
         For tables: the header of each field that is not recognised, as in ``{"demand": "Pallets"}``, or
         ``{"demand.kg": "Gewicht"}`` for one kind of load.
+    tables
+        The sheet, file or "FILE:SHEET" of each table that is not recognised, as in ``{"distances": "km"}``.
+        A list is joined into one table, and what is given for "ignore" is left out.
     decimal
         For tables: the decimal mark, "." or ",". By default it is told from the numbers.
     encoding
@@ -118,7 +122,7 @@ def read(
     """
     with naming(source):
         fleet = {"depot": depot, "vehicles": vehicles, "capacity": capacity, "speed": speed}
-        hints = Hints(columns=columns, decimal=decimal, encoding=encoding, **fleet)
+        hints = Hints(columns=columns, tables=tables, decimal=decimal, encoding=encoding, **fleet)
         changes = {**({} if rounding is None else {"rounding": rounding}), **(settings or {})}
         problem = _parse(_locate(source), hints, changes.get("rounding"))
         if first is not None:
@@ -213,12 +217,12 @@ def _locate(source: PathLike) -> Path:
 
 def _parse(path: Path, hints: Hints, rounding: str | None) -> Problem:
     if path.is_dir():
-        return Problem(**parts_from_folder(path, hints))
+        return Problem(**parts_from_files([path], path.resolve().name, hints, Findings()))
     if START_BYTES < path.stat().st_size <= MAX_FILE_BYTES:
         _require_start_within_limits(path, hints)
     content, remarks = read_bytes(path), list[str]()
     if looks_like_workbook(content):
-        return Problem(**parts_from_workbook(content, path.stem, hints))
+        return Problem(**parts_from_workbook(content, path, hints))
     text = decode_text(content, hints.encoding, remarks, path.name)
     is_table = path.suffix.lower() in (".csv", ".tsv") and not looks_like_json(text)
     # A table's header may have the very words that the other formats are known by.
@@ -270,6 +274,8 @@ def _with_hints(problem: Problem, hints: Hints, remarks: list[str]) -> Problem:
         raise InputError(
             "--column, --decimal and --depot are for tables, and this file is none; leave them out"
         )
+    if hints.tables:
+        raise InputError("--table is for sheets and CSV files, and this file is neither; leave it out")
     if not hints.fleet() and not remarks:
         return problem
     return problem.replace(

@@ -2,7 +2,8 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
-from typing import Any, Literal
+from pathlib import Path
+from typing import Any, Literal, NamedTuple
 
 from routefront.instances.load_kinds import Capacity
 from routefront.instances.validated_record import Count, Positive, Record
@@ -12,6 +13,7 @@ class Hints(Record):
     """What a user says about some tables, because the tables do not."""
 
     columns: dict[str, Any] | None = None
+    tables: dict[str, Any] | None = None
     decimal: Literal[".", ","] | None = None
     encoding: str | None = None
     depot: Any = None
@@ -29,7 +31,18 @@ class Hints(Record):
         return {name: value for name, value in given.items() if value is not None}
 
 
+class Assignment(NamedTuple):
+    """The table that a CSV file or a sheet became, or None, and why. `name` is as --table takes it."""
+
+    name: str
+    path: Path
+    sheet: str | None
+    table: str | None
+    reason: str
+
+
 @dataclass
 class Findings:
     faults: list[str] = field(default_factory=list)
     remarks: list[str] = field(default_factory=list)
+    assignments: list[Assignment] = field(default_factory=list)

@@ -182,7 +182,7 @@ class MatrixReader:
         names = [cell_parsing.read_label(cell) for cell in top]
         names_places = len(set(names)) == len(names) > 2 and all(map(self._candidates, names))
         has_odd_corner = corner is None and len(lines) > 1 and lines[1].at(columns[1]) is not None
-        return names_places or has_odd_corner or any(_figure_in(cell) is None for cell in top)
+        return names_places or has_odd_corner or any(figure_in(cell) is None for cell in top)
 
     def _places_of(self, sheet: Sheet, labels: Sequence[tuple[Line, Any]], *, is_axis: bool) -> list[int]:
         """Each label's place, or −1. An id that tables share needs its kind, or the tables' order."""
@@ -313,7 +313,7 @@ def _unit_of(name: str, texts: Sequence[Any]) -> Unit | None:
     return next(filter(None, (unit_in(text, MEASURES[name]) for text in texts)), None)
 
 
-def _figure_in(cell: Any) -> float | None:
+def figure_in(cell: Any) -> float | None:
     if _is_barring(cell):
         return math.inf
     with contextlib.suppress(ValueError):
@@ -323,7 +323,7 @@ def _figure_in(cell: Any) -> float | None:
 
 def _has_zero_diagonal(lines: Sequence[Line], columns: Sequence[int]) -> bool:
     """Or one with a single large figure throughout, which some programs write to bar it."""
-    diagonal = {_figure_in(line.at(at)) for line, at in zip(lines, columns, strict=False)}
+    diagonal = {figure_in(line.at(at)) for line, at in zip(lines, columns, strict=False)}
     return len(lines) == len(columns) and (
         diagonal == {0} or (len(diagonal) == 1 and (diagonal.pop() or 0) >= 999)
     )

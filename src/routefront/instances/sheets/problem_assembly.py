@@ -26,7 +26,9 @@ from routefront.instances.sheets.header_detection import (
     table_of,
 )
 from routefront.instances.sheets.header_qualifiers import CLOSED_FIELDS, OPEN_FIELDS
+from routefront.instances.sheets.joined_sheet import name_joined_places
 from routefront.instances.sheets.load_columns import settle_loads
+from routefront.instances.sheets.matrix_labels import take_ids_from_labels
 from routefront.instances.sheets.matrix_places import MatrixPlaces, labels_in, matrix_places
 from routefront.instances.sheets.matrix_sheets import MatrixReader
 from routefront.instances.sheets.raw_grid import TOP_LINES, Sheet
@@ -74,9 +76,11 @@ def assemble(
     )
     require_known_format({"format": own.pop("format", 1)})
     entries = _entries(tables, marks, findings)
+    hints = take_ids_from_labels(entries, tables, sheets, hints, findings)
     rows = _complete(entries, sheets, hints, findings)
     named = split_shipments(entries, tables.values(), findings)
     listed = [stop for row in rows for stop in (*row.ends.values(), row)]
+    labels |= name_joined_places(listed, sheets["customers"], labels)
     places = matrix_places(entries, listed, named, labels)
     kept = {id(entry) for table in entries.values() for entry in table}
     settle_references(entries, findings)

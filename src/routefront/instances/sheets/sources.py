@@ -1,73 +1,44 @@
-"""A problem's parts from a workbook, a CSV file, a folder of them, or data frames."""
+"""A problem's parts from a workbook, a CSV file, several files or a folder of them, or data frames."""
 
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-from routefront.errors import InputError, quote
-from routefront.instances.file_io import decode_text, naming, read_bytes, read_start, start_text
+from routefront.errors import InputError
 from routefront.instances.input_limits import GRID_LIMITS, LEG_LIMITS, TABLE_LIMITS, SheetLimits
 from routefront.instances.sheets.csv_reader import CsvText
 from routefront.instances.sheets.data_frames import matrix_source, table_source
 from routefront.instances.sheets.faults_and_remarks import Findings, Hints
-from routefront.instances.sheets.header_detection import Recogniser, header_of, heading_of
-from routefront.instances.sheets.problem_assembly import assemble
+from routefront.instances.sheets.join_keys import KEY
+from routefront.instances.sheets.joined_sheet import JoinedSheet
+from routefront.instances.sheets.joined_tables import joined
+from routefront.instances.sheets.problem_assembly import TABLE_OF, assemble
 from routefront.instances.sheets.raw_grid import Sheet, Source
-from routefront.instances.sheets.shipment_columns import settle_ends
-from routefront.instances.sheets.size_limits import past_limit
-from routefront.instances.sheets.synonyms import SHEETS, table_named
-from routefront.instances.sheets.workbooks import workbook_sources
+from routefront.instances.sheets.table_assignment import assign_tables
+from routefront.instances.sheets.table_contents import has_stops, header_fields
+from routefront.instances.sheets.table_files import Candidate, candidates_in, sheets_of
+from routefront.instances.sheets.table_names import tables_in_name
+from routefront.instances.sheets.table_option import files_elsewhere
 from routefront.instances.tables import MATRICES, Settings
-from routefront.text import listing
-
-TABLE_ENDINGS = (".csv", ".tsv", ".txt")
 
 
-class _CsvFile:
-    """One of a folder's files."""
-
-    def __init__(self, path: Path, hints: Hints, findings: Findings) -> None:
-        self.name, self._path, self._hints, self._findings = path.stem, path, hints, findings
-        with naming(path.name):
-            self._start = CsvText(path.stem, path.name, start_text(read_start(path), hints.encoding))
-
-    def top(self) -> Sheet:
-        with naming(self._path.name):
-            return self._start.top()
-
-    def whole(self, limits: SheetLimits) -> Sheet:
-        name, remarks = self._path.name, self._findings.remarks
-        require_file_within(limits, self._path, self._start)
-        with naming(name):
-            content = read_bytes(self._path)
-            text = decode_text(content, self._hints.encoding, remarks, name) if content.strip() else ""
-            return CsvText(self.name, name, text).whole(limits)
+def parts_from_files(paths: Sequence[Path], name: str, hints: Hints, findings: Findings) -> dict[str, Any]:
+    """Each path is a CSV file, a workbook, or a folder of them. `findings` is filled even if this fails."""
+    candidates = candidates_in(paths, hints, findings)
+    folder = paths[0] if paths[0].is_dir() else paths[0].parent
+    if others := list(files_elsewhere(candidates, folder, hints)):
+        candidates = candidates_in([*paths, *others], hints, findings)
+    if len(paths) == 1 and candidates and candidates[0].path == paths[0] and candidates[0].sheet is None:
+        candidates[0].is_the_problem = True
+    return _parts(candidates, name, hints, findings)
 
 
-def require_file_within(limits: SheetLimits, path: Path, start: CsvText) -> None:
-    """Refuse a CSV file by its start and its size, without reading it all."""
-    start.require_within(limits)
-    if path.stat().st_size > limits.file_bytes:
-        raise past_limit(start.title, limits.file_bytes >> 20, "MiB", "remove what is not needed")
-
-
-def parts_from_workbook(content: bytes, name: str, hints: Hints) -> dict[str, Any]:
-    sources = workbook_sources(content)
-    named = [source for source in sources if table_named(source.name) is not None]
-    if not any(table_named(source.name) == "customers" and source.top().lines for source in named):
-        named = sources
-    others = [source.name for source in sources if source not in named]
-    return _parts(named, others, name, hints, Findings())
-
-
-def parts_from_folder(folder: Path, hints: Hints) -> dict[str, Any]:
-    findings = Findings()
-    paths = sorted(
-        path for path in folder.iterdir() if path.suffix.lower() in TABLE_ENDINGS and path.name[0] not in ".~"
-    )
-    sources = [_CsvFile(path, hints, findings) for path in paths if table_named(path.stem) is not None]
-    others = [path.name for path in paths if table_named(path.stem) is None]
-    return _parts(sources, others, folder.resolve().name, hints, findings)
+def parts_from_workbook(content: bytes, path: Path, hints: Hints) -> dict[str, Any]:
+    candidates = sheets_of(content, path)
+    if any(files_elsewhere(candidates, path.parent, hints)):
+        return parts_from_files([path], path.stem, hints, Findings())
+    return _parts(candidates, path.stem, hints, Findings())
 
 
 def parts_from_table(
@@ -75,8 +46,10 @@ def parts_from_table(
 ) -> dict[str, Any] | None:
     """A single table of stops, or None if the text shows no header and is not `surely` a table."""
     source = CsvText(path.stem, "the table", text)
-    if not surely and not _has_stops(source.top(), hints):
+    if not surely and not has_stops(source.top(), hints):
         return None
+    if hints.tables:
+        return parts_from_files([path], path.stem, hints, Findings())
     return assemble({"customers": source.whole(TABLE_LIMITS)}, path.stem, hints, Findings(remarks=remarks))
 
 
@@ -96,67 +69,42 @@ def parts_from_frames(frames: Mapping[str, Any], settings: Any, name: str, hints
 def _sheets(sources: Mapping[str, Source], hints: Hints) -> dict[str, Sheet]:
     """The matrices are read last, since they may rightly take long. Blank sheets are left out."""
     order = sorted(sources, key=lambda table: table in MATRICES)
-    sheets = {table: sources[table].whole(_limits(table, sources[table], hints)) for table in order}
+    sheets = {table: sources[table].whole(_limits(table, sources[table].top(), hints)) for table in order}
     return {table: sheets[table] for table in sources if sheets[table].lines or table == "customers"}
 
 
-def _limits(table: str, source: Source, hints: Hints) -> SheetLimits:
+def _limits(table: str, top: Sheet, hints: Hints) -> SheetLimits:
     if table not in MATRICES:
         return TABLE_LIMITS
-    fields = _header_fields(source.top(), "legs", hints)
-    return LEG_LIMITS if {"from", "to"} <= set(fields) else GRID_LIMITS
+    return LEG_LIMITS if {"from", "to"} <= set(header_fields(top, "legs", hints)) else GRID_LIMITS
 
 
-def _has_stops(top: Sheet, hints: Hints) -> bool:
-    return len(_header_fields(top, "customers", hints)) > 1
-
-
-def _has_ends(top: Sheet, hints: Hints) -> bool:
-    """A sheet that is called Shipments may hold plain stops, or be a log."""
-    recogniser = Recogniser("customers", hints.columns or {})
-    heading = heading_of(top, recogniser, Findings())
-    return heading is not None and settle_ends(heading, recogniser, ())
-
-
-def _header_fields(top: Sheet, table: str, hints: Hints) -> list[str]:
-    recogniser = Recogniser(table, hints.columns or {})
-    header = header_of(top, recogniser)
-    return [] if header is None else recogniser.telling_fields(header)
-
-
-def _parts(
-    sources: Sequence[Source], others: list[str], name: str, hints: Hints, findings: Findings
-) -> dict[str, Any]:
-    tops = {source: top for source in sources if (top := source.top()).lines}
-    by_table: dict[str, Source] = {}
-    unnamed = []
-    for source, top in tops.items():
-        table = table_named(source.name)
-        if table is None or (table == "shipments" and not _has_ends(top, hints)):
-            unnamed.append(source)
-        elif by_table.setdefault(table, source) is not source:
-            raise InputError(
-                f"both {tops[by_table[table]].title} and {top.title} could be the {table}; rename one"
-            )
-    is_only = len(unnamed) == 1 and "shipments" not in by_table
-    stops = [source for source in unnamed if is_only or _has_stops(tops[source], hints)]
-    if "customers" not in by_table and len(stops) == 1:
-        by_table["customers"] = stops[0]
-        unnamed.remove(stops[0])
-    for source in [source for source in unnamed if table_named(source.name) == "shipments"]:
-        unnamed.remove(source)
-        findings.remarks.append(
-            f"{tops[source].title} is ignored, since its rows do not have two ends. For shipments, name its "
-            "columns pickup x, pickup y, delivery x and delivery y, or from and to."
+def _parts(candidates: Sequence[Candidate], name: str, hints: Hints, findings: Findings) -> dict[str, Any]:
+    sources = assign_tables(candidates, hints, findings)
+    # The matrices are read last, since they may rightly take long.
+    order = sorted(sources, key=lambda table: table in MATRICES)
+    sheets = {table: _sheet(table, sources, hints, findings) for table in order}
+    if any(isinstance(sheet, JoinedSheet) for sheet in sheets.values()):
+        hints = hints.replace(
+            columns={key: each for key, each in (hints.columns or {}).items() if key != KEY}
         )
-    ignored = listing([quote(each) for each in (*others, *(source.name for source in unnamed))])
-    if "customers" not in by_table and "shipments" in by_table:
-        by_table["customers"] = by_table.pop("shipments")
-    if "customers" not in by_table:
-        raise InputError(
-            f"there is no table of customers{f' among {ignored}' * bool(ignored)}; "
-            f"name the sheets or CSV files {', '.join(SHEETS)}"
-        )
-    sheets = _sheets(by_table, hints)
-    findings.remarks += [f"Ignored {ignored}: no table has such a name."] * bool(ignored)
-    return assemble(sheets, name, hints, findings)
+    if isinstance(stops := sheets["customers"], JoinedSheet) and stops.depots:
+        hints = hints.replace(depot=stops.depots)
+    filled = {table: sheets[table] for table in sources if sheets[table].lines or table == "customers"}
+    return assemble(filled, name, hints, findings)
+
+
+def _sheet(table: str, sources: Mapping[str, list[Candidate]], hints: Hints, findings: Findings) -> Sheet:
+    if len(sources[table]) > 1 and table not in TABLE_OF:
+        raise InputError(f"--table {table} is given more than once, but they cannot be joined; give one")
+    for each in sources[table]:
+        if each.fault:
+            raise each.fault
+    sheets = [each.whole(_limits(table, each.top, hints)) for each in sources[table]]
+    if len(sheets) > 1:
+        seeks_depots = table == "customers" and "depots" not in sources
+        sheets = [joined(TABLE_OF[table], sheets, hints, findings, seeks_depots=seeks_depots)]
+    # The columns of shipments are read by the name of their sheet, whatever the file is called.
+    names = (each for source in sources[table] for each in (source.sheet, source.path.stem) if each)
+    has_shipments = table == "shipments" or any(tables_in_name(each)[1] == ["shipments"] for each in names)
+    return replace(sheets[0], name="shipments") if has_shipments and table in TABLE_OF else sheets[0]

@@ -24,10 +24,10 @@ def xls_sheets(content: bytes) -> dict[str, Callable[[], Source]]:
             on_demand=True,
             ragged_rows=True,
         )
-    except Exception as error:
+    except Exception:
         raise InputError(
-            "this is an old .xls workbook that is damaged, or a workbook with a password "
-            f"({str(error)[:100]!r}); save it again, without a password"
+            "this is an old .xls workbook that is damaged, or a workbook with a password; "
+            "save it again, without a password"
         ) from None
     return {name: cache(partial(_opened, book, name)) for name in book.sheet_names()}
 
