@@ -10,6 +10,7 @@ from rich.console import RenderableType
 from rich.table import Table
 from rich.text import Text
 
+from routefront.instances.cautions import cautions
 from routefront.instances.formats.csv_markdown_latex import Rows, columns_of
 from routefront.models.evaluation import EvaluatedPlan
 from routefront.report.cells import against_limits, in_text, without_blank_columns
@@ -71,8 +72,9 @@ def describe(answer: Result | StudyResult) -> Iterator[RenderableType]:
 def _describe_result(result: Result) -> Iterator[RenderableType]:
     """The verdict first, then each plan."""
     yield Text(inert(f"{result.problem.name}: {verdict(result)}"), style=STYLES[result.status])
+    warnings = cautions(result.problem)
     for note in (*result.problem.notes, *result.notes):
-        yield Text(inert(note), style="dim")
+        yield Text(inert(note), style="yellow" if note in warnings else "dim")
     for heading, lines in diagnosis_lines(result).items():
         yield Text(f"\n{heading}:", style="bold")
         yield from (Text(inert(f"  - {line}")) for line in lines)

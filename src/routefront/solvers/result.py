@@ -10,6 +10,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from routefront.errors import InputError
+from routefront.instances.cautions import cautions
 from routefront.instances.file_io import PathLike, naming, read_text, write_text
 from routefront.instances.formats.format_versions import format_of, format_of_objectives, format_of_plans
 from routefront.instances.formats.json_documents import (
@@ -143,9 +144,9 @@ class Result:
     problem: Problem
 
     def __post_init__(self) -> None:
-        # A doubt about the problem's units bears on every answer to it, whichever method gave that.
-        doubts = (doubt for doubt in time_doubts(self.problem) if doubt not in self.notes)
-        object.__setattr__(self, "notes", (*doubts, *self.notes))
+        # A doubt about the problem's units or its reading bears on every answer to it, by any method.
+        doubts = (*time_doubts(self.problem), *cautions(self.problem))
+        object.__setattr__(self, "notes", (*(each for each in doubts if each not in self.notes), *self.notes))
 
     @property
     def plan(self) -> EvaluatedPlan | None:

@@ -12,6 +12,7 @@ from typing import Any
 import jinja2
 from markupsafe import Markup
 
+from routefront.instances.cautions import cautions
 from routefront.instances.formats.csv_markdown_latex import columns_of
 from routefront.instances.plan import pauses_of
 from routefront.instances.time_wording import moment, span
@@ -117,7 +118,8 @@ def _of_result(result: Result) -> dict[str, Any]:
         "title": problem.name,
         "verdict": verdict(result),
         "tone": result.status,
-        "notes": [*result.notes, *problem.notes],
+        "cautions": (warnings := cautions(problem)),
+        "notes": [note for note in (*result.notes, *problem.notes) if note not in warnings],
         "remarks": problem.remarks,
         "diagnosis": diagnosis_lines(result),
         "goals": result.goals
