@@ -153,8 +153,8 @@ FAULTS = {
     ),
     "a later format": ({"settings": grid("format,3")}, "format 3.0 is newer"),
     "no header": (
-        {"customers": grid("Kunde,Ost,Nord\na,1,1")},
-        "no header is recognised in 'Kunde', 'Ost', 'Nord'",
+        {"customers": grid("Asiakas,Ost,Nord\na,1,1")},
+        "no header is recognised in 'Asiakas', 'Ost', 'Nord'",
     ),
 }
 

@@ -77,18 +77,35 @@ def test_the_names_of_kinds(read, customer, van, kinds):
         ("Demand (boxes): 120", "Capacity (crates): 800"),
         ("demand boxes: 120", "capacity boxes: 800"),
         ("Weight: 120", "Weight capacity: 800"),
-        ("Demand (kg),Pallets: 120,2", "Capacity (kg): 800"),
-        ("Demand,Weight: 120,2", "Capacity,Weight: 800,2100"),
-        ("Demand,demand_monday,Zone: 120,2,3", "Capacity,Fuel capacity,Zone: 800,60,3"),
-        ("Demand,Height: 120,2", "Max weight,Max volume,Max height: 800,9,3"),
         ("Demand (kg),Pickup (pallets),pickup_lat: 120,0,51", "Capacity (kg): 800"),
-        ("Demand (kg),Volume: 120,2", "Capacity (kg),Payload: 800,900"),
-        ("Demand (kg),Amount: 120,2", "Capacity (kg),Cap: 800,900"),
         ("Demand,Pickup: 120,no", "Capacity: 800"),
     ],
 )
 def test_one_kind_stays_a_plain_number(read, customer, van):
     problem = read(customer, van)
+    assert (loads(problem), problem.features) == ((120, 800), ("limited_fleet", "capacity"))
+
+
+@pytest.mark.parametrize(
+    ("customer", "van", "unmatched"),
+    [
+        ("Demand (kg),Pallets: 120,2", "Capacity (kg): 800", ["Pallets"]),
+        ("Demand,Weight: 120,2", "Capacity,Weight: 800,2100", ["Weight"]),
+        (
+            "Demand,demand_monday,Zone: 120,2,3",
+            "Capacity,Fuel capacity,Zone: 800,60,3",
+            ["demand_monday", "Fuel capacity", "Zone"],
+        ),
+        ("Demand,Height: 120,2", "Max weight,Max volume,Max height: 800,9,3", ["Max volume", "Max height"]),
+        ("Demand (kg),Volume: 120,2", "Capacity (kg),Payload: 800,900", ["Volume", "Payload"]),
+        ("Demand (kg),Amount: 120,2", "Capacity (kg),Cap: 800,900", ["Cap"]),
+    ],
+)
+def test_a_load_or_limit_without_its_match_is_refused_unless_ignored(read, customer, van, unmatched):
+    with pytest.raises(rf.InputError) as caught:
+        read(customer, van)
+    assert [header for header in unmatched if f"ignore={header!r}" not in str(caught.value)] == []
+    problem = read(customer, van, columns={"ignore": unmatched})
     assert (loads(problem), problem.features) == ((120, 800), ("limited_fleet", "capacity"))
 
 
@@ -114,7 +131,8 @@ def test_the_user_names_the_kinds(read):
     columns = {"demand.kg": "Gewicht", "demand.pallets": "Paletten", "vehicles.capacity.kg": "Nutzlast (t)"}
     problem = read("Gewicht,Paletten: 120,2", "Nutzlast (t),Capacity (pallets): 0.8,4", columns=columns)
     assert loads(problem) == KG_AND_PALLETS
-    chosen = read("weight,volume: 120,2", "capacity,max volume: 800,4", columns={"demand": "weight"})
+    columns = {"demand": "weight", "ignore": "max volume"}
+    chosen = read("weight,volume: 120,2", "capacity,max volume: 800,4", columns=columns)
     assert loads(chosen) == (120, 800)
 
 
@@ -135,11 +153,14 @@ def test_what_is_unclear_is_refused(read, customer, van, message):
 
 
 @pytest.mark.parametrize("options", ["", "--speed 2 --first 1 --set allow_late=true"])
-def test_a_kind_that_no_vehicle_lists_is_remarked_on_once(read, command, tmp_path, options):
+def test_a_kind_that_no_vehicle_lists_is_named_once_on_reading_and_once_by_the_verdict(
+    read, command, tmp_path, options
+):
     read("demand kg,demand palets: 120,2", "capacity kg,capacity pallets: 800,4")
     (tmp_path / "plan.sol").write_text("Route #1: 1")
     shown = command(f"check day plan.sol {options}")
-    assert (shown.status, (shown.out + shown.err).count("No vehicle has a capacity for 'palets'")) == (0, 1)
+    counts = [text.count("No vehicle has a capacity for 'palets'") for text in (shown.err, shown.out)]
+    assert (shown.status, counts) == (0, [1, 1])
 
 
 def test_a_single_table_takes_its_capacities_from_the_option(command, tmp_path):

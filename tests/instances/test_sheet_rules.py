@@ -171,17 +171,7 @@ def test_lists_in_frames():
         ({"Max miles": 100}, {"max_distance": 160.9344}),
         ({"Range (m)": 1500, "Max stops": "unlimited", "End depot": "-"}, {"max_distance": 1.5}),
         ({"Max deliveries": 12, "Return depot": "North"}, {"max_stops": 12, "end_depot": "North"}),
-        (
-            {
-                "Range": "long",
-                "Shift": "late",
-                "Start": 0,
-                "End": "North",
-                "Working hours": 8,
-                "Notes": "new",
-            },
-            {},
-        ),
+        ({"Start": 0, "Notes": "new"}, {}),
     ],
 )
 def test_the_columns_of_vehicles(read, columns, fields):
@@ -196,7 +186,7 @@ def test_the_columns_of_vehicles(read, columns, fields):
         ({"Penalty": 80}, {"skip_cost": 80}, "If it is for lateness"),
         ({"skip_cost": 0}, {"skip_cost": 0}, "leaving them out costs nothing"),
         ({"skip_cost": "inf", "Skills": "no", "Pickup": False}, {}, "'Skills' as needs"),
-        ({"Penalty (per min)": 2, "Prize": "gold"}, {}, "ignored 'Penalty (per min)', 'Prize'"),
+        ({"Prize": "gold"}, {}, "ignored 'Prize'"),
         ({"Address": "1 Quay, Hull", "Notes": 12}, {"details": "1 Quay, Hull; 12"}, "'Notes' as details"),
     ],
 )
@@ -204,6 +194,23 @@ def test_the_columns_of_customers(read, columns, fields, remark):
     problem = read(with_columns("customers", **columns))
     assert problem.customers == (CLEAN.customers[0].replace(**fields), *CLEAN.customers[1:])
     assert remark in " ".join(problem.remarks)
+
+
+@pytest.mark.parametrize(
+    ("table", "header", "cell"),
+    [
+        ("vehicles", "Range", "long"),
+        ("vehicles", "Shift", "late"),
+        ("vehicles", "End", "North"),
+        ("vehicles", "Working hours", 8),
+        ("customers", "Penalty (per min)", 2),
+    ],
+)
+def test_a_rule_whose_cells_fit_no_field_is_refused_unless_ignored(read, table, header, cell):
+    tables = with_columns(table, **{header: cell})
+    with pytest.raises(rf.InputError, match="To plan without it, pass --column ignore="):
+        read(tables)
+    assert read(tables, columns={"ignore": header}) == CLEAN
 
 
 def test_notes_make_no_customer_and_no_table_of_stops(tmp_path):

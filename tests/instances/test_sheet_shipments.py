@@ -189,9 +189,9 @@ def test_plain_deliveries_stay_plain(read, tables, remark):
     assert remark in " ".join(problem.remarks)
 
 
-def test_a_column_that_sorts_rows_into_pickups_and_deliveries_is_remarked_on(read):
-    problem = read(customers="id,x,y,qty,Type\na,1,2,5,Pickup\nb,3,4,5,Delivery")
-    assert "'Type' is not read, so every row's demand is a delivery" in " ".join(problem.remarks)
+def test_a_column_that_sorts_rows_into_pickups_and_deliveries_is_refused(read):
+    with pytest.raises(rf.InputError, match="'Type' marks pickups, but every row's demand is a delivery"):
+        read(customers="id,x,y,qty,Type\na,1,2,5,Pickup\nb,3,4,5,Delivery")
 
 
 @pytest.mark.parametrize(

@@ -151,7 +151,9 @@ def test_the_user_names_the_other_columns(read):
     tables = {"customers": renamed("Pelanggan|x|y|Permintaan (kg)|service|earliest|latest")}
     problem = read(tables, columns={"id": "Pelanggan", "customers.demand": "permintaan"})
     assert (problem, "'Permintaan (kg)' as demand" in problem.remarks[0]) == (CLEAN, True)
-    remarks = " ".join(read(tables).remarks)
+    with pytest.raises(rf.InputError, match=r"'Permintaan \(kg\)' looks like a load"):
+        read(tables)
+    remarks = " ".join(read(tables, columns={"ignore": "Permintaan (kg)"}).remarks)
     for words in ("ignored 'Pelanggan', 'Permintaan (kg)'", "numbered from 1", "No demand is given"):
         assert words in remarks
     assert (

@@ -13,7 +13,7 @@ from typing import Annotated, Any, get_type_hints
 from typer import Argument, Option
 
 import routefront as rf
-from routefront.cli.option_parsing import assignments, parse_capacity, parse_goal, parse_headers
+from routefront.cli.option_parsing import assignments, parse_capacity, parse_goal, parse_headers, parse_value
 from routefront.errors import InputError
 from routefront.text import inert
 
@@ -48,7 +48,10 @@ class Reading:
     )
 
     columns: Annotated[
-        list[str] | None, Option("--column", metavar="FIELD=HEADER", help="Which column of a table is which.")
+        list[str] | None,
+        Option(
+            "--column", metavar="FIELD=HEADER", help="Which column is which, by its header or its position."
+        ),
     ] = None
     decimal: Annotated[str | None, Option(metavar="MARK", help="A table's decimal mark: . or ,")] = None
     encoding: Annotated[
@@ -62,7 +65,8 @@ class Reading:
         str | None, Option(metavar="LOAD", help="Every vehicle's capacity: 800, or kg=800,pallets=4.")
     ] = None
     speed: Annotated[
-        float | None, Option(metavar="SPEED", help="Every vehicle's; in km/h with lat and lon.")
+        str | None,
+        Option(metavar="SPEED", help="Every vehicle's: 40, or '40 km/h'. In km/h with lat and lon."),
     ] = None
 
     def keywords(self) -> dict[str, Any]:
@@ -71,6 +75,7 @@ class Reading:
             each.name: value for each in fields(self) if (value := getattr(self, each.name)) != each.default
         }
         given |= {"settings": assignments("--set", self.settings)} if self.settings else {}
+        given |= {"speed": parse_value(self.speed)} if self.speed else {}
         given |= {"capacity": parse_capacity(self.capacity)} if self.capacity else {}
         return given | ({"columns": parse_headers(self.columns)} if self.columns else {})
 

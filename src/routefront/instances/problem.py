@@ -151,7 +151,7 @@ class Problem:
         decimal: str | None = None,
         depot: Any = None,
         capacity: float | Mapping[str, float] | None = None,
-        speed: float | None = None,
+        speed: float | str | None = None,
     ) -> Problem:
         """Build a problem from pandas frames, which are read as a workbook's sheets are.
 

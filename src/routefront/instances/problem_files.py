@@ -28,6 +28,7 @@ from routefront.instances.formats.solomon import looks_like_solomon, parse_solom
 from routefront.instances.formats.vrplib_reader import parse_vrplib
 from routefront.instances.formats.vrplib_sections import looks_like_vrplib
 from routefront.instances.formats.vrplib_writer import vrplib_text
+from routefront.instances.idle_options import with_idle_options
 from routefront.instances.input_limits import MAX_FILE_BYTES, TABLE_LIMITS
 from routefront.instances.presets import apply_preset
 from routefront.instances.problem import Problem
@@ -65,7 +66,7 @@ def read(
     depot: Any = None,
     vehicles: int | None = None,
     capacity: float | Mapping[str, float] | None = None,
-    speed: float | None = None,
+    speed: float | str | None = None,
 ) -> Problem:
     """Read a problem from a file, a folder of CSV files, or the bundled examples.
 
@@ -88,17 +89,17 @@ def read(
         Fields of `Settings` to change.
     columns
         For tables: the header of each field that is not recognised, as in ``{"demand": "Pallets"}``, or
-        ``{"demand.kg": "Gewicht"}`` for one kind of load.
+        ``{"demand.kg": "Gewicht"}`` for one kind of load. A number is a column's position, from 1.
     decimal
         For tables: the decimal mark, "." or ",". By default it is told from the numbers.
     encoding
         A text file's encoding. By default it is detected.
     depot
         For a single table: the id of the depot's row, or its two coordinates. By default it is the row with
-        the id "depot".
+        the id "depot". Beside a table of depots: the depot of the vehicles that name none.
     vehicles, capacity, speed
         The `count`, `capacity` and `speed` of every vehicle type, in place of the file's. A type with
-        `first_stops` stays one vehicle.
+        `first_stops` stays one vehicle. For tables, a speed may have a unit, as in "40 km/h".
 
     Returns
     -------
@@ -120,6 +121,9 @@ def read(
         hints = Hints(columns=columns, decimal=decimal, encoding=encoding, **fleet)
         changes = {**({} if rounding is None else {"rounding": rounding}), **(settings or {})}
         problem = _parse(_locate(source), hints, changes.get("rounding"))
+        problem = with_idle_options(
+            problem, Path(source), hints, has_idle_seed=bool(model_seed) and not model
+        )
         if first is not None:
             problem = problem.first(first)
         if model is not None:
@@ -259,6 +263,8 @@ def _with_hints(problem: Problem, hints: Hints, remarks: list[str]) -> Problem:
         raise InputError(
             "--column, --decimal and --depot are for tables, and this file is none; leave them out"
         )
+    if isinstance(hints.speed, str):
+        raise InputError("a speed with a unit is for tables; give a number, in this file's own units")
     if not hints.fleet() and not remarks:
         return problem
     return problem.replace(

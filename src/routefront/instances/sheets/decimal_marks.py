@@ -19,6 +19,7 @@ class Marks:
 
     def __init__(self, given: str | None, findings: Findings) -> None:
         self._given, self._findings = given, findings
+        self.is_needed = False
         self._by_sheet: dict[str, set[str]] = {}
 
     def learn(self, sheet: Sheet, values: Iterable[Any], *, never_grouped: bool = False) -> None:
@@ -37,6 +38,9 @@ class Marks:
 
     def of(self, sheet: Sheet, values: Sequence[Any]) -> str | None:
         mark = self._given or self._shown(sheet, values)
+        self.is_needed = self.is_needed or any(
+            isinstance(value, str) and ("," in value or "." in value) for value in values
+        )
         texts = (
             value
             for value in values[:CELLS_SAMPLED]

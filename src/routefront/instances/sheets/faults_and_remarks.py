@@ -2,10 +2,15 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
-from typing import Any, Literal
+from typing import Any, Literal, NamedTuple
 
+from pydantic import field_validator
+
+from routefront.instances.input_limits import MAX_NUMBER
 from routefront.instances.load_kinds import Capacity
-from routefront.instances.validated_record import Count, Positive, Record
+from routefront.instances.sheets.cell_parsing import Figure, is_number, read_number
+from routefront.instances.sheets.column_choices import IGNORE, Choice
+from routefront.instances.validated_record import Count, Record
 
 
 class Hints(Record):
@@ -17,7 +22,15 @@ class Hints(Record):
     depot: Any = None
     vehicles: Count | None = None
     capacity: Capacity | None = None
-    speed: Positive | None = None
+    speed: Any = None  # A number, or text with its unit.
+
+    @field_validator("speed")
+    @classmethod
+    def _is_a_speed(cls, speed: Any) -> Any:
+        figure = read_number(speed, ".") if is_number(speed) else Figure(0.0)
+        if not 0 < figure.number <= MAX_NUMBER or (figure.unit and figure.unit.measure != "speed"):
+            raise ValueError("give a number greater than 0, perhaps with a unit, as in 40 km/h")
+        return speed if figure.unit else figure.number
 
     def fleet(self, *, has_first_stops: bool = False) -> Mapping[str, Any]:
         """The fields that a vehicle type is given. One with first stops stays a single vehicle."""
@@ -29,7 +42,29 @@ class Hints(Record):
         return {name: value for name, value in given.items() if value is not None}
 
 
+class ColumnReading(NamedTuple):
+    """How one column was understood. `table` is the name that --column knows its sheet by."""
+
+    table: str
+    sheet: str
+    position: int  # From 1.
+    header: str | None
+    samples: tuple[Any, ...]
+    field: str | None = None  # As --column takes it: demand.kg, earliest.2, pickup_x.
+    unit: str | None = None
+    why: str | None = None  # It is not read: "chosen", "empty", "text", "figures" or "refused".
+
+    @property
+    def key(self) -> str:
+        """With the position as its value, this key of `Hints.columns` repeats the decision."""
+        return f"{self.table}.{self.field or IGNORE}" + f":{self.unit}" * bool(self.unit)
+
+
 @dataclass
 class Findings:
+    """`columns` are by sheet title and position. `followed` are the choices that took effect."""
+
     faults: list[str] = field(default_factory=list)
     remarks: list[str] = field(default_factory=list)
+    columns: dict[tuple[str, int], ColumnReading] = field(default_factory=dict)
+    followed: set[Choice] = field(default_factory=set)

@@ -5,42 +5,50 @@ import difflib
 import math
 import re
 from collections.abc import Collection, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
 from routefront.errors import quote
-from routefront.instances.sheets.cell_parsing import read_number
+from routefront.instances.sheets.cell_parsing import read_label, read_number
+from routefront.instances.sheets.column_choices import (
+    END_NAMES,
+    IGNORE,
+    ROUTE_END,
+    Choice,
+    choices_of,
+    placed_choices,
+    unknown_field,
+)
 from routefront.instances.sheets.faults_and_remarks import Findings
 from routefront.instances.sheets.header_qualifiers import (
     CLOSED_FIELDS,
+    COORDINATES,
     DELIVERY,
-    END_FIELDS,
     OPEN_FIELDS,
-    PICKUP,
     without_end,
     without_ordinal,
 )
-from routefront.instances.sheets.raw_grid import TOP_LINES, Line, Sheet
+from routefront.instances.sheets.raw_grid import TOP_COLUMNS, TOP_LINES, Line, Sheet
+from routefront.instances.sheets.rule_words import is_figure
 from routefront.instances.sheets.synonyms import (
-    BREAK_NAMES,
+    BREAK_COLUMNS,
     LOADS,
     TEXTS,
+    WINDOW_FIELDS,
     Unit,
     folded,
     names_of,
     readings,
     unit_named,
 )
+from routefront.instances.sheets.unread_columns import REFUSED, account_for_columns, column_record, unnamed
 from routefront.text import listing
 
-MOST_IGNORED_SHOWN = 12
-IGNORE, CHOSEN = "ignore", -1
+CHOSEN = -1
 TOTAL = re.compile(r"(grand |sub ?)?totals?\b|sum\b", re.I)
-WINDOW_FIELDS = ("window", "open", "close")
-BREAK_COLUMNS = ("break_duration", "break_earliest", "break_latest", "break_window")
 # The rank of a header that is only an end's word, such as Origin.
 NAMED_ONLY = 20
-END_NAMES = {f"{end}_{field}": (end, field) for end in (PICKUP, DELIVERY) for field in END_FIELDS}
+BASE_WORD = re.compile(r"^(depot|base|home|garage)[\W_]*", re.I)
 # What these mean after an end's word, as in Pickup time and Delivery by.
 AFTER_AN_END = {
     "time": "window",
@@ -62,6 +70,7 @@ class Column(NamedTuple):
     rank: int
     kind: str | None = None  # Of load, or the number of a later window.
     end: str | None = None  # Of a shipment.
+    choices: tuple[Choice, ...] = ()  # Those of the user that it follows.
 
     @property
     def own_name(self) -> str:
@@ -71,6 +80,15 @@ class Column(NamedTuple):
     @property
     def name(self) -> str:
         return self.own_name if self.end is None else f"{self.end}_{self.own_name}"
+
+    @property
+    def key(self) -> str:
+        """Its name as --column takes it."""
+        return self.name.replace(" ", ".", 1)
+
+    @property
+    def chosen_unit(self) -> Unit | None:
+        return self.choices[0].unit if self.choices else None
 
 
 def field_of(name: str) -> str:
@@ -86,6 +104,20 @@ class Heading:
     header: Line
     columns: list[Column]
     lines: list[Line]
+    name: str = "customers"  # Of its table, as --column takes it.
+    elsewhere: set[int] = field(default_factory=set)  # The positions that are read as another table.
+    other_headers: list[Any] = field(default_factory=list)  # Those of the other tables.
+    may_hold_fleet: bool = False
+
+    def option(self, key: str, position: int, *, scoped: bool = False) -> str:
+        """The --column that gives a field this column, and no other of any table."""
+        header = self.header.at(position)
+        choice = choices_of({key: str(header)})[0]
+        is_quotable = quote(header) == f"'{header}'" and header != unnamed(position)
+        if is_quotable and choice.headed(self.header.cells) == [position]:
+            is_shared = scoped or bool(choice.headed(self.other_headers))
+            return f"--column {f'{self.name}.' * is_shared}{key}={quote(header)}"
+        return f"--column {f'{self.name}.' * bool(self.other_headers)}{key}={position + 1}"
 
     def cells(self, position: int) -> list[Any]:
         """Those of a column that are filled."""
@@ -106,36 +138,35 @@ class Table:
 
 
 class Recogniser:
-    """Knows one table's names, and the user's own: `chosen` maps FIELD or TABLE.FIELD to a header.
+    """Knows the names of one kind of table, and the user's choices. `name` is that of the table itself."""
 
-    A load's FIELD may be followed by its kind, as in demand.kg, and a window's by its number.
-    """
+    def __init__(self, table: str, chosen: Mapping[str, Any], name: str | None = None) -> None:
+        self.table, self.name, self._chosen, self._names = table, name or table, chosen, names_of(table)
+        self.choices = [each for each in choices_of(chosen) if unknown_field(each) is None]
 
-    def __init__(self, table: str, chosen: Mapping[str, Any]) -> None:
-        self.table, self._names = table, names_of(table)
-        self.fields = {field for field, _ in self._names.values()}
-        self._chosen: dict[str, tuple[str, str | None]] = {}
-        for key, headers in chosen.items():
-            field, _, kind = key.removeprefix(f"{table}.").partition(".")
-            if field in self.fields or field == IGNORE or (field in END_NAMES and table == "customers"):
-                self._chosen |= dict.fromkeys(spellings(headers), (field, kind or None))
+    def within(self, name: str) -> "Recogniser":
+        return Recogniser(self.table, self._chosen, name)
 
     def column(self, position: int, header: Any) -> Column | None:
+        """By its header alone, whatever the user has chosen."""
         ways = readings(header)
-        for name, _ in ways:
-            if name in self._chosen:
-                unit = next((unit for _, unit in ways if unit), None)
-                field, kind = self._chosen[name]
-                end, field = END_NAMES.get(field, (None, field))
-                return Column(position, str(header), field, unit, CHOSEN, kind, end)
         if self.table == "customers":
             return self._of_a_stop(position, str(header)) or self.end_column(position, str(header))
         # The first of numbered windows or breaks is the one. A second is refused where it is filled in.
         field, rank = self._names.get(ways[1][0].replace("1", ""), ("", 0))
         first = Column(position, str(header), field, ways[1][1], rank + 1)
         return self._named(position, str(header)) or (
-            first if field in WINDOW_FIELDS + BREAK_COLUMNS else None
+            first if field in WINDOW_FIELDS + BREAK_COLUMNS else self._of_a_base(position, str(header))
         )
+
+    def _of_a_base(self, position: int, header: str) -> Column | None:
+        """A vehicle's coordinate, such as Start lat, Depot x or End lon."""
+        ways = [(None, BASE_WORD.sub("", header)), *((end, rest) for end, rest, _ in without_end(header))]
+        for end, rest in ways if self.table == "vehicles" else ():
+            column = self._named(position, rest)
+            if column is not None and column.field in COORDINATES:
+                return column._replace(header=header, kind=ROUTE_END if end == DELIVERY else None)
+        return None
 
     def end_column(self, position: int, header: str) -> Column | None:
         """The header as one of a shipment's end, such as Pickup lat. Only its table can show that it is."""
@@ -165,13 +196,26 @@ class Recogniser:
                 return column._replace(header=header, kind=str(numbered[0]), rank=column.rank + 1)
         return self._named(position, header)
 
-    def columns(self, line: Line) -> list[Column]:
-        found = [self.column(*each) for each in enumerate(line.cells) if isinstance(each[1], str)]
-        return [column for column in found if column is not None]
+    def columns(self, line: Line, *, by_position: bool = True) -> list[Column]:
+        texts = ((at, cell) for at, cell in enumerate(line.cells) if isinstance(cell, str))
+        found = {at: column for at, cell in texts if (column := self.column(at, cell))}
+        choices = [each for each in self.choices if by_position or each.position is None]
+        placed: dict[int, list[Choice]] = {}
+        for position, choice in placed_choices(choices, self.name, line.cells):
+            placed.setdefault(position, []).append(choice)
+        for position, rivals in placed.items():
+            found[position] = _as_chosen(position, str(line.at(position) or unnamed(position)), rivals)
+        return [found[position] for position in sorted(found)]
 
-    def telling_fields(self, line: Line) -> list[str]:
+    def positions(self) -> list[int]:
+        """Those that the user may have chosen in this table."""
+        own = (each for each in self.choices if each.is_for(self.name, by_position=True))
+        return [each.position for each in own if each.position is not None]
+
+    def telling_fields(self, line: Line, *, by_position: bool = True) -> list[str]:
         """Those that show a line to be a header. Any sheet may have an address or notes."""
-        columns = (each for each in self.columns(line) if each.field != "details" or each.end)
+        found = self.columns(line, by_position=by_position)
+        columns = (each for each in found if each.field != "details" or each.end)
         return [each._replace(kind=None).name for each in columns]
 
     def nearest(self, header: Any, taken: Collection[str]) -> str | None:
@@ -181,15 +225,61 @@ class Recogniser:
         return self._names[close[0]][0] if close else None
 
 
-def spellings(headers: Any) -> list[str]:
-    """The folded headers that a user names: one, or a list."""
-    return [folded(each) for each in (headers if isinstance(headers, list | tuple) else [headers])]
+def _as_chosen(position: int, header: str, rivals: list[Choice]) -> Column:
+    """A choice for one table goes before one for all."""
+    choice = min(rivals, key=lambda each: each.table is None)
+    end, field = END_NAMES.get(choice.field, (None, choice.field))
+    unit = choice.unit or next((unit for _, unit in readings(header) if unit), None)
+    alike = (each for each in rivals if (each.field, each.kind) == (choice.field, choice.kind))
+    return Column(position, header, field, unit, CHOSEN, choice.kind, end, (choice, *alike))
 
 
 def header_of(sheet: Sheet, recogniser: Recogniser) -> Line | None:
-    """The first of the top lines that names the most fields."""
-    scores = [len(set(recogniser.telling_fields(line))) for line in sheet.lines[:TOP_LINES]]
-    return sheet.lines[scores.index(max(scores))] if any(scores) else None
+    """The first of the top lines that names the most fields. With columns by position, none need be named."""
+    top, positions = sheet.lines[:TOP_LINES], recogniser.positions()
+    scores = [_header_score(line, recogniser) for line in top]
+    header = top[scores.index(max(scores))] if any(scores) else None
+    if not top or not positions:
+        return header
+    header, width = header or _unnamed_header(top), max(len(line.cells) for line in sheet.lines)
+    if header is None:
+        return None
+    cells = [
+        (read_label(cell) or unnamed(at)) if at in positions else cell
+        for at in range(max(len(header.cells), min(width, max(positions) + 1)))
+        for cell in [header.at(at)]
+    ]
+    return Line(header.number, cells)
+
+
+def _header_score(line: Line, recogniser: Recogniser) -> int:
+    """A row of data may have a word such as Customer or van among its figures."""
+    words = Line(line.number, [None if is_figure(cell) else cell for cell in line.cells[:TOP_COLUMNS]])
+    figures = sum(cell is not None for cell in line.cells[:TOP_COLUMNS]) - _filled(words)
+    words.cells.extend(line.cells[TOP_COLUMNS:])
+    named = len(set(recogniser.telling_fields(words, by_position=False)))
+    return 0 if figures >= named and named < 3 else named
+
+
+def _filled(line: Line) -> int:
+    return sum(cell is not None for cell in line.cells)
+
+
+def _unnamed_header(top: list[Line]) -> Line | None:
+    """A full line of words above the figures, or else a blank one. A frame's labels are line 0."""
+    if top[0].number == 0:
+        is_default = top[0].cells == list(range(len(top[0].cells)))
+        return Line(0, []) if is_default else None if _lacks_header(top) else top[0]
+    first = next((at for at, line in enumerate(top) if any(map(is_figure, line.cells))), 0)
+    above = max(top[:first], key=_filled, default=None)
+    if above is not None and _filled(above) > max(1, _filled(top[first]) / 2):
+        return above
+    return Line(top[first].number - 1, [])
+
+
+def _lacks_header(top: list[Line]) -> bool:
+    first = next((line for line in top if _filled(line) > 1), None)
+    return first is not None and any(map(is_figure, first.cells))
 
 
 def read_table(sheet: Sheet, recogniser: Recogniser, findings: Findings) -> Table | None:
@@ -200,21 +290,43 @@ def read_table(sheet: Sheet, recogniser: Recogniser, findings: Findings) -> Tabl
 def heading_of(sheet: Sheet, recogniser: Recogniser, findings: Findings) -> Heading | None:
     header = header_of(sheet, recogniser)
     if header is None:
-        seen = listing([quote(cell) for line in sheet.lines[:1] for cell in line.cells if cell is not None])
+        _refuse_without_header(sheet, recogniser, findings)
+        return None
+    typed = next((line.cells for line in sheet.lines if line.number == header.number), None)
+    below = [line for line in sheet.lines if line.number > header.number and line.cells != typed]
+    if below and all(cell in (None, unnamed(at)) for at, cell in enumerate(header.cells)):
+        findings.remarks.append(f"{sheet.title} has no header, and is read from row {below[0].number} on.")
+    return Heading(sheet, header, recogniser.columns(header), below, recogniser.name)
+
+
+def _refuse_without_header(sheet: Sheet, recogniser: Recogniser, findings: Findings) -> None:
+    top = sheet.lines[:TOP_LINES]
+    first = next((line for line in top if _filled(line) > 1), top[0] if top else Line(0, []))
+    seen = listing([quote(cell) for cell in first.cells if cell is not None])
+    if has_none := _lacks_header(top):
+        scope = f"{recogniser.name}." * (recogniser.name != "customers")
+        one, two = ("id", "capacity") if recogniser.table == "vehicles" else ("x", "y")
+        findings.faults.append(
+            f"{sheet.title} seems to have no header row, since it starts with {seen}; say what each column "
+            f"is by its position, as in --column {scope}{one}=1 --column {scope}{two}=2"
+        )
+    else:
         findings.faults.append(
             f"{sheet.title}: no header is recognised in {seen or 'it'}; name the columns id, x, y and so on, "
             "or say which is which with --column FIELD=HEADER"
         )
-        return None
-    below = [line for line in sheet.lines if line.number > header.number and line.cells != header.cells]
-    return Heading(sheet, header, recogniser.columns(header), below)
+    below = [line for line in top if line.number > first.number - has_none]
+    heading = Heading(sheet, Line(0, []) if has_none else first, [], below, recogniser.name)
+    for position in range(len(first.cells)):
+        record = column_record(heading, position, heading.cells(position))._replace(why=REFUSED)
+        findings.columns[record.sheet, record.position] = record
 
 
 def table_of(heading: Heading, recogniser: Recogniser, findings: Findings) -> Table:
     table = Table(heading.sheet, heading.header, _one_for_each_field(heading, findings), heading.lines)
     _take_a_row_of_units(table, findings)
     _drop_the_total(table, findings)
-    _account_for_columns(table, recogniser, findings)
+    account_for_columns(table, heading, recogniser, findings)
     return table
 
 
@@ -227,14 +339,23 @@ def _one_for_each_field(heading: Heading, findings: Findings) -> dict[str, Colum
         name = f"details {column.position}" if column.field == "details" else column.name
         first = columns.setdefault(name, column)
         if first is not column and first.rank == column.rank:
-            findings.faults.append(
-                f"{heading.sheet.where(heading.header)}: both {quote(first.header)} and "
-                f"{quote(column.header)} could be {name}; keep one, or choose with "
-                f"--column {name.replace(' ', '.', 1)}=HEADER"
-                + ". For two kinds of load, give each a demand and a capacity, as in Capacity (kg)"
-                * (name in LOADS)
-            )
+            findings.faults.append(_tie(heading, first, column))
     return dict(sorted(columns.items(), key=lambda each: each[1].position))
+
+
+def _tie(heading: Heading, first: Column, second: Column) -> str:
+    both = f"{heading.sheet.where(heading.header)}: both {quote(first.header)} and {quote(second.header)}"
+    options = " or ".join(heading.option(first.key, each.position) for each in (first, second))
+    if first.choices:
+        return f"{both} are given as {first.name}; pass only {options}"
+    kinds = (
+        "give a capacity for each, as in --capacity kg=800,pallets=4"
+        if heading.may_hold_fleet
+        else "give each a demand and a capacity, as in Capacity (kg)"
+    )
+    return f"{both} could be {first.name}; keep one, or choose with {options}" + (
+        f". For two kinds of load, {kinds}" * (first.name in LOADS)
+    )
 
 
 def _take_a_row_of_units(table: Table, findings: Findings) -> None:
@@ -254,14 +375,15 @@ def _take_a_row_of_units(table: Table, findings: Findings) -> None:
     if not has_figures and any(units.get(column.position) for column in figures):
         findings.remarks.append(f"{table.sheet.where(table.lines.pop(0))} has the columns' units.")
         table.columns |= {
-            each.name: each._replace(unit=units.get(each.position) or each.unit) for each in figures
+            each.name: each._replace(unit=each.chosen_unit or units.get(each.position) or each.unit)
+            for each in figures
         }
 
 
 def _drop_the_total(table: Table, findings: Findings) -> None:
     """A customer could be called Total too, but would have a position, and no column's sum."""
     if not table.lines or not TOTAL.match(
-        str(next(cell for cell in table.lines[-1].cells if cell is not None))
+        str(next((cell for cell in table.lines[-1].cells if cell is not None), ""))
     ):
         return
     *others, last = table.lines
@@ -285,58 +407,3 @@ def _amount(cell: Any) -> float:
     with contextlib.suppress(ValueError):
         return read_number(cell, "*").number
     return 0.0
-
-
-def _account_for_columns(table: Table, recogniser: Recogniser, findings: Findings) -> None:
-    """Say what each column is taken as. One that cannot safely be left out is a fault."""
-    sheet, header, ignored = table.sheet, table.header, list[str]()
-    used, fields = {column.position for column in table.columns.values()}, set(map(field_of, table.columns))
-    for position in sorted(set(range(max(len(line.cells) for line in (header, *table.lines)))) - used):
-        name, filled = header.at(position), [line for line in table.lines if line.at(position) is not None]
-        if name is not None:
-            own = recogniser.column(position, name)
-            if own is None or own.field != IGNORE:
-                findings.faults += _cannot_be_ignored(table, name, position, recogniser)
-            slip = None if own or len(ignored) >= MOST_IGNORED_SHOWN else recogniser.nearest(name, fields)
-            ignored.append(quote(name) + (f" (if that is {slip}, say so with --column)" if slip else ""))
-        elif filled and position >= sheet.widths.get(header.number, position + 1):
-            findings.faults += [
-                f"{sheet.where(line)}: it has more cells than the header; "
-                "put quotes around any cell that has "
-                f"{quote(sheet.delimiter)} in it"
-                for line in filled
-                if len(line.cells) == position + 1
-            ]
-        elif filled:
-            ignored.append(f"column {position + 1}, which has no header")
-    taken = [
-        each.name if each.header == each.name else f"{quote(each.header)} as {each.name}"
-        for each in table.columns.values()
-    ]
-    findings.remarks.append(
-        f"{sheet.title}: read {', '.join(taken)}"
-        + (f"; ignored {listing(ignored, MOST_IGNORED_SHOWN)}." if ignored else ".")
-    )
-
-
-def _cannot_be_ignored(table: Table, name: Any, position: int, recogniser: Recogniser) -> list[str]:
-    filled = [
-        line
-        for line in table.lines
-        if folded(line.at(position)).strip("0") not in ("", "none", "no", "false")
-    ]
-    if not filled:
-        return []
-    where, cure = table.sheet.where(filled[0]), f"remove the column, or pass --column ignore={quote(name)}"
-    if readings(name)[1][0] in BREAK_NAMES:
-        return [
-            f"{where}: {quote(name)} is filled in, but is not read. A driver's break is break_duration among "
-            f"the vehicles, and a customer's is closed, as in 12:00-14:00; use those, or {cure}"
-        ]
-    first = recogniser.column(position, re.sub(r"(?i)second|2nd|[2-9]|\.1$", "", str(name)))
-    if first is not None and first.header != str(name) and recogniser.table != "customers":
-        if first.field in WINDOW_FIELDS:
-            return [f"{where}: {quote(name)} gives a second window, but a depot has only one; {cure}"]
-        if first.field in BREAK_COLUMNS:
-            return [f"{where}: {quote(name)} gives a second break, but a vehicle has only one; {cure}"]
-    return []

@@ -8,7 +8,11 @@ from typing import NamedTuple
 
 from routefront.instances.sheets.synonyms import LOADS, Unit, folded, names_of, unit_named, word_breaks
 
-MEASURES = {"weight": "weight", "mass": "weight", "volume": "volume", "vol": "volume", "pallets": "pallets"}
+MEASURES = {
+    **dict.fromkeys(("weight", "mass", "gewicht", "poids", "peso"), "weight"),
+    **dict.fromkeys(("volume", "vol", "volumen"), "volume"),
+    **dict.fromkeys(("pallets", "paletten", "palettes"), "pallets"),
+}
 FILLERS = frozenset(
     ("in", "of", "no", "number", "count", "total", "gross", "load", "qty", "quantity", "spaces", "places")
 )

@@ -79,10 +79,11 @@ class MatrixReader:
 
     def _read(self, name: str, sheet: Sheet) -> dict[str, Floats]:
         """The matrix of that name. A list of legs may give the other one too."""
-        header = header_of(sheet, self._recogniser)
-        fields = {column.field for column in self._recogniser.columns(header)} if header else set()
+        recogniser = self._recogniser.within(name)
+        header = header_of(sheet, recogniser)
+        fields = {column.field for column in recogniser.columns(header)} if header else set()
         is_list = header is not None and {"from", "to"} <= fields and not self._mostly_places(header.cells)
-        if is_list and (table := read_table(sheet, self._recogniser, self._findings)):
+        if is_list and (table := read_table(sheet, recogniser, self._findings)):
             above = [line.cells[-1] for line in sheet.lines if line.number < table.header.number]
             return self._from_list(name, table, _unit_of(name, [sheet.name, *above]))
         first = next(

@@ -1,35 +1,36 @@
 """From sheets to a problem, with all their faults in one message and a remark on each decision."""
 
-import math
 import re
 from collections.abc import Iterator, Mapping
 from typing import Any
 
 import numpy as np
 
-from routefront.errors import quote, raise_faults, suggest
+from routefront.errors import quote, raise_faults
+from routefront.instances.cautions import default_cautions
 from routefront.instances.formats.json_documents import require_known_format
 from routefront.instances.input_limits import require_rows_within_limit
+from routefront.instances.sheets.column_choices import IGNORE, choices_of
 from routefront.instances.sheets.coordinate_checks import look_like_degrees, misplaced
 from routefront.instances.sheets.decimal_marks import Marks
-from routefront.instances.sheets.default_fleet import complete_fleet, depots_among_customers, take_depots
+from routefront.instances.sheets.default_fleet import depots_among_customers
 from routefront.instances.sheets.faults_and_remarks import Findings, Hints
+from routefront.instances.sheets.fleet_assembly import complete_depots_and_fleet
+from routefront.instances.sheets.fleet_columns import split_off_fleet
 from routefront.instances.sheets.header_detection import (
     CHOSEN,
-    END_NAMES,
-    IGNORE,
     Heading,
     Recogniser,
     Table,
     heading_of,
-    spellings,
     table_of,
 )
-from routefront.instances.sheets.header_qualifiers import CLOSED_FIELDS, OPEN_FIELDS
+from routefront.instances.sheets.id_columns import drop_unfit_names
+from routefront.instances.sheets.idle_choices import idle_choices
 from routefront.instances.sheets.load_columns import settle_loads
 from routefront.instances.sheets.matrix_places import MatrixPlaces, labels_in, matrix_places
 from routefront.instances.sheets.matrix_sheets import MatrixReader
-from routefront.instances.sheets.raw_grid import TOP_LINES, Sheet
+from routefront.instances.sheets.raw_grid import Sheet
 from routefront.instances.sheets.references import settle_references
 from routefront.instances.sheets.row_parsing import RATES, Entry, read_entries
 from routefront.instances.sheets.row_records import records_of
@@ -38,15 +39,11 @@ from routefront.instances.sheets.settings_sheet import read_settings
 from routefront.instances.sheets.shipment_columns import settle_ends, unread_end_remarks
 from routefront.instances.sheets.shipment_ends import join_ends
 from routefront.instances.sheets.shipment_rows import split_shipments
-from routefront.instances.sheets.synonyms import COLUMNS, LOADS, names_of, readings
 from routefront.instances.sheets.unit_conversion import Units
-from routefront.instances.sheets.window_columns import number_windows
+from routefront.instances.sheets.vehicle_bases import open_for_the_shifts
+from routefront.instances.sheets.window_columns import number_windows, split_twin_columns
 from routefront.instances.tables import MATRICES, ROWS
 
-KIND_CHOICE = re.compile(
-    rf"((customers|vehicles)\.)?({'|'.join(LOADS)})\..+"
-    rf"|(customers\.)?(pickup_|delivery_)?({'|'.join(OPEN_FIELDS + CLOSED_FIELDS)})\.\d"
-)
 # The table that each sheet's rows go into.
 TABLE_OF = {table: table for table in ROWS} | {"shipments": "customers"}
 
@@ -63,43 +60,51 @@ def assemble(
     `sheets` are by the name of their table, and include the customers. `settings` go before a sheet's.
     """
     chosen, marks = hints.columns or {}, Marks(hints.decimal, findings)
-    findings.faults += _unused_choices(chosen, sheets)
     findings.remarks += [remark for sheet in sheets.values() for remark in sheet.remarks]
     labels = _matrix_labels(sheets)
-    tables = _tables(sheets, hints, marks, labels, findings)
+    headings = _headings(sheets, hints, labels, findings)
+    tables = _tables(sheets, headings, hints, marks, findings)
     own = (
         read_settings(sheets["settings"], marks.of(sheets["settings"], []), findings)
         if "settings" in sheets
         else {}
     )
     require_known_format({"format": own.pop("format", 1)})
-    entries = _entries(tables, marks, findings)
-    rows = _complete(entries, sheets, hints, findings)
+    entries = _entries(tables, marks, findings, has_fleet_table="vehicles" in sheets)
+    stops = list(entries["customers"])
+    bases = complete_depots_and_fleet(entries, sheets, headings, tables, hints, findings)
+    rows = _places_as_listed(entries, stops, sheets, findings)
     named = split_shipments(entries, tables.values(), findings)
     listed = [stop for row in rows for stop in (*row.ends.values(), row)]
     places = matrix_places(entries, listed, named, labels)
     kept = {id(entry) for table in entries.values() for entry in table}
     settle_references(entries, findings)
     priced = Entry("the settings", {key: own.pop(key) for key in RATES if key in own}, {})
+    _take_waiting_cost(entries, headings, priced, findings)
     every_entry = [priced, *(entry for rows in entries.values() for entry in rows)]
     units = Units(every_entry, findings, has_clock=own.pop("clock_times", False))
     reader = MatrixReader(places.places, places.order, Recogniser("legs", chosen), marks, units, findings)
     parts: dict[str, Any] = _matrices(sheets, places, reader) if entries["depots"] else {}
     given = {f"has_{key}": key in parts or key in sheets for key in MATRICES}
     units.settle(speed_matters=not given["has_durations"])
+    open_for_the_shifts(bases, entries["vehicles"])
+    if entries["depots"] or not sheets.keys() & MATRICES:
+        findings.faults[:0] = idle_choices(choices_of(chosen), findings)
     findings.faults += _suspect_coordinates(
         tables, [each for each in listed if id(each) in kept], has_distances=given["has_distances"]
     )
     parts |= records_of(entries, findings, has_clock=units.has_clock, **given)
     raise_faults(list(dict.fromkeys(findings.faults)))
     findings.remarks += rule_remarks(parts)
-    has_loads = any(
-        each.field in ("demand", "pickup") for table in tables.values() for each in table.columns.values()
-    )
-    if not has_loads and any(row.capacity != math.inf for row in parts["vehicles"]):
-        findings.remarks.append(
-            "No demand is given, so capacity does not bind. If a column has it, use --column."
-        )
+    findings.remarks += default_cautions(
+        parts["depots"],
+        parts["vehicles"],
+        parts["customers"],
+        has_durations=given["has_durations"],
+        has_clock=units.has_clock,
+    ).values()
+    if hints.decimal and not marks.is_needed:
+        findings.remarks.append("--decimal has no effect, since no figure's mark is in doubt.")
     parts |= {
         "name": own.pop("name", name),
         "notes": own.pop("notes", ()),
@@ -108,11 +113,14 @@ def assemble(
     return parts | {"clock_times": units.has_clock, "remarks": dict.fromkeys(findings.remarks)}
 
 
-def _entries(tables: Mapping[str, Table], marks: Marks, findings: Findings) -> dict[str, list[Entry]]:
+def _entries(
+    tables: Mapping[str, Table], marks: Marks, findings: Findings, *, has_fleet_table: bool
+) -> dict[str, list[Entry]]:
     """The shipments' rows follow the customers'."""
     entries: dict[str, list[Entry]] = {}
     for name in sorted(tables, key=lambda name: name == "shipments"):
-        rows = read_entries(TABLE_OF[name], tables[name], marks, findings)
+        is_numbered = name != "vehicles" or has_fleet_table
+        rows = read_entries(TABLE_OF[name], tables[name], marks, findings, is_numbered=is_numbered)
         join_ends(tables[name], rows, findings)
         entries.setdefault(TABLE_OF[name], []).extend(rows)
     return entries
@@ -130,40 +138,30 @@ def _matrix_labels(sheets: Mapping[str, Sheet]) -> set[str]:
     return {label for name in MATRICES if name in sheets for label in labels_in(sheets[name])}
 
 
-def _unused_choices(chosen: Mapping[str, Any], sheets: Mapping[str, Sheet]) -> Iterator[str]:
-    fields = {IGNORE, *END_NAMES, *(f"customers.{name}" for name in END_NAMES)} | {
-        f"{prefix}{field}"
-        for table in COLUMNS
-        for field, _ in names_of(table).values()
-        for prefix in ("", f"{table}.")
-    }
-    headers = (
-        [
-            cell
-            for sheet in sheets.values()
-            for line in sheet.lines[:TOP_LINES]
-            for cell in line.cells[:200]
-            if isinstance(cell, str)
-        ]
-        if chosen
-        else []
-    )
-    names = {name for header in headers for name, _ in readings(header)}
-    for key, wanted in chosen.items():
-        if key not in fields and not KIND_CHOICE.fullmatch(key):
-            yield f"--column: unknown field {quote(key)}; {suggest(key, sorted(fields))}"
-        elif names.isdisjoint(spellings(wanted)):
-            yield (
-                f"--column {key}: no column is headed {quote(wanted)}; "
-                f"{suggest(wanted, dict.fromkeys(headers))}"
+def _take_waiting_cost(
+    entries: Mapping[str, list[Entry]], headings: Mapping[str, Heading], settings: Entry, findings: Findings
+) -> None:
+    """It is one figure for the whole problem, though a table may repeat it on every row."""
+    for name, heading in headings.items():
+        column = next((each for each in heading.columns if each.field == "waiting_cost"), None)
+        costs = {row.fields.pop("waiting_cost", None) for row in entries[TABLE_OF[name]]} if column else set()
+        if column is None or costs <= {None}:
+            continue
+        if len(costs) > 1 or settings.fields.setdefault("waiting_cost", *costs) not in costs:
+            findings.faults.append(
+                f"{heading.sheet.where(heading.header)}: {quote(column.header)} differs between rows or from "
+                "the settings, but a problem has one waiting_cost. "
+                f"To plan without it, pass {heading.option(IGNORE, column.position)}"
             )
+        settings.typed["waiting_cost"] = heading.cells(column.position)[0]
 
 
-def _tables(
-    sheets: Mapping[str, Sheet], hints: Hints, marks: Marks, labels: set[str], findings: Findings
-) -> dict[str, Table]:
+def _headings(
+    sheets: Mapping[str, Sheet], hints: Hints, labels: set[str], findings: Findings
+) -> dict[str, Heading]:
+    """The tables with their columns settled. A fleet among the stops' columns has a heading of its own."""
     recognisers = {
-        name: Recogniser(TABLE_OF[name], hints.columns or {}) for name in sheets if name in TABLE_OF
+        name: Recogniser(TABLE_OF[name], hints.columns or {}, name) for name in sheets if name in TABLE_OF
     }
     headings = {
         name: heading
@@ -171,26 +169,42 @@ def _tables(
         if (heading := heading_of(sheets[name], recogniser, findings)) is not None
     }
     for name, heading in headings.items():
+        others = (each for each in headings.values() if each is not heading)
+        heading.other_headers = [cell for each in others for cell in each.header.cells]
+        split_twin_columns(heading)
         if TABLE_OF[name] == "customers":
             _settle_stops(heading, recognisers[name], labels, findings)
         else:
             drop_false_matches(heading, findings)
+    if "vehicles" not in sheets:
+        split_off_fleet(headings, hints.columns or {}, findings)
     settle_loads(headings, hints.capacity, findings)
-    tables: dict[str, Table] = {}
+    return headings
+
+
+def _tables(
+    sheets: Mapping[str, Sheet],
+    headings: Mapping[str, Heading],
+    hints: Hints,
+    marks: Marks,
+    findings: Findings,
+) -> dict[str, Table]:
     for name, sheet in sheets.items():
         if name not in TABLE_OF:
             marks.learn(sheet, (cell for line in sheet.lines[1:] for cell in line.cells[1:]))
-        elif name in headings:
-            table = table_of(headings[name], recognisers[name], findings)
-            require_rows_within_limit(
-                TABLE_OF[name], len(table.lines) - (name == "customers" and "depots" not in sheets)
-            )
-            marks.learn_table(tables.setdefault(name, table))
+    tables: dict[str, Table] = {}
+    for name, heading in headings.items():
+        table = table_of(heading, Recogniser(TABLE_OF[name], {}), findings)
+        require_rows_within_limit(
+            TABLE_OF[name], len(table.lines) - (name == "customers" and "depots" not in sheets)
+        )
+        marks.learn_table(tables.setdefault(name, table))
     if not tables.keys() >= sheets.keys() & TABLE_OF.keys():
         # The tables cannot be checked together, but each of the others' cells can.
         for name, table in tables.items():
             read_entries(TABLE_OF[name], table, marks, findings)
-        raise_faults(findings.faults)
+        idle = () if sheets.keys() & MATRICES else idle_choices(choices_of(hints.columns or {}), findings)
+        raise_faults([*idle, *findings.faults])
     return tables
 
 
@@ -198,23 +212,15 @@ def _settle_stops(heading: Heading, recogniser: Recogniser, labels: set[str], fi
     has_shipments = settle_ends(heading, recogniser, labels)
     drop_false_matches(heading, findings)
     number_windows(heading)
-    findings.remarks += () if has_shipments else unread_end_remarks(heading, recogniser)
+    if not has_shipments:
+        drop_unfit_names(heading, findings)
+        findings.remarks += unread_end_remarks(heading, recogniser)
 
 
-def _complete(
-    entries: dict[str, list[Entry]], sheets: Mapping[str, Sheet], hints: Hints, findings: Findings
+def _places_as_listed(
+    entries: dict[str, list[Entry]], stops: list[Entry], sheets: Mapping[str, Sheet], findings: Findings
 ) -> list[Entry]:
-    """Add the tables that are missing, and return the places in the order that the sheets have them."""
-    stops = list(entries["customers"])
-    if "depots" not in entries:
-        entries["depots"] = take_depots(
-            entries["customers"], hints.depot, sheets["customers"].title, findings
-        )
-    elif hints.depot is not None:
-        findings.faults.append(
-            f"--depot is given, but {sheets['depots'].title} has the depots; leave one out"
-        )
-    entries["vehicles"] = complete_fleet(entries.get("vehicles"), entries["depots"], hints, findings)
+    """In the order that the sheets have them. `stops` are the customers' rows, with any depots among them."""
     for table in sheets.keys() & {"depots", "vehicles", "customers"}:
         findings.faults += [f"{sheets[table].title} has no {table} below its header; give at least one"] * (
             not entries[table]

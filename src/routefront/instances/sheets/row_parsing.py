@@ -98,10 +98,15 @@ class Entry:
         return f"{self.title}: {field} is {quote(str(self.typed[field]))}: {cause}"
 
 
-def read_entries(name: str, table: Table, marks: Marks, findings: Findings) -> list[Entry]:
+def read_entries(
+    name: str, table: Table, marks: Marks, findings: Findings, *, is_numbered: bool = True
+) -> list[Entry]:
     # The id goes first, so that each message can name it.
     ordered = sorted(table.columns.values(), key=lambda column: column.name != "id")
     columns = [_with_its_unit(column, table, findings) for column in ordered]
+    for column in columns:
+        key = table.sheet.title, column.position + 1
+        findings.columns[key] = findings.columns[key]._replace(unit=column.unit and column.unit.name)
     readers = [
         (column, _reader(name, column, marks.of(table.sheet, [line.at(column.position) for line in figures])))
         for column in columns
@@ -117,7 +122,7 @@ def read_entries(name: str, table: Table, marks: Marks, findings: Findings) -> l
         for line in lines
         for unused in [spare.positions(line)]
     ]
-    if "id" not in table.columns:
+    if "id" not in table.columns and is_numbered:
         findings.remarks.append(f"{table.sheet.title} has no id column, so its rows are numbered from 1.")
         for number, entry in enumerate(entries, 1):
             entry.fields["id"] = str(number)
@@ -155,6 +160,10 @@ def _reader(table: str, column: Column, mark: str | None) -> Callable[[Any], Any
 def _with_its_unit(column: Column, table: Table, findings: Findings) -> Column:
     """A header's unit as its field takes it. One that is not known is remarked on."""
     field, header = column.field, column.header
+    if column.chosen_unit is not None:
+        return column._replace(unit=column.chosen_unit)
+    if field == "max_duration" and column.unit is None and "hours" in header.casefold():
+        return column._replace(unit=unit_in("hours", "time"))
     if field in RATES or field == "max_distance":
         stated, measure = column.unit and column.unit.name, RATES.get(field, "length")
         return column._replace(unit=unit_implied(header, measure) or unit_in(stated, measure))

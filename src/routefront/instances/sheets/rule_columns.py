@@ -8,10 +8,10 @@ from typing import Any
 from routefront.errors import quote
 from routefront.instances.sheets import cell_parsing
 from routefront.instances.sheets.faults_and_remarks import Findings
-from routefront.instances.sheets.header_detection import BREAK_COLUMNS, CHOSEN, Column, Heading
+from routefront.instances.sheets.header_detection import CHOSEN, Column, Heading
 from routefront.instances.sheets.header_qualifiers import OPEN_FIELDS, PARTS_OF_DAY
 from routefront.instances.sheets.list_cells import says_nothing
-from routefront.instances.sheets.synonyms import folded, unit_in
+from routefront.instances.sheets.synonyms import BREAK_COLUMNS, folded, unit_in
 from routefront.instances.sheets.window_cells import holds_windows, read_whole_window
 from routefront.text import listing
 
@@ -31,6 +31,7 @@ def drop_false_matches(heading: Heading, findings: Findings) -> None:
         for each in columns
         if _is_borne_out(each, heading.cells(each.position))
         and (each.field != "loaded_at" or _names_rows(each, heading))
+        and not _may_be_capacity(each, heading)
     ]
     for column in (each for each in heading.columns if each.rank > 0):
         name, header = folded(column.header), quote(column.header)
@@ -46,6 +47,12 @@ def drop_false_matches(heading: Heading, findings: Findings) -> None:
                 f"{heading.sheet.where(heading.header)}: {header} looks like a yes or no; give the load to "
                 f"collect in a column pickup. If these are loads, pass --column pickup={header}"
             )
+
+
+def _may_be_capacity(column: Column, heading: Heading) -> bool:
+    """A vehicle's Amount is its count only beside a capacity."""
+    is_amount = column.field == "count" and column.rank > 0 and folded(column.header) == "amount"
+    return is_amount and not any(each.field == "capacity" for each in heading.columns)
 
 
 def _as_break_window(column: Column, cells: Sequence[Any]) -> Column:

@@ -5,6 +5,7 @@ from collections.abc import Collection, Iterator, Sequence
 from typing import Any
 
 from routefront.errors import quote
+from routefront.instances.cautions import ASSUMED
 from routefront.instances.sheets.cell_parsing import is_blank, is_number, is_time, read_label
 from routefront.instances.sheets.header_detection import CHOSEN, NAMED_ONLY, Column, Heading, Recogniser
 from routefront.instances.sheets.header_qualifiers import COORDINATES, DELIVERY, PICKUP, PLACE_FIELDS
@@ -48,18 +49,13 @@ def unread_end_remarks(heading: Heading, recogniser: Recogniser) -> Iterator[str
             "each coordinate is of, as in pickup x and delivery x."
         )
     for position, header in enumerate(heading.header.cells):
-        if position in used or not isinstance(header, str) or not (cells := heading.cells(position)):
+        if position in used or not isinstance(header, str) or not heading.cells(position):
             continue
         column = recogniser.end_column(position, header)
         if column and column.field in PLACE_FIELDS and re.search("pickup|collect", folded(header)):
             yield (
-                f"{heading.sheet.title}: {quote(header)} gives no known place, so the goods are loaded "
-                "at the depot. For shipments, give both coordinates of the pickup."
-            )
-        elif {PICKUP, DELIVERY} == set(map(folded, cells)):
-            yield (
-                f"{heading.sheet.title}: {quote(header)} is not read, so every row's demand is a delivery "
-                "from the depot. Put a load to collect in a column pickup, or for a shipment use loaded_at."
+                f"{ASSUMED} the goods are loaded at the depot, since {quote(header)} gives no known place in "
+                f"{heading.sheet.title}. For shipments, give both coordinates of the pickup."
             )
 
 

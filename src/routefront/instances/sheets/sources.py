@@ -113,7 +113,7 @@ def _has_stops(top: Sheet, hints: Hints) -> bool:
 
 def _has_ends(top: Sheet, hints: Hints) -> bool:
     """A sheet that is called Shipments may hold plain stops, or be a log."""
-    recogniser = Recogniser("customers", hints.columns or {})
+    recogniser = Recogniser("customers", hints.columns or {}, "shipments")
     heading = heading_of(top, recogniser, Findings())
     return heading is not None and settle_ends(heading, recogniser, ())
 

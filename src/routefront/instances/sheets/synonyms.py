@@ -4,6 +4,7 @@ import re
 import unicodedata
 from typing import NamedTuple
 
+from routefront.instances.sheets.other_languages import OTHER_LANGUAGES
 from routefront.instances.tables import ROWS
 
 IDS = ("id", "depot", "hub", "end_depot", "loaded_at")
@@ -11,6 +12,8 @@ NAME_LISTS = ("needs", "allowed_vehicles", "skills", "first_stops")
 TEXTS = (*IDS, *NAME_LISTS, "details")
 LOADS = ("demand", "demand_low", "demand_high", "pickup", "capacity")
 DEGREES = ("lat", "lon")
+WINDOW_FIELDS = ("window", "open", "close")
+BREAK_COLUMNS = ("break_duration", "break_earliest", "break_latest", "break_window")
 SHEETS = {
     "customers": "customer clients orders deliveries stops locations nodes jobs",
     "shipments": "shipment pickup_and_delivery pickups_and_deliveries requests parcels transfers",
@@ -37,17 +40,21 @@ _ENDS = """due_date due due_time tw_end tw_late tw_close tw_to window_end window
     latest_time latest_arrival latest_start end_time time_to deadline close closes close_time closing
     closing_time time_window_to delivery_window_end delivery_window_to | end to until"""
 _WINDOW = "time_window time_windows windows tw delivery_window opening_hours time_slot | hours slot"
-_SERVICE = "service_time service_duration stop_time unloading_time loading_time handling_time | duration"
+_SERVICE = """service_time service_duration tw_service_time stop_time stop_duration unloading_time unload_time
+    loading_time handling_time dwell_time time_on_site visit_duration | duration"""
+_WAITING_COST = "wait_cost tw_wait_cost waiting_penalty wait_penalty"
 # A length or a window, as their cells show.
 _BARE_BREAKS = "break breaks break_time lunch lunch_time lunch_break driver_break meal_break rest_break"
 
 
-def _ids(nouns: str, last_resorts: str = "no nr number code index label") -> str:
-    numbered = (
-        f"{noun}_{ending}" for noun in nouns.split() for ending in ("id", "no", "nr", "number", "code")
-    )
-    named = (f"{noun}_name" for noun in nouns.split())
-    return f"{' '.join(numbered)} | {nouns.replace(' ', ' | ')} | name | {' '.join(named)} | {last_resorts}"
+def _numbered(nouns: str) -> str:
+    return " ".join(f"{noun}_{end}" for noun in nouns.split() for end in ("id", "no", "nr", "number", "code"))
+
+
+def _ids(nouns: str, last_resorts: str = "no nr number code index label", first: str = "") -> str:
+    """`first` has the names that go before all others."""
+    named = " ".join(f"{noun}_name" for noun in nouns.split())
+    return " | ".join((first, _numbered(nouns), *nouns.split(), "name", named, last_resorts))
 
 
 def _breaks(endings: str) -> str:
@@ -57,11 +64,14 @@ def _breaks(endings: str) -> str:
 
 COLUMNS = {
     "customers": {
-        "id": _ids("customer cust client stop node order location place site"),
-        **_PLACE,
-        "demand": (
-            "qty quantity demands load order_size | weight volume kg units pallets delivery size | amount"
+        "id": _ids(
+            "customer cust client stop node order location place site",
+            first=_numbered("customer cust client stop node order"),
         ),
+        **_PLACE,
+        "demand": """qty quantity demands load order_size order_quantity order_qty delivery_demand
+            delivery_quantity delivery_qty delivery_amount delivery_load linehaul
+            | weight volume kg units pallets delivery deliveries deliver drop_off size | amount""",
         "demand_low": "demand_min min_demand low_demand",
         "demand_high": "demand_max max_demand high_demand",
         "service": _SERVICE,
@@ -74,8 +84,9 @@ COLUMNS = {
         "priority": "prio importance",
         "early_cost": "early_penalty earliness_cost",
         "late_cost": "late_penalty lateness_cost",
+        "waiting_cost": _WAITING_COST,
         "pickup": """pickups pickup_demand pickup_quantity pickup_qty pickup_amount pickup_load backhaul
-            backhaul_demand""",
+            backhaul_demand | collect collection collections""",
         "skip_cost": """prize skip_penalty drop_penalty drop_cost unserved_cost unserved_penalty
             unassigned_penalty outsourcing_cost | penalty penalty_cost""",
         "needs": "skills skill required_skills required_skill skills_required skills_needed",
@@ -102,20 +113,30 @@ COLUMNS = {
     },
     "hubs": {"id": _ids("hub node location site"), **_PLACE, "service": _SERVICE},
     "vehicles": {
-        "id": _ids("vehicle vehicle_type type truck van", "no code label"),
+        "id": _ids(
+            "vehicle vehicle_type type truck van lorry",
+            "no code label | driver driver_id driver_name",
+            first=f"""{_numbered("vehicle truck van lorry")} | plate number_plate license_plate licence_plate
+                plate_number plate_no registration registration_number reg reg_no""",
+        ),
+        **_PLACE,
+        "waiting_cost": _WAITING_COST,
         "depot": "depot_id depot_name home_depot start_depot | home base warehouse",
         "hub": "hub_id hub_name",
         "count": """number_of_vehicles num_vehicles vehicle_count fleet_size available num_available how_many
-            | number quantity qty vehicles""",
-        "capacity": "cap vehicle_capacity max_load payload load_capacity max_weight",
-        "fixed_cost": "cost_per_vehicle cost_per_route cost_per_day vehicle_cost | fixed",
-        "distance_cost": (
-            "cost_per_km cost_km cost_per_mile cost_per_distance variable_cost unit_distance_cost"
-        ),
+            number_of_trucks num_trucks no_of_vehicles
+            | number quantity qty vehicles trucks | amount""",
+        "capacity": """cap vehicle_capacity max_load payload load_capacity truck_capacity max_capacity
+            max_weight""",
+        "fixed_cost": """cost_per_vehicle cost_per_route cost_per_day vehicle_cost startup_cost setup_cost
+            activation_cost dispatch_cost daily_cost daily_rate day_rate fixed_costs fixed_charge | fixed""",
+        "distance_cost": """cost_per_km cost_km cost_per_mile cost_per_distance variable_cost
+            unit_distance_cost rate_per_km rate_per_mile price_per_km km_cost""",
         "empty_distance_cost": "empty_cost_per_km empty_cost",
         "speed": "average_speed avg_speed velocity",
         "returns": "return return_to_depot returns_to_depot round_trip",
-        "max_duration": "max_route_duration max_time max_route_time shift_length max_shift maximum_duration",
+        "max_duration": """max_route_duration max_time max_route_time shift_length shift_duration max_shift
+            maximum_duration max_working_time max_hours max_working_hours max_shift_hours""",
         "skills": "skill vehicle_skills driver_skills",
         "shift_start": """shift_from shift_begin shift_start_time start_of_shift work_start available_from
             earliest_start earliest_departure start_time tw_start tw_early time_window_start
@@ -126,7 +147,8 @@ COLUMNS = {
         "shift": "shift_hours shift_time working_hours work_hours time_window",
         "end_depot": "end_depot_id end_depot_name return_depot finish_depot destination_depot",
         "max_distance": """maximum_distance max_route_distance max_route_length max_travel_distance
-            distance_limit max_km max_miles max_mileage max_range | range""",
+            distance_limit max_km max_miles max_mileage max_range driving_range battery_range
+            vehicle_range range_km range_miles | range""",
         "max_stops": """maximum_stops stop_limit max_customers max_deliveries max_orders max_jobs max_tasks
             max_visits""",
         "time_cost": """cost_per_hour cost_per_hr cost_hour cost_hr cost_h hourly_cost hourly_rate hourly_wage
@@ -232,7 +254,7 @@ def unit_in(text: object, measure: str) -> Unit | None:
 
 def unit_implied(header: str, measure: str) -> Unit | None:
     """As `unit_in`, and also in a name such as hourly_rate or MAXKM."""
-    match = re.search(r"^(hour)ly|(?:per|max)(hour|hr|minute|min|km|mile)", folded(header))
+    match = re.search(r"^(hour)ly|(?:per|max|pro|par|por|range)(hour|hr|minute|min|km|mile)", folded(header))
     return unit_in(word_breaks(header), measure) or unit_in(match and (match[1] or match[2]), measure)
 
 
@@ -240,7 +262,8 @@ def names_of(table: str) -> dict[str, tuple[str, int]]:
     """For each folded name, its field and its rank. The field's own name has rank 0."""
     known: dict[str, tuple[str, int]] = {}
     for field, synonyms in COLUMNS[table].items():
-        for rank, names in enumerate(synonyms.split("|"), 1):
+        foreign = OTHER_LANGUAGES.get(table, {}).get(field, "")
+        for rank, names in enumerate(f"{synonyms}|{foreign}".split("|"), 1):
             known |= {folded(name): (field, rank) for name in names.split() if folded(name) not in known}
     fields = [*(ROWS[table].model_fields if table in ROWS else ()), *COLUMNS[table]]
     return {name: meaning for name, meaning in known.items() if name} | {

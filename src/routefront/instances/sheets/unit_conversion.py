@@ -5,6 +5,7 @@ import math
 import re
 from collections.abc import Iterator, Sequence
 
+from routefront.instances.cautions import ASSUMED
 from routefront.instances.sheets.ambiguous_times import doubts
 from routefront.instances.sheets.cell_parsing import Figure
 from routefront.instances.sheets.faults_and_remarks import Findings
@@ -15,6 +16,8 @@ from routefront.instances.sheets.synonyms import LOADS, MINUTE, UNITS, Unit
 
 MINUTES_PER_DAY = 1440
 KILOMETRE = UNITS["km"]
+# In km or miles a minute. No van is faster, so a greater speed is one per hour.
+FASTEST_PER_MINUTE = 3
 
 
 class Units:
@@ -52,6 +55,8 @@ class Units:
         )
         self._remark_on_bare_figures()
         self._remark_on_wages()
+        if speed_matters and not self.geographic:
+            self._settle_speeds()
         days, zone = (
             self._days(),
             next((each.zone for _, _, each in self._figures(self._moments) if each.zone is not None), 0.0),
@@ -68,10 +73,25 @@ class Units:
             entry.fields[field] = value + shift if field in self._moments else value
         if self._conversions:
             self._findings.remarks.append(f"Converted {'; '.join(self._conversions)}.")
-        if self.has_clock and speed_matters and not self.geographic:
+
+    def _settle_speeds(self) -> None:
+        speeds = [(entry, figure) for entry, _, figure in self._figures(["speed"])]
+        bare = [(entry, figure) for entry, figure in speeds if figure.unit is None]
+        hourly = {"km": UNITS["km/h"], "mi": UNITS["mph"]}.get(self.length.name if self.length else "")
+        if self.time == MINUTE and hourly and any(each.number > FASTEST_PER_MINUTE for _, each in bare):
+            for entry, figure in bare:
+                entry.fields["speed"] = figure._replace(unit=hourly)
+            self._findings.remarks.append(f"{ASSUMED} a speed with no unit is in {hourly.name}.")
+        elif self.has_clock and bare:
+            is_odd = any(each.number > FASTEST_PER_MINUTE for _, each in bare)
             self._findings.remarks.append(
-                "Times are in minutes, so a speed with no unit is distance per minute."
+                f"{ASSUMED} a speed with no unit is distance per minute. "
+                "If it is not, give its unit, as in 40 km/h."
+                if is_odd
+                else "Times are in minutes, so a speed with no unit is distance per minute."
             )
+        if len(bare) < len(speeds) and self.time is None:
+            self._findings.remarks.append(f"{ASSUMED} times and distances are in the units of the speed.")
 
     def of_legs(self, matrix: str, stated: Unit | None) -> Unit | None:
         """Where the tables state no unit, the matrix's first holds."""

@@ -2,6 +2,7 @@
 
 from collections import Counter
 from collections.abc import Iterable, Sequence
+from itertools import pairwise
 from typing import Any
 
 from routefront.instances.sheets.cell_parsing import is_blank
@@ -9,6 +10,30 @@ from routefront.instances.sheets.header_detection import Column, Heading
 from routefront.instances.sheets.header_qualifiers import CLOSED_FIELDS, OPEN_FIELDS
 from routefront.instances.sheets.raw_grid import Line
 from routefront.instances.sheets.synonyms import folded
+from routefront.instances.sheets.window_cells import holds_windows
+
+ENDS_OF = {
+    "window": ("earliest", "latest"),
+    "closed": ("closed_from", "closed_to"),
+    "preferred": ("preferred_from", "preferred_to"),
+    "shift": ("shift_start", "shift_end"),
+    "break_window": ("break_earliest", "break_latest"),
+}
+
+
+def split_twin_columns(heading: Heading) -> None:
+    """Two columns side by side under one window's header, with a time in each, are its two ends."""
+    for at, (first, second) in enumerate(pairwise(heading.columns)):
+        is_twin = (first.name, first.header, first.position + 1) == (
+            second.name,
+            second.header,
+            second.position,
+        )
+        if not is_twin or heading.columns[at].field not in ENDS_OF:
+            continue
+        if not any(map(holds_windows, heading.cells(first.position) + heading.cells(second.position))):
+            start, end = ("open", "close") if heading.name == "depots" else ENDS_OF[first.field]
+            heading.columns[at : at + 2] = first._replace(field=start), second._replace(field=end)
 
 
 def number_windows(heading: Heading) -> None:
