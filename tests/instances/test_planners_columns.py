@@ -81,6 +81,15 @@ def test_a_clients_id_goes_before_a_locations():
     assert [row.id for row in problem.customers] == list("12345")
 
 
+def test_of_two_ids_the_one_that_does_not_repeat(save):
+    problem = rf.read(save(customers="Customer ID,Order ID,x,y\n7,1,1,1\n7,2,1,1"))
+    assert [row.id for row in problem.customers] == ["1", "2"]
+
+
+def test_a_customers_own_capacity_is_not_the_fleets(save):
+    assert "'Tank capacity' looks like" in refusal(save("id,x,y,Tank capacity\ndepot,0,0,\na,1,1,50"))
+
+
 def test_the_fleets_columns_can_be_chosen_among_the_stops():
     path = CASES / "column-option-accepted-and-dropped/stops.csv"
     problem = rf.read(path, depot=0, columns={"capacity": "truck_size", "count": "trucks"})
@@ -313,6 +322,24 @@ READ = {
         {},
         {"depot": "East", "count": 2, "capacity": 30},
     ),
+    "the depot repeated among the stops": (
+        {
+            "customers": "id,x,y,depot_x,depot_y,Trucks\na,1,1,0,7,3\nb,2,2,0,7,3",
+            "depots": None,
+            "vehicles": None,
+        },
+        {"x": 1},
+        {"depot": "depot", "count": 3},
+    ),
+    "a fleet between units and a total": (
+        {
+            "customers": "id,x,y,demand,Capacity\n,,,kg,t\na,1,1,5,2\nb,2,2,6,2\nTotal,,,11,4",
+            "vehicles": None,
+        },
+        {"demand": 5},
+        {"capacity": 2000},
+    ),
+    "a truck that is not available": ({"vehicles": "Truck ID,Available\nT1,no\nT2,yes"}, {}, {"count": 0}),
     "drivers who start at home": (
         {"vehicles": "Driver,Home x,Home y,Start time,End time\nD1,5,5,7:00,15:00", "depots": None},
         {},

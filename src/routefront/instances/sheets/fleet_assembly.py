@@ -50,6 +50,7 @@ def complete_depots_and_fleet(
     elif "vehicles" in headings and headings["vehicles"].name == "depots":
         vehicles = _fleet_of_the_depots(vehicles, entries["depots"], homes)
     else:
+        homes = [each.fields["depot"] for each in vehicles if "depot" in each.fields] or homes
         vehicles = fleet_at_each_depot(next(iter(vehicles), None), homes, hints, findings)
     is_geographic = any("lat" in each.fields for each in entries["depots"])
     complete_fleet(vehicles, homes, hints, findings, needs_speed=is_geographic and "durations" not in sheets)

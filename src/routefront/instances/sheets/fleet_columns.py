@@ -9,12 +9,13 @@ from routefront.errors import quote
 from routefront.instances.sheets.cell_parsing import is_number, read_number
 from routefront.instances.sheets.column_choices import IGNORE, fields_of
 from routefront.instances.sheets.faults_and_remarks import Findings
-from routefront.instances.sheets.header_detection import Column, Heading, Recogniser
+from routefront.instances.sheets.header_detection import TOTAL, Column, Heading, Recogniser
+from routefront.instances.sheets.header_qualifiers import COORDINATES
 from routefront.instances.sheets.list_cells import says_nothing
-from routefront.instances.sheets.load_headers import split_header
+from routefront.instances.sheets.load_headers import kind_in, split_header
 from routefront.instances.sheets.raw_grid import Line
-from routefront.instances.sheets.rule_words import are_figures
-from routefront.instances.sheets.synonyms import folded, word_breaks
+from routefront.instances.sheets.rule_words import are_figures, is_figure
+from routefront.instances.sheets.synonyms import folded, unit_named, word_breaks
 from routefront.instances.sheets.unread_columns import REFUSED, column_record
 
 FLEET_FIELDS = frozenset(fields_of("vehicles")) - {*fields_of("customers"), "depot"}
@@ -48,6 +49,7 @@ def split_off_fleet(headings: dict[str, Heading], chosen: Mapping[str, Any], fin
         positions = {each.position for each in columns}
         if name == "customers":
             columns = [each for each in columns if _is_one_figure(host, each, findings)]
+            columns = [_with_unit_below(host, each) for each in columns]
         kept = {each.position for each in columns}
         if columns:
             lines = (
@@ -69,14 +71,16 @@ def _fleet_columns(host: Heading, chosen: Mapping[str, Any]) -> list[Column]:
     found = {
         position: column
         for position, header in enumerate(host.header.cells)
-        if isinstance(header, str) and position not in own and are_figures(host.cells(position))
+        if isinstance(header, str) and position not in own and are_figures(_figures(host, position))
         if (column := _by_its_name(recogniser, position, header, is_depot=host.name == "depots"))
+        if column.field in COORDINATES or not all(map(says_nothing, host.cells(position)))
     }
     fleet = Recogniser("vehicles", chosen)
     fleet.choices = [
         each._replace(table="vehicles")
         for each in fleet.choices
-        if each.field in FLEET_FIELDS and each.table in (None, "vehicles", host.name)
+        if each.field in FLEET_FIELDS or (each.field in COORDINATES and each.table == "vehicles")
+        if each.table in (None, "vehicles", host.name)
         if each.table == host.name or host.name == "customers" or each.headed(host.header.cells)
     ]
     as_given = {each[:2]: each for each in Recogniser("vehicles", chosen).choices}
@@ -93,8 +97,10 @@ def _by_its_name(recogniser: Recogniser, position: int, header: str, *, is_depot
         return Column(position, header, "count", None, 1)
     rest, has_vehicle = VEHICLE_WORD.subn("", word_breaks(header))
     column = recogniser.column(position, rest.strip(" _-."))
-    if column is None and (split_header("vehicles", rest).field or (has_vehicle and folded(rest) == "size")):
+    if column is None and _is_a_capacity(rest, has_vehicle=bool(has_vehicle)):
         column = Column(position, header, "capacity", None, 1)
+    if column is not None and column.field in COORDINATES and folded(header).startswith("depot"):
+        return None if is_depot else column
     if column is None or column.field not in FLEET_FIELDS or column.field == "count":
         return None
     # A depot's bare capacity or cost is its own.
@@ -102,11 +108,29 @@ def _by_its_name(recogniser: Recogniser, position: int, header: str, *, is_depot
     return column._replace(header=header) if has_vehicle or (is_plain and not is_depot) else None
 
 
+def _is_a_capacity(header: str, *, has_vehicle: bool) -> bool:
+    """A Capacity (pallets) is the vehicles', but a Tank capacity is the customer's."""
+    parts = split_header("vehicles", header)
+    if has_vehicle:
+        return parts.field is not None or folded(header) == "size"
+    kind = kind_in(parts.words, "capacity")
+    return parts.field is not None and kind is not None and kind.is_measure
+
+
 def _figures(host: Heading, position: int) -> list[Any]:
     """The different ones. Where only some rows have the figure, the others may have 0."""
-    cells = host.cells(position)
+    lines = host.lines[_has_units(host) : -1 if _has_total(host) else None]
+    cells = [cell for line in lines if (cell := line.at(position)) is not None]
     filled = [cell for cell in cells if not says_nothing(cell)] or cells
     return list({read_number(cell, "*") if is_number(cell) else str(cell): cell for cell in filled}.values())
+
+
+def _has_units(host: Heading) -> bool:
+    return len(host.lines) > 1 and not any(map(is_figure, host.lines[0].cells))
+
+
+def _has_total(host: Heading) -> bool:
+    return len(host.lines) > 1 and any(TOTAL.match(str(cell)) for cell in host.lines[-1].cells[:2])
 
 
 def _is_one_figure(host: Heading, column: Column, findings: Findings) -> bool:
@@ -123,6 +147,11 @@ def _is_one_figure(host: Heading, column: Column, findings: Findings) -> bool:
         f"To plan without it, pass {host.option(IGNORE, column.position)}"
     )
     return False
+
+
+def _with_unit_below(host: Heading, column: Column) -> Column:
+    unit = unit_named(str(host.lines[0].at(column.position)).strip("()[]")) if _has_units(host) else None
+    return column._replace(unit=column.chosen_unit or unit or column.unit)
 
 
 def _one_line(host: Heading, positions: set[int]) -> Line:

@@ -24,6 +24,14 @@ ONE_VEHICLE = re.compile(
 def drop_unfit_names(heading: Heading, findings: Findings) -> None:
     """A column of names is no id if a place lacks one, or two places share one."""
     ids = sorted((each for each in heading.columns if each.name == "id"), key=lambda each: each.rank)
+    tied = [each for each in ids if each.rank == ids[0].rank > 0]
+    distinct = [
+        each for each in tied if _are_ids([read_label(line.at(each.position)) for line in heading.lines])
+    ]
+    if len(tied) > len(distinct) == 1:
+        # Of an Order ID and a Customer ID, only one may tell the rows apart.
+        heading.columns = [each for each in heading.columns if each in distinct or each not in tied]
+        return
     for column in ids:
         if (
             column.rank <= 0

@@ -1,5 +1,6 @@
 """A table's rows, with each cell read as what its field takes. Times and units are settled later."""
 
+import contextlib
 import dataclasses
 import re
 from collections.abc import Callable, Sequence
@@ -113,7 +114,7 @@ def read_entries(
         for figures in [() if column.field in (*TEXTS, *DEGREES) else table.lines]
     ]
     telling = [column.position for column in columns if column.field != "details" or column.end]
-    lines = [line for line in table.lines if any(line.at(position) is not None for position in telling)]
+    lines = [line for line in table.lines if any(line.at(at) not in (None, "-") for at in telling)]
     spare = SpareWindows(columns)
     entries = [
         _entry(
@@ -136,6 +137,8 @@ def _reader(table: str, column: Column, mark: str | None) -> Callable[[Any], Any
         return read_names
     if column.field in RATES:
         return partial(cell_parsing.read_rate, mark=mark)
+    if column.field == "count" and "available" in column.header.casefold():
+        return partial(_read_availability, mark=mark)
     if column.field == "returns":
         return cell_parsing.read_flag
     if column.field == "position":
@@ -155,6 +158,13 @@ def _reader(table: str, column: Column, mark: str | None) -> Callable[[Any], Any
     return partial(
         cell_parsing.read_time if column.field in MOMENTS + SPANS else cell_parsing.read_number, mark=mark
     )
+
+
+def _read_availability(cell: Any, mark: str | None) -> Figure:
+    """A number of vehicles, or a yes or no for a single one."""
+    with contextlib.suppress(ValueError):
+        return Figure(float(cell_parsing.read_flag(cell)))
+    return cell_parsing.read_number(cell, mark)
 
 
 def _with_its_unit(column: Column, table: Table, findings: Findings) -> Column:

@@ -68,6 +68,7 @@ RULES = (
         None,
         False,
     ),
+    Rule("vehicles", r"status|active|availability|in service", "a mark of which can be used", None, False),
     Rule("vehicles", rf"{_TIME}|trips|stops|breaks?", "a limit"),
     Rule("customers depots", rf"{_VEHICLE}|{_CAPACITY}|{_RANGE}|speed", "a figure of the fleet"),
     Rule(
@@ -88,7 +89,7 @@ RULES = (
     Rule("customers depots hubs vehicles", r"max\w*|minimum|limit|^min", "a limit"),
 )
 # With one of these, as in Cost centre or Service date, a header is about something else.
-LABELS = re.compile(r"\b(cent(re|er)|code|phone|date|year|notes?|comments?|description)\b")
+LABELS = re.compile(r"\b(cent(re|er)|code|phone|date|year|notes?|comments?|description|co2|odometer)\b")
 
 
 def rule_suggested(table: str, header: str, cells: Sequence[Any]) -> Rule | None:

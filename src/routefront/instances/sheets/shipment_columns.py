@@ -68,6 +68,7 @@ def _unread_axes(heading: Heading, read: Sequence[Column]) -> list[str]:
         for position, header in enumerate(heading.header.cells)
         if position not in used and isinstance(header, str) and heading.cells(position)
         if (axis := AXIS.search(word_breaks(header))) and axis[1].lower() in kinds
+        if not folded(header).startswith("depot")
     ]
 
 

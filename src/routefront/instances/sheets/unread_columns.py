@@ -38,6 +38,8 @@ def account_for_columns(table: Table, heading: Heading, recogniser: Recogniser, 
         record = column_record(heading, position, cells)
         if column := read.get(position):
             record = record._replace(field=column.key, unit=column.unit and column.unit.name)
+            if recogniser.table == "vehicles" and heading.name == "customers":
+                record = record._replace(table="vehicles")
             findings.followed.update(column.choices)
         elif position in heading.elsewhere:
             continue
