@@ -8,32 +8,12 @@ import math
 from collections.abc import Iterator, Sequence
 
 from routefront.errors import quote
-from routefront.instances.consistency_checks import UNLISTED_LOAD
 from routefront.instances.load_kinds import amount_of, kinds_of
-from routefront.instances.problem import Problem
 from routefront.instances.tables import Customer, Depot, VehicleType
 from routefront.text import clock_time, listing
 
 NOT_READ, ASSUMED = "Not read:", "Assumed:"
 DAY = 1440
-
-
-def cautions(problem: Problem) -> tuple[str, ...]:
-    """Those made when it was read, less any on a default that has since been replaced."""
-    remarks = tuple(map(str, problem.remarks))
-    if not remarks:
-        return ()
-    defaults = default_cautions(
-        problem.depots,
-        problem.vehicles,
-        problem.customers,
-        has_durations=problem.durations is not None,
-        has_clock=problem.clock_times,
-    )
-    return (
-        *(each for each in remarks if each.startswith((NOT_READ, ASSUMED, UNLISTED_LOAD))),
-        *(text for start, text in defaults.items() if any(each.startswith(start) for each in remarks)),
-    )
 
 
 def default_cautions(

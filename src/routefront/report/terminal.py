@@ -10,8 +10,8 @@ from rich.console import RenderableType
 from rich.table import Table
 from rich.text import Text
 
-from routefront.instances.cautions import cautions
 from routefront.instances.formats.csv_markdown_latex import Rows, columns_of
+from routefront.instances.standing_cautions import cautions
 from routefront.models.evaluation import EvaluatedPlan
 from routefront.report.cells import against_limits, in_text, without_blank_columns
 from routefront.report.goal_wording import approach_of, goal_rows, payoff_rows, trades

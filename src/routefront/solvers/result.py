@@ -10,7 +10,6 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from routefront.errors import InputError
-from routefront.instances.cautions import cautions
 from routefront.instances.file_io import PathLike, naming, read_text, write_text
 from routefront.instances.formats.format_versions import format_of, format_of_objectives, format_of_plans
 from routefront.instances.formats.json_documents import (
@@ -21,6 +20,7 @@ from routefront.instances.formats.json_documents import (
 from routefront.instances.formats.problem_json import problem_document, problem_from_document
 from routefront.instances.formats.solution_files import plans_from_document
 from routefront.instances.problem import Problem
+from routefront.instances.standing_cautions import cautions
 from routefront.instances.tables import FORMAT_1_OBJECTIVES, OBJECTIVES
 from routefront.instances.time_unit_doubts import time_doubts
 from routefront.models.evaluation import EvaluatedPlan, evaluate

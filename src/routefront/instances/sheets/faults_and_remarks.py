@@ -12,6 +12,9 @@ from routefront.instances.sheets.cell_parsing import Figure, is_number, read_num
 from routefront.instances.sheets.column_choices import IGNORE, Choice
 from routefront.instances.validated_record import Count, Record
 
+# Why a column is not read.
+BY_CHOICE, EMPTY, REFUSED, FIGURES, TEXT = "chosen", "empty", "refused", "figures", "text"
+
 
 class Hints(Record):
     """What a user says about some tables, because the tables do not."""

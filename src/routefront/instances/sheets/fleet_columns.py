@@ -8,15 +8,14 @@ from typing import Any
 from routefront.errors import quote
 from routefront.instances.sheets.cell_parsing import is_number, read_number
 from routefront.instances.sheets.column_choices import IGNORE, fields_of
-from routefront.instances.sheets.faults_and_remarks import Findings
-from routefront.instances.sheets.header_detection import TOTAL, Column, Heading, Recogniser
+from routefront.instances.sheets.faults_and_remarks import REFUSED, Findings
+from routefront.instances.sheets.header_detection import TOTAL, Column, Heading, Recogniser, column_record
 from routefront.instances.sheets.header_qualifiers import COORDINATES
 from routefront.instances.sheets.list_cells import says_nothing
 from routefront.instances.sheets.load_headers import kind_in, split_header
 from routefront.instances.sheets.raw_grid import Line
 from routefront.instances.sheets.rule_words import are_figures, is_figure
 from routefront.instances.sheets.synonyms import folded, unit_named, word_breaks
-from routefront.instances.sheets.unread_columns import REFUSED, column_record
 
 FLEET_FIELDS = frozenset(fields_of("vehicles")) - {*fields_of("customers"), "depot"}
 # Without a word for a vehicle, the others could be about the stop, as a Count or a Break is.

@@ -1,25 +1,22 @@
 """Finding a table's header, and which of its columns is which field."""
 
-import contextlib
 import difflib
-import math
 import re
 from collections.abc import Collection, Mapping
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
 from routefront.errors import quote
-from routefront.instances.sheets.cell_parsing import read_label, read_number
+from routefront.instances.sheets.cell_parsing import read_label
 from routefront.instances.sheets.column_choices import (
     END_NAMES,
-    IGNORE,
     ROUTE_END,
     Choice,
     choices_of,
     placed_choices,
     unknown_field,
 )
-from routefront.instances.sheets.faults_and_remarks import Findings
+from routefront.instances.sheets.faults_and_remarks import REFUSED, ColumnReading, Findings
 from routefront.instances.sheets.header_qualifiers import (
     CLOSED_FIELDS,
     COORDINATES,
@@ -32,19 +29,15 @@ from routefront.instances.sheets.raw_grid import TOP_COLUMNS, TOP_LINES, Line, S
 from routefront.instances.sheets.rule_words import is_figure
 from routefront.instances.sheets.synonyms import (
     BREAK_COLUMNS,
-    LOADS,
-    TEXTS,
     WINDOW_FIELDS,
     Unit,
     folded,
     names_of,
     readings,
-    unit_named,
 )
-from routefront.instances.sheets.unread_columns import REFUSED, account_for_columns, column_record, unnamed
 from routefront.text import listing
 
-CHOSEN = -1
+CHOSEN, SAMPLES = -1, 3
 TOTAL = re.compile(r"(grand |sub ?)?totals?\b|sum\b", re.I)
 # The rank of a header that is only an end's word, such as Origin.
 NAMED_ONLY = 20
@@ -282,11 +275,6 @@ def _lacks_header(top: list[Line]) -> bool:
     return first is not None and any(map(is_figure, first.cells))
 
 
-def read_table(sheet: Sheet, recogniser: Recogniser, findings: Findings) -> Table | None:
-    heading = heading_of(sheet, recogniser, findings)
-    return None if heading is None else table_of(heading, recogniser, findings)
-
-
 def heading_of(sheet: Sheet, recogniser: Recogniser, findings: Findings) -> Heading | None:
     header = header_of(sheet, recogniser)
     if header is None:
@@ -322,88 +310,12 @@ def _refuse_without_header(sheet: Sheet, recogniser: Recogniser, findings: Findi
         findings.columns[record.sheet, record.position] = record
 
 
-def table_of(heading: Heading, recogniser: Recogniser, findings: Findings) -> Table:
-    table = Table(heading.sheet, heading.header, _one_for_each_field(heading, findings), heading.lines)
-    _take_a_row_of_units(table, findings)
-    _drop_the_total(table, findings)
-    account_for_columns(table, heading, recogniser, findings)
-    return table
+def column_record(heading: Heading, position: int, cells: list[Any]) -> ColumnReading:
+    header = heading.header.at(position)
+    text = None if header is None or header == unnamed(position) else str(header)
+    return ColumnReading(heading.name, heading.sheet.title, position + 1, text, tuple(cells[:SAMPLES]))
 
 
-def _one_for_each_field(heading: Heading, findings: Findings) -> dict[str, Column]:
-    """But all columns of details are kept, to be joined."""
-    columns: dict[str, Column] = {}
-    for column in sorted(heading.columns, key=lambda each: each.rank):
-        if column.field == IGNORE:
-            continue
-        name = f"details {column.position}" if column.field == "details" else column.name
-        first = columns.setdefault(name, column)
-        if first is not column and first.rank == column.rank:
-            findings.faults.append(_tie(heading, first, column))
-    return dict(sorted(columns.items(), key=lambda each: each[1].position))
-
-
-def _tie(heading: Heading, first: Column, second: Column) -> str:
-    both = f"{heading.sheet.where(heading.header)}: both {quote(first.header)} and {quote(second.header)}"
-    options = " or ".join(heading.option(first.key, each.position) for each in (first, second))
-    if first.choices:
-        return f"{both} are given as {first.name}; pass only {options}"
-    kinds = (
-        "give a capacity for each, as in --capacity kg=800,pallets=4"
-        if heading.may_hold_fleet
-        else "give each a demand and a capacity, as in Capacity (kg)"
-    )
-    return f"{both} could be {first.name}; keep one, or choose with {options}" + (
-        f". For two kinds of load, {kinds}" * (first.name in LOADS)
-    )
-
-
-def _take_a_row_of_units(table: Table, findings: Findings) -> None:
-    """Some tables have their units on a row of their own, under the header."""
-    cells = table.lines[0].cells if table.lines else []
-    # A price is known by the unit that it is per.
-    texts = {at: cell.strip("()[]") for at, cell in enumerate(cells) if isinstance(cell, str)}
-    units = {
-        at: unit_named(text) or unit_named(re.sub(r"^\D{0,4}(/|per )", "", text))
-        for at, text in texts.items()
-    }
-    has_figures = any(
-        not units.get(at) and re.search(r"\d", "" if cell is None else str(cell))
-        for at, cell in enumerate(cells)
-    )
-    figures = [column for column in table.columns.values() if column.field not in (*TEXTS, "from", "to")]
-    if not has_figures and any(units.get(column.position) for column in figures):
-        findings.remarks.append(f"{table.sheet.where(table.lines.pop(0))} has the columns' units.")
-        table.columns |= {
-            each.name: each._replace(unit=each.chosen_unit or units.get(each.position) or each.unit)
-            for each in figures
-        }
-
-
-def _drop_the_total(table: Table, findings: Findings) -> None:
-    """A customer could be called Total too, but would have a position, and no column's sum."""
-    if not table.lines or not TOTAL.match(
-        str(next((cell for cell in table.lines[-1].cells if cell is not None), ""))
-    ):
-        return
-    *others, last = table.lines
-    places = [name for name, each in table.columns.items() if each.field in ("y", "lon", "position", "depot")]
-    is_placed = not places or any(table.cell(last, field) is not None for field in places)
-    coordinates = {
-        column.position for column in table.columns.values() if column.field in ("x", "y", "lat", "lon")
-    }
-    sums = [
-        at
-        for at, cell in enumerate(last.cells)
-        if _amount(cell) and math.isclose(_amount(cell), sum(_amount(line.at(at)) for line in others))
-    ]
-    # One coordinate may be a sum by chance, and any figure may equal that of a single row above.
-    is_sum = (len(sums) > 1 or set(sums) - coordinates) and (len(others) > 1 or "count" in table.columns)
-    if is_sum or not is_placed:
-        findings.remarks.append(f"{table.sheet.where(table.lines.pop())} is a total, and is left out.")
-
-
-def _amount(cell: Any) -> float:
-    with contextlib.suppress(ValueError):
-        return read_number(cell, "*").number
-    return 0.0
+def unnamed(position: int) -> str:
+    """What stands for the header of a column that has none."""
+    return f"column {position + 1}"

@@ -7,11 +7,10 @@ from typing import Any
 from routefront.errors import quote
 from routefront.instances.sheets.cell_parsing import read_label
 from routefront.instances.sheets.column_choices import IGNORE
-from routefront.instances.sheets.faults_and_remarks import Findings
+from routefront.instances.sheets.faults_and_remarks import FIGURES, TEXT, Findings
 from routefront.instances.sheets.header_detection import TOTAL, Column, Heading, Table
 from routefront.instances.sheets.header_qualifiers import COORDINATES
 from routefront.instances.sheets.synonyms import folded
-from routefront.instances.sheets.unread_columns import FIGURES, TEXT
 
 NAME = re.compile(r".*name|naam|nom|nombre|nome|label")
 ONE_VEHICLE = re.compile(

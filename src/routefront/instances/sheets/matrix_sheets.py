@@ -15,9 +15,10 @@ from routefront.instances.network import Floats
 from routefront.instances.sheets import cell_parsing
 from routefront.instances.sheets.decimal_marks import Marks
 from routefront.instances.sheets.faults_and_remarks import Findings
-from routefront.instances.sheets.header_detection import Recogniser, Table, header_of, read_table
+from routefront.instances.sheets.header_detection import Recogniser, Table, header_of
 from routefront.instances.sheets.raw_grid import Line, Sheet
 from routefront.instances.sheets.synonyms import Unit, unit_in
+from routefront.instances.sheets.table_body import read_table
 from routefront.instances.sheets.unit_conversion import Units
 from routefront.instances.tables import MATRICES
 from routefront.text import counted, listing

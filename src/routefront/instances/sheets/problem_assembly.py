@@ -23,7 +23,6 @@ from routefront.instances.sheets.header_detection import (
     Recogniser,
     Table,
     heading_of,
-    table_of,
 )
 from routefront.instances.sheets.id_columns import drop_unfit_names
 from routefront.instances.sheets.idle_choices import idle_choices
@@ -39,6 +38,7 @@ from routefront.instances.sheets.settings_sheet import read_settings
 from routefront.instances.sheets.shipment_columns import settle_ends, unread_end_remarks
 from routefront.instances.sheets.shipment_ends import join_ends
 from routefront.instances.sheets.shipment_rows import split_shipments
+from routefront.instances.sheets.table_body import table_of
 from routefront.instances.sheets.unit_conversion import Units
 from routefront.instances.sheets.vehicle_bases import open_for_the_shifts
 from routefront.instances.sheets.window_columns import number_windows, split_twin_columns

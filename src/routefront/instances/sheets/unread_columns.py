@@ -1,15 +1,22 @@
 """The account of a table's columns. One that is not read is refused, named beside the verdict, or ignored."""
 
-from __future__ import annotations
-
 import re
 from itertools import islice
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from routefront.errors import quote
 from routefront.instances.cautions import NOT_READ
 from routefront.instances.sheets.column_choices import IGNORE
-from routefront.instances.sheets.faults_and_remarks import ColumnReading, Findings
+from routefront.instances.sheets.faults_and_remarks import (
+    BY_CHOICE,
+    EMPTY,
+    FIGURES,
+    REFUSED,
+    TEXT,
+    ColumnReading,
+    Findings,
+)
+from routefront.instances.sheets.header_detection import Heading, Recogniser, Table, column_record, unnamed
 from routefront.instances.sheets.list_cells import says_nothing
 from routefront.instances.sheets.rule_words import (
     CELLS_SAMPLED,
@@ -21,12 +28,7 @@ from routefront.instances.sheets.rule_words import (
 from routefront.instances.sheets.synonyms import BREAK_COLUMNS, BREAK_NAMES, WINDOW_FIELDS, folded, readings
 from routefront.text import listing
 
-if TYPE_CHECKING:
-    from routefront.instances.sheets.header_detection import Heading, Recogniser, Table
-
-MOST_IGNORED_SHOWN, SAMPLES = 12, 3
-# Why a column is not read.
-BY_CHOICE, EMPTY, REFUSED, FIGURES, TEXT = "chosen", "empty", "refused", "figures", "text"
+MOST_IGNORED_SHOWN = 12
 
 
 def account_for_columns(table: Table, heading: Heading, recogniser: Recogniser, findings: Findings) -> None:
@@ -64,17 +66,6 @@ def account_for_columns(table: Table, heading: Heading, recogniser: Recogniser, 
             f"{NOT_READ} the figures of {', '.join(unread)} in {table.sheet.title}. "
             "Say what they are with --column FIELD=HEADER, or pass --column ignore=HEADER."
         )
-
-
-def column_record(heading: Heading, position: int, cells: list[Any]) -> ColumnReading:
-    header = heading.header.at(position)
-    text = None if header is None or header == unnamed(position) else str(header)
-    return ColumnReading(heading.name, heading.sheet.title, position + 1, text, tuple(cells[:SAMPLES]))
-
-
-def unnamed(position: int) -> str:
-    """What stands for the header of a column that has none."""
-    return f"column {position + 1}"
 
 
 def _name(record: ColumnReading) -> str:

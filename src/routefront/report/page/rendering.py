@@ -12,9 +12,9 @@ from typing import Any
 import jinja2
 from markupsafe import Markup
 
-from routefront.instances.cautions import cautions
 from routefront.instances.formats.csv_markdown_latex import columns_of
 from routefront.instances.plan import pauses_of
+from routefront.instances.standing_cautions import cautions
 from routefront.instances.time_wording import moment, span
 from routefront.models.evaluation import EvaluatedPlan
 from routefront.models.goal_programme import TIE
