@@ -13,7 +13,14 @@ from typing import Annotated, Any, get_type_hints
 from typer import Argument, Option
 
 import routefront as rf
-from routefront.cli.option_parsing import assignments, parse_capacity, parse_goal, parse_headers, parse_tables
+from routefront.cli.option_parsing import (
+    assignments,
+    parse_capacity,
+    parse_goal,
+    parse_headers,
+    parse_tables,
+    parse_value,
+)
 from routefront.errors import InputError
 from routefront.text import inert
 
@@ -48,7 +55,10 @@ class Reading:
     )
 
     columns: Annotated[
-        list[str] | None, Option("--column", metavar="FIELD=HEADER", help="Which column of a table is which.")
+        list[str] | None,
+        Option(
+            "--column", metavar="FIELD=HEADER", help="Which column is which, by its header or its position."
+        ),
     ] = None
     tables: Annotated[
         list[str] | None, Option("--table", metavar="TABLE=NAME", help="Which sheet or file is which table.")
@@ -65,7 +75,8 @@ class Reading:
         str | None, Option(metavar="LOAD", help="Every vehicle's capacity: 800, or kg=800,pallets=4.")
     ] = None
     speed: Annotated[
-        float | None, Option(metavar="SPEED", help="Every vehicle's; in km/h with lat and lon.")
+        str | None,
+        Option(metavar="SPEED", help="Every vehicle's: 40, or '40 km/h'. In km/h with lat and lon."),
     ] = None
 
     def keywords(self) -> dict[str, Any]:
@@ -74,6 +85,7 @@ class Reading:
             each.name: value for each in fields(self) if (value := getattr(self, each.name)) != each.default
         }
         given |= {"settings": assignments("--set", self.settings)} if self.settings else {}
+        given |= {"speed": parse_value(self.speed)} if self.speed else {}
         given |= {"capacity": parse_capacity(self.capacity)} if self.capacity else {}
         given |= {"tables": parse_tables(self.tables)} if self.tables else {}
         return given | ({"columns": parse_headers(self.columns)} if self.columns else {})

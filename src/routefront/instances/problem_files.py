@@ -29,6 +29,7 @@ from routefront.instances.formats.vroom.reader import looks_like_vroom, problem_
 from routefront.instances.formats.vrplib_reader import parse_vrplib
 from routefront.instances.formats.vrplib_sections import looks_like_vrplib
 from routefront.instances.formats.vrplib_writer import vrplib_text
+from routefront.instances.idle_options import with_idle_options
 from routefront.instances.input_limits import MAX_FILE_BYTES, TABLE_LIMITS
 from routefront.instances.presets import apply_preset
 from routefront.instances.problem import Problem
@@ -67,7 +68,7 @@ def read(
     depot: Any = None,
     vehicles: int | None = None,
     capacity: float | Mapping[str, float] | None = None,
-    speed: float | None = None,
+    speed: float | str | None = None,
 ) -> Problem:
     """Read a problem from a file, a folder of CSV files or workbooks, or the bundled examples.
 
@@ -90,7 +91,7 @@ def read(
         Fields of `Settings` to change.
     columns
         For tables: the header of each field that is not recognised, as in ``{"demand": "Pallets"}``, or
-        ``{"demand.kg": "Gewicht"}`` for one kind of load.
+        ``{"demand.kg": "Gewicht"}`` for one kind of load. A number is a column's position, from 1.
     tables
         The sheet, file or "FILE:SHEET" of each table that is not recognised, as in ``{"distances": "km"}``.
         A list is joined into one table, and what is given for "ignore" is left out.
@@ -100,10 +101,10 @@ def read(
         A text file's encoding. By default it is detected.
     depot
         For a single table: the id of the depot's row, or its two coordinates. By default it is the row with
-        the id "depot".
+        the id "depot". Beside a table of depots: the depot of the vehicles that name none.
     vehicles, capacity, speed
         The `count`, `capacity` and `speed` of every vehicle type, in place of the file's. A type with
-        `first_stops` stays one vehicle.
+        `first_stops` stays one vehicle. For tables, a speed may have a unit, as in "40 km/h".
 
     Returns
     -------
@@ -125,6 +126,9 @@ def read(
         hints = Hints(columns=columns, tables=tables, decimal=decimal, encoding=encoding, **fleet)
         changes = {**({} if rounding is None else {"rounding": rounding}), **(settings or {})}
         problem = _parse(_locate(source), hints, changes.get("rounding"))
+        problem = with_idle_options(
+            problem, Path(source), hints, has_idle_seed=bool(model_seed) and not model
+        )
         if first is not None:
             problem = problem.first(first)
         if model is not None:
@@ -276,6 +280,8 @@ def _with_hints(problem: Problem, hints: Hints, remarks: list[str]) -> Problem:
         )
     if hints.tables:
         raise InputError("--table is for sheets and CSV files, and this file is neither; leave it out")
+    if isinstance(hints.speed, str):
+        raise InputError("a speed with a unit is for tables; give a number, in this file's own units")
     if not hints.fleet() and not remarks:
         return problem
     return problem.replace(

@@ -20,6 +20,7 @@ from routefront.instances.formats.json_documents import (
 from routefront.instances.formats.problem_json import problem_document, problem_from_document
 from routefront.instances.formats.solution_files import plans_from_document
 from routefront.instances.problem import Problem
+from routefront.instances.standing_cautions import cautions
 from routefront.instances.tables import FORMAT_1_OBJECTIVES, OBJECTIVES
 from routefront.instances.time_unit_doubts import time_doubts
 from routefront.models.evaluation import EvaluatedPlan, evaluate
@@ -143,9 +144,9 @@ class Result:
     problem: Problem
 
     def __post_init__(self) -> None:
-        # A doubt about the problem's units bears on every answer to it, whichever method gave that.
-        doubts = (doubt for doubt in time_doubts(self.problem) if doubt not in self.notes)
-        object.__setattr__(self, "notes", (*doubts, *self.notes))
+        # A doubt about the problem's units or its reading bears on every answer to it, by any method.
+        doubts = (*time_doubts(self.problem), *cautions(self.problem))
+        object.__setattr__(self, "notes", (*(each for each in doubts if each not in self.notes), *self.notes))
 
     @property
     def plan(self) -> EvaluatedPlan | None:

@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 
 from routefront.errors import InputError, quote
 from routefront.instances.sheets.cell_parsing import is_number, read_label
-from routefront.instances.sheets.header_detection import Recogniser, Table, spellings
+from routefront.instances.sheets.header_detection import Recogniser, Table
 from routefront.instances.sheets.synonyms import folded
 
 KEY = "key"
@@ -56,7 +56,8 @@ def find_key(main: Table, other: Table, recogniser: Recogniser, chosen: Any) -> 
 def _key_columns(table: Table, recogniser: Recogniser, chosen: Any) -> Iterator[tuple[int, set[str]]]:
     """With their values. If the user names only the other table's column, this one's is its id."""
     headers = {at: header for at, header in enumerate(table.header.cells) if header is not None}
-    named = [at for at, header in headers.items() if chosen and folded(header) in spellings(chosen)]
+    wanted = [folded(each) for each in (chosen if isinstance(chosen, list | tuple) else [chosen]) if each]
+    named = [at for at, header in headers.items() if folded(header) in wanted]
     for at in named or headers:
         column = recogniser.column(at, headers[at])
         is_id = column is not None and column.field == "id"

@@ -5,7 +5,7 @@ from typing import Any
 
 from routefront.errors import InputError, quote, raise_faults
 from routefront.instances.sheets.faults_and_remarks import Findings, Hints
-from routefront.instances.sheets.header_detection import Recogniser, Table, read_table
+from routefront.instances.sheets.header_detection import Recogniser, Table
 from routefront.instances.sheets.join_keys import KEY
 from routefront.instances.sheets.joined_sheet import (
     JoinedRow,
@@ -17,6 +17,7 @@ from routefront.instances.sheets.joined_sheet import (
 from routefront.instances.sheets.key_join import KeyJoin
 from routefront.instances.sheets.raw_grid import Sheet
 from routefront.instances.sheets.synonyms import folded
+from routefront.instances.sheets.table_body import read_table
 from routefront.instances.sheets.table_contents import LOAD_FIELDS, POSITION_FIELDS
 
 ORDER_NAMES = ("orders", "deliveries", "jobs")

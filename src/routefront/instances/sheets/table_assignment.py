@@ -5,8 +5,8 @@ from functools import cache
 from typing import NamedTuple
 
 from routefront.errors import InputError, quote, raise_faults
+from routefront.instances.sheets.column_choices import IGNORE
 from routefront.instances.sheets.faults_and_remarks import Assignment, Findings, Hints
-from routefront.instances.sheets.header_detection import IGNORE
 from routefront.instances.sheets.synonyms import SHEETS
 from routefront.instances.sheets.table_contents import (
     POSITION_FIELDS,

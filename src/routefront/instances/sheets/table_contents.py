@@ -4,8 +4,9 @@ import re
 from collections.abc import Sequence
 
 from routefront.instances.sheets.cell_parsing import read_label
+from routefront.instances.sheets.column_choices import IGNORE
 from routefront.instances.sheets.faults_and_remarks import Findings, Hints
-from routefront.instances.sheets.header_detection import IGNORE, Recogniser, header_of, heading_of
+from routefront.instances.sheets.header_detection import Recogniser, header_of, heading_of
 from routefront.instances.sheets.matrix_sheets import figure_in
 from routefront.instances.sheets.raw_grid import TOP_LINES, Line, Sheet
 from routefront.instances.sheets.shipment_columns import settle_ends
@@ -37,7 +38,7 @@ def has_stops(top: Sheet, hints: Hints) -> bool:
 
 def has_ends(top: Sheet, hints: Hints) -> bool:
     """A sheet that is called Shipments may hold plain stops, or be a log."""
-    recogniser = Recogniser("customers", hints.columns or {})
+    recogniser = Recogniser("customers", hints.columns or {}, "shipments")
     heading = heading_of(top, recogniser, Findings())
     return heading is not None and settle_ends(heading, recogniser, ())
 

@@ -5,8 +5,8 @@ from collections.abc import Iterator, Sequence
 from pathlib import Path
 
 from routefront.errors import InputError, quote, suggest
+from routefront.instances.sheets.column_choices import IGNORE
 from routefront.instances.sheets.faults_and_remarks import Hints
-from routefront.instances.sheets.header_detection import IGNORE
 from routefront.instances.sheets.synonyms import SHEETS, table_named
 from routefront.instances.sheets.table_files import Candidate
 from routefront.text import listing

@@ -14,6 +14,7 @@ from markupsafe import Markup
 
 from routefront.instances.formats.csv_markdown_latex import columns_of
 from routefront.instances.plan import pauses_of
+from routefront.instances.standing_cautions import cautions
 from routefront.instances.time_wording import moment, span
 from routefront.models.evaluation import EvaluatedPlan
 from routefront.models.goal_programme import TIE
@@ -117,7 +118,8 @@ def _of_result(result: Result) -> dict[str, Any]:
         "title": problem.name,
         "verdict": verdict(result),
         "tone": result.status,
-        "notes": [*result.notes, *problem.notes],
+        "cautions": (warnings := cautions(problem)),
+        "notes": [note for note in (*result.notes, *problem.notes) if note not in warnings],
         "remarks": problem.remarks,
         "diagnosis": diagnosis_lines(result),
         "goals": result.goals
