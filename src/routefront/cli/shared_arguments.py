@@ -64,6 +64,10 @@ class Reading:
     speed: Annotated[
         float | None, Option(metavar="SPEED", help="Every vehicle's; in km/h with lat and lon.")
     ] = None
+    roads: Annotated[
+        str | None,
+        Option(metavar="FILE|URL", help="Drive on real roads: an .osm.pbf extract, or your OSRM server."),
+    ] = None
 
     def keywords(self) -> dict[str, Any]:
         """Those that were given."""

@@ -4,6 +4,8 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable, Iterator, Mapping, Sequence
+from contextlib import contextmanager
+from contextvars import ContextVar
 from itertools import chain
 from operator import attrgetter
 from typing import Any
@@ -18,6 +20,17 @@ TABLES = ("depots", "hubs", "vehicles", "customers")
 PLACES = ("depots", "hubs", "customers")
 UNLISTED_LOAD = "No vehicle has a capacity for"
 NEEDLESS_BREAK = "No route needs the break of"
+_DURATIONS_FOLLOW = ContextVar("durations_follow", default=False)
+
+
+@contextmanager
+def awaiting_durations(they_follow: bool) -> Iterator[None]:
+    """While a problem of any format is read that will get its durations from roads, it needs no speed."""
+    token = _DURATIONS_FOLLOW.set(they_follow)
+    try:
+        yield
+    finally:
+        _DURATIONS_FOLLOW.reset(token)
 
 
 def cross_faults(
@@ -146,8 +159,11 @@ def _fleet_faults(
         named, ids = getattr(vehicle, field), [row.id for row in tables[table]]
         if named is not None and named not in ids:
             yield f"unknown {field} {quote(named)}; {suggest(named, ids)}"
-    if needs_speed and "speed" not in vehicle.model_fields_set:
-        yield "speed is missing; with lat and lon, give speed in km/h (as with --speed), or give durations"
+    if needs_speed and "speed" not in vehicle.model_fields_set and not _DURATIONS_FOLLOW.get():
+        yield (
+            "speed is missing; with lat and lon, give speed in km/h (as with --speed), or give durations "
+            "or --roads"
+        )
 
 
 def _coordinate_faults(place: Place, geographic: bool, has_distances: bool) -> Iterator[str]:

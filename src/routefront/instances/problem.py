@@ -34,6 +34,8 @@ Fields = Mapping[str, Any]
 PARTS = ("name", "notes", "settings", *TABLES, *MATRICES)
 # These bear only on how a problem is shown, so two that differ in them are equal.
 MANNERS = ("clock_times", "remarks")
+# Where a problem that was read with roads keeps their shapes, for maps.
+ROAD_SHAPES = "_road_shapes"
 
 
 @dataclass(frozen=True, init=False, eq=False, repr=False)
@@ -275,7 +277,10 @@ class Problem:
         >>> problem.replace(name="larger", vehicles=[row.replace(count=9) for row in problem.vehicles])
         <Problem 'larger': depots=1, hubs=0, vehicles=1, customers=12>
         """
-        return Problem(**{**{part: getattr(self, part) for part in PARTS + MANNERS}, **parts})
+        copy = Problem(**{**{part: getattr(self, part) for part in PARTS + MANNERS}, **parts})
+        if ROAD_SHAPES in vars(self) and copy.distances is not None:
+            vars(copy)[ROAD_SHAPES] = vars(self)[ROAD_SHAPES]
+        return copy
 
     def with_settings(self, /, **changes: Any) -> Problem:
         """A copy with some settings changed.

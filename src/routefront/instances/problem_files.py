@@ -5,6 +5,7 @@ from pathlib import Path
 from typing import Any
 
 from routefront.errors import InputError, suggest
+from routefront.instances.consistency_checks import awaiting_durations
 from routefront.instances.examples import EXAMPLES, example_path
 from routefront.instances.file_io import (
     START_BYTES,
@@ -66,10 +67,11 @@ def read(
     vehicles: int | None = None,
     capacity: float | Mapping[str, float] | None = None,
     speed: float | None = None,
+    roads: PathLike | None = None,
 ) -> Problem:
     """Read a problem from a file, a folder of CSV files, or the bundled examples.
 
-    After reading, `first`, `model`, `rounding` and `settings` apply in that order.
+    After reading, `first`, `roads`, `model`, `rounding` and `settings` apply in that order.
 
     Parameters
     ----------
@@ -99,6 +101,9 @@ def read(
     vehicles, capacity, speed
         The `count`, `capacity` and `speed` of every vehicle type, in place of the file's. A type with
         `first_stops` stays one vehicle.
+    roads
+        The path of an OpenStreetMap extract, or the address of an OSRM server. The distances (km) and the
+        durations (minutes) are then those of the quickest paths, and maps follow the roads.
 
     Returns
     -------
@@ -115,13 +120,17 @@ def read(
     >>> rf.read("city-16", first=5, settings={"waiting_cost": 2})
     <Problem 'city-16': depots=3, hubs=1, vehicles=6, customers=5>
     """
-    with naming(source):
+    with naming(source), awaiting_durations(roads is not None):
         fleet = {"depot": depot, "vehicles": vehicles, "capacity": capacity, "speed": speed}
         hints = Hints(columns=columns, decimal=decimal, encoding=encoding, **fleet)
         changes = {**({} if rounding is None else {"rounding": rounding}), **(settings or {})}
         problem = _parse(_locate(source), hints, changes.get("rounding"))
         if first is not None:
             problem = problem.first(first)
+        if roads is not None:
+            from routefront.instances.roads.matrices import on_roads
+
+            problem = on_roads(problem, roads, changes)
         if model is not None:
             problem = apply_preset(problem, model, model_seed)
         is_as_read = changes.get("rounding", "none") in ("none", problem.settings.rounding)
