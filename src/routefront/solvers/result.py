@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, fields
 from importlib.metadata import version
-from itertools import count, repeat
+from itertools import count, pairwise, repeat
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -20,9 +20,11 @@ from routefront.instances.formats.json_documents import (
 from routefront.instances.formats.problem_json import problem_document, problem_from_document
 from routefront.instances.formats.solution_files import plans_from_document
 from routefront.instances.problem import Problem
+from routefront.instances.roads.shapes import is_on_roads, shapes_document, with_saved_shapes
 from routefront.instances.tables import FORMAT_1_OBJECTIVES, OBJECTIVES
 from routefront.instances.time_unit_doubts import time_doubts
 from routefront.models.evaluation import EvaluatedPlan, evaluate
+from routefront.models.schedule import places_of
 from routefront.notebook import html_view
 from routefront.text import percent
 
@@ -225,7 +227,10 @@ class Result:
         document["plans"] = plans
         if self.alternatives:
             document["alternatives"] = [plan.to_dict(brief=True) for plan in self.alternatives]
-        return {**document, "problem": problem_document(self.problem)}
+        document["problem"] = problem_document(self.problem)
+        if is_on_roads(self.problem) and (roads := shapes_document(self.problem, _legs_driven(self))):
+            document |= {"format": 2, "roads": roads}
+        return document
 
     def to_json(self) -> str:
         """The result document as JSON.
@@ -319,7 +324,7 @@ class Result:
 
         require_known_format(document)
         _require_result_keys(document)
-        problem = problem_from_document(document["problem"])
+        problem = with_saved_shapes(problem_from_document(document["problem"]), document.get("roads"))
         if isinstance(document.get("remarks"), list):
             problem = problem.replace(remarks=map(str, document["remarks"]))
 
@@ -378,6 +383,11 @@ class Result:
             for number, plan, verdict in zip(count(1), self.plans, self.verdicts or repeat({}))
         )
         return rows, len(self.plans)
+
+
+def _legs_driven(result: Result) -> set[tuple[int, int]]:
+    routes = (route for plan in (*result.plans, *result.alternatives) for route in plan.routes)
+    return {leg for route in routes for leg in pairwise(places_of(result.problem, route))}
 
 
 def _require_result_keys(document: Mapping[str, Any]) -> None:

@@ -15,14 +15,17 @@ from routefront.instances.formats.json_documents import FORMAT, require_known_fo
 from routefront.instances.input_limits import MAX_ROWS
 from routefront.instances.network import Floats
 from routefront.instances.problem import PARTS, Problem
+from routefront.instances.roads.shapes import with_saved_shapes
 from routefront.instances.tables import MATRICES
 
 SUPPORT = Support(FORMAT_2_FEATURES)
 
 
 def problem_from_document(document: dict[str, Any], name: str = "problem") -> Problem:
-    """The problem a document holds. `name` serves where the document gives none."""
+    """The problem that a document or a saved result holds. `name` serves where it gives none."""
     require_known_format(document)
+    if "plans" in document and isinstance(saved := document.get("problem"), dict):
+        return with_saved_shapes(problem_from_document(saved, name), document.get("roads"))
     if "plans" in document:
         raise InputError("this file holds plans, not a problem; give the problem's file")
     keys = ("format", *PARTS, "clock_times")
