@@ -2,8 +2,10 @@
 
 import json
 import os
+import random
 import shutil
 from dataclasses import replace
+from itertools import combinations
 
 import pytest
 from playwright.sync_api import sync_playwright
@@ -234,3 +236,65 @@ def test_the_other_kinds_of_report_draw(opened):
         page = opened(answer)
         assert words in page.inner_text("body")
         assert page.locator(".js-plotly-plot .point").count() > 0
+
+
+def crowded_plan(count, spread, name):
+    """Its customers are in three clusters, and the last two are at one address."""
+    draw = random.Random(count)
+    spots = [
+        [draw.gauss(centre, spread) for centre in (at % 3 * 40, at % 3 % 2 * 60)] for at in range(count - 1)
+    ]
+    rows = [{"id": f"{name}{at}", "x": x, "y": y} for at, (x, y) in enumerate([*spots, spots[-1]])]
+    problem = rf.Problem(
+        depots=[{"id": "Yard", "x": 40, "y": 20}], vehicles=[{"id": "van", "depot": "Yard"}], customers=rows
+    )
+    return rf.check(problem, [("van", [row["id"] for row in rows[at::6]]) for at in range(6)])
+
+
+def names_on_the_map(page):
+    """None of them covers another, or leaves the map."""
+    (_, frame), *names = page.eval_on_selector_all(
+        "#map .nsewdrag, #map .place-names text, #map .textpoint",
+        "all => all.map(each => [each.textContent, each.getBoundingClientRect().toJSON()])",
+    )
+    for (text, one), (other_text, other) in combinations(names, 2):
+        across = min(one["right"], other["right"]) - max(one["left"], other["left"])
+        down = min(one["bottom"], other["bottom"]) - max(one["top"], other["top"])
+        assert min(across, down) < 1, (text, other_text)
+    assert all(frame["left"] - 1 < box["left"] and box["right"] < frame["right"] + 1 for _, box in names)
+    return {text for text, _ in names}
+
+
+@pytest.mark.parametrize(
+    ("count", "spread", "name"), [(15, 2, "Corner shop "), (50, 20, "Shop "), (100, 4, "C")]
+)
+def test_names_on_the_map_neither_vanish_nor_collide(opened, count, spread, name):
+    page = opened(crowded_plan(count, spread, name))
+    everyone = {"depot Yard", *(f"{name}{at}" for at in range(count))}
+    assert names_on_the_map(page) == everyone
+    page.set_viewport_size({"width": 390, "height": 800})
+    page.wait_for_function("() => !document.querySelector('#map .ytick')")
+    assert names_on_the_map(page) == everyone
+
+
+def test_a_map_too_full_for_all_names_says_so_and_names_the_routes_picked_out(opened):
+    result = crowded_plan(100, 20, "Northgate Pharmacy ")
+    page = opened(result)
+    page.set_viewport_size({"width": 390, "height": 800})
+    page.wait_for_function(
+        "() => document.querySelector('#map .place-names')?.textContent.includes('zoom in')"
+    )
+    numbers = {name.split()[-1] for name in names_on_the_map(page)}
+    assert numbers >= {id_.split()[-1] for id_ in result.plan.routes[0].customers}
+
+
+def test_a_figure_names_a_hundred_customers():
+    names = rf.figures(crowded_plan(100, 20, "C"))["map"].data[-1]
+    assert len(names.text) == 101
+    assert sum(map(bool, names.text)) > 95
+
+
+def test_a_figure_puts_two_names_at_one_address_on_different_sides():
+    names = rf.figures(crowded_plan(6, 20, "C"))["map"].data[-1]
+    assert names.text[-2:] == ("C4", "C5")
+    assert names.textposition[-1] != names.textposition[-2]

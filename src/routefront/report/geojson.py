@@ -10,6 +10,7 @@ from routefront.models.evaluation import EvaluatedPlan
 from routefront.report.antimeridian import cut_at_antimeridian
 from routefront.report.cells import Row, in_columns
 from routefront.report.itineraries import PAUSES, calls_of, path_of
+from routefront.report.road_lines import RoadLines
 from routefront.report.table_rows import Tables
 
 
@@ -18,16 +19,17 @@ def has_positions(problem: Problem) -> bool:
 
 
 def geojson_document(tables: Tables, plan: EvaluatedPlan) -> dict[str, Any]:
-    """Legs are straight lines, and not roads."""
+    """Legs follow their roads where those are known, and are otherwise straight."""
     problem = tables.problem
     positions = {
         (table[:-1], row.id): [row.lon, row.lat] for table in PLACES for row in getattr(problem, table)
     }
     by_number, timetable = list(positions.values()), tables.timetable(plan)
     customers = _customer_properties(tables, plan, timetable)
+    roads = RoadLines(problem, plan.routes, by_number)
     lines = [
         _feature(
-            *_line([by_number[call.place] for call in path_of(problem, route)]),
+            *_line(roads.through([call.place for call in path_of(problem, route)])),
             in_columns(row) | route_document(route) | {"vehicle": row["vehicle"]},
         )
         for route, row in zip(plan.routes, tables.routes(plan), strict=True)
@@ -40,7 +42,12 @@ def geojson_document(tables: Tables, plan: EvaluatedPlan) -> dict[str, Any]:
         )
         for (kind, id_), position in positions.items()
     ]
-    return {"type": "FeatureCollection", "features": [*lines, *points, *_pauses(problem, plan, timetable)]}
+    credit = {"attribution": " ".join(roads.caption)} if roads.caption else {}
+    return {
+        "type": "FeatureCollection",
+        **credit,
+        "features": [*lines, *points, *_pauses(problem, plan, timetable)],
+    }
 
 
 def _pauses(problem: Problem, plan: EvaluatedPlan, timetable: list[Row]) -> Iterator[dict[str, Any]]:

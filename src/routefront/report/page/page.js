@@ -12,7 +12,7 @@ let advice = null;
 
 function draw(target, figure) {
   target.style.height = `${figure.layout.height}px`;
-  return Plotly.react(target, figure.data, figure.layout, CONFIG);
+  return Plotly.react(target, figure.data, figure.layout, CONFIG).then(keepNamesApart);
 }
 
 function unpack(packed) {
