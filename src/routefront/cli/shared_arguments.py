@@ -78,6 +78,10 @@ class Reading:
         str | None,
         Option(metavar="SPEED", help="Every vehicle's: 40, or '40 km/h'. In km/h with lat and lon."),
     ] = None
+    roads: Annotated[
+        str | None,
+        Option(metavar="FILE|URL", help="Drive on real roads: an .osm.pbf extract, or your OSRM server."),
+    ] = None
 
     def keywords(self) -> dict[str, Any]:
         """Those that were given."""
