@@ -13,7 +13,7 @@ from typing import Annotated, Any, get_type_hints
 from typer import Argument, Option
 
 import routefront as rf
-from routefront.cli.option_parsing import assignments, parse_capacity, parse_goal, parse_headers
+from routefront.cli.option_parsing import assignments, names, parse_capacity, parse_goal, parse_headers
 from routefront.errors import InputError
 from routefront.text import inert
 
@@ -64,6 +64,10 @@ class Reading:
     speed: Annotated[
         float | None, Option(metavar="SPEED", help="Every vehicle's; in km/h with lat and lon.")
     ] = None
+    units: Annotated[
+        list[str] | None,
+        Option("--unit", metavar="OF=UNIT", help="Label currency, distance, time or load: currency=EUR."),
+    ] = None
 
     def keywords(self) -> dict[str, Any]:
         """Those that were given."""
@@ -71,6 +75,7 @@ class Reading:
             each.name: value for each in fields(self) if (value := getattr(self, each.name)) != each.default
         }
         given |= {"settings": assignments("--set", self.settings)} if self.settings else {}
+        given |= {"units": assignments("--unit", names(",".join(self.units)))} if self.units else {}
         given |= {"capacity": parse_capacity(self.capacity)} if self.capacity else {}
         return given | ({"columns": parse_headers(self.columns)} if self.columns else {})
 

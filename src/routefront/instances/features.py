@@ -37,7 +37,7 @@ def _has_loads_by_kind(problem: Any) -> bool:
 
 # What every problem has, or what is only about how it is shown. Every method handles these.
 BASIC_FIELDS = (
-    *("name", "notes", "remarks", "clock_times", "settings.objectives", "settings.rounding"),
+    *("name", "notes", "remarks", "clock_times", "units", "settings.objectives", "settings.rounding"),
     *("places.id", "places.x", "places.y", "vehicles.id", "vehicles.depot", "customers.details"),
 )
 

@@ -25,6 +25,7 @@ from routefront.instances.load_table import LoadTable
 from routefront.instances.matrix_validation import checked_matrix
 from routefront.instances.network import Floats, Network
 from routefront.instances.tables import MATRICES, Customer, Depot, Hub, Place, Settings, VehicleType
+from routefront.instances.unit_labels import checked_units, contradictions
 from routefront.instances.validated_record import Record
 from routefront.notebook import html_view
 
@@ -33,7 +34,7 @@ Fields = Mapping[str, Any]
 
 PARTS = ("name", "notes", "settings", *TABLES, *MATRICES)
 # These bear only on how a problem is shown, so two that differ in them are equal.
-MANNERS = ("clock_times", "remarks")
+MANNERS = ("clock_times", "units", "remarks")
 
 
 @dataclass(frozen=True, init=False, eq=False, repr=False)
@@ -58,6 +59,9 @@ class Problem:
         How any data that was not read came about, such as a preset's random draws.
     clock_times
         Whether times are minutes, to be shown as times of day.
+    units
+        Labels for the figures that are shown: any of "currency", "distance", "time" and "load", as in
+        ``{"currency": "EUR"}``. They convert nothing. With lat and lon, km and minutes are known.
     remarks
         How the problem's file was read.
 
@@ -86,6 +90,7 @@ class Problem:
     distances: Floats | None
     durations: Floats | None
     clock_times: bool
+    units: Mapping[str, str]
     remarks: tuple[str, ...]
 
     def __init__(
@@ -101,12 +106,14 @@ class Problem:
         name: str = "problem",
         notes: Iterable[str] = (),
         clock_times: bool = False,
+        units: Mapping[str, str | None] | None = None,
         remarks: Iterable[str] = (),
     ) -> None:
         faults: list[str] = []
         self.__dict__.update(
             name=name,
             clock_times=clock_times,
+            units=checked_units({} if units is None else units),
             remarks=tuple(remarks),
             notes=tuple(notes) if isinstance(notes, list | tuple) else (notes,),
             settings=_row(Settings, {} if settings is None else settings, "settings", faults),
@@ -128,6 +135,10 @@ class Problem:
         tables = {table: getattr(self, table) for table in TABLES}
         given = {"has_distances": distances is not None, "has_durations": durations is not None}
         raise_faults(cross_faults(tables, lambda table, index: f"{table} row {index + 1}", **given))
+        if self.units:
+            geographic = any(place.lat is not None for place in self.places)
+            known = {"geographic": geographic, "has_kinds": bool(self.loads.kinds)}
+            raise_faults(list(contradictions(self.units, clock_times=clock_times, **known)))
         # A copy's remarks may hold those on rows that have since been corrected.
         self.__dict__["remarks"] = (
             *(each for each in self.remarks if not str(each).startswith((UNLISTED_LOAD, NEEDLESS_BREAK))),

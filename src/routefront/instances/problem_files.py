@@ -41,6 +41,7 @@ from routefront.instances.sheets.sources import (
     require_file_within,
 )
 from routefront.instances.sheets.xlsx_workbook import looks_like_workbook
+from routefront.instances.unit_labels import SETTING_OF, checked_units
 
 TEMPLATE_EXAMPLE = "harbour-14"
 BENCHMARK_FORMATS = (
@@ -66,6 +67,7 @@ def read(
     vehicles: int | None = None,
     capacity: float | Mapping[str, float] | None = None,
     speed: float | None = None,
+    units: Mapping[str, str] | None = None,
 ) -> Problem:
     """Read a problem from a file, a folder of CSV files, or the bundled examples.
 
@@ -99,6 +101,8 @@ def read(
     vehicles, capacity, speed
         The `count`, `capacity` and `speed` of every vehicle type, in place of the file's. A type with
         `first_stops` stays one vehicle.
+    units
+        Labels as in `Problem`, such as ``{"currency": "EUR"}``, which go before the file's.
 
     Returns
     -------
@@ -117,9 +121,14 @@ def read(
     """
     with naming(source):
         fleet = {"depot": depot, "vehicles": vehicles, "capacity": capacity, "speed": speed}
-        hints = Hints(columns=columns, decimal=decimal, encoding=encoding, **fleet)
+        hints = Hints(columns=columns, decimal=decimal, encoding=encoding, units=units, **fleet)
         changes = {**({} if rounding is None else {"rounding": rounding}), **(settings or {})}
+        for measure, name in SETTING_OF.items():
+            if name in changes:
+                raise InputError(f"{name} is a unit; give it as --unit {measure}=NAME (units= in Python)")
         problem = _parse(_locate(source), hints, changes.get("rounding"))
+        if units is not None:
+            problem = problem.replace(units={**problem.units, **checked_units(units)})
         if first is not None:
             problem = problem.first(first)
         if model is not None:

@@ -13,11 +13,18 @@ from routefront.instances.load_kinds import amount_of
 from routefront.instances.plan import trips_of
 from routefront.instances.problem import Problem
 from routefront.instances.tables import VehicleType
-from routefront.instances.time_wording import moment, span
+from routefront.instances.time_wording import moment, shown_units, span
+from routefront.instances.unit_labels import affixes
 from routefront.instances.vehicle_rules import end_depot_of, is_allowed, missing_skills
 from routefront.models.schedule import ScheduledRoute, customers_of, places_of
 from routefront.text import listing
 
+# What a violation's amount is of, where it is no count.
+RULE_MEASURES = {
+    "capacity": "load",
+    "distance": "distance",
+    **dict.fromkeys(("duration", "close", "late", "shift", "break"), "time"),
+}
 _CLOCK_WORDINGS = {
     "close": "is back at {}, {} after its depot closes at {}",
     "shift": "ends at {}, {} after its shift ends at {}",
@@ -132,13 +139,17 @@ def _capacity(problem: Problem, vehicle: VehicleType, route: ScheduledRoute) -> 
         if load > room + TOLERANCE:
             fullest = max(route.stops, key=lambda stop: amount_of(stop.load, kind))
             customer = fullest.place if fullest.kind == "customer" else None
-            what = f"{load:g}" if kind is None else f"{load:g} of {quote(kind)}"
+            unit = _unit(problem, "load")
+            what = f"{load:g}{unit}" if kind is None else f"{load:g} of {quote(kind)}"
             where = "" if customer is None else f" on leaving customer {quote(customer)}"
             if fullest.kind == "reload":
                 before = route.stops[: route.stops.index(fullest) + 1]
                 where = f" on trip {1 + sum(stop.kind == 'reload' for stop in before)}"
             yield _Offence(
-                "capacity", load - room, f"carries {what}{where}, over its capacity of {room:g}", customer
+                "capacity",
+                load - room,
+                f"carries {what}{where}, over its capacity of {room:g}{unit}",
+                customer,
             )
 
 
@@ -146,10 +157,25 @@ def _limits(problem: Problem, vehicle: VehicleType, route: ScheduledRoute) -> It
     close = end_depot_of(problem, vehicle).close if vehicle.returns else math.inf
     stops = math.inf if vehicle.max_stops is None else vehicle.max_stops
     limits = [
-        ("duration", route.duration, vehicle.max_duration, "takes {:g}, over its max_duration of {:g}"),
-        ("close", route.end, close, "is back at {:.12g}, after its depot closes at {:.12g}"),
-        ("shift", route.end, vehicle.shift_end, "ends at {:.12g}, after its shift ends at {:.12g}"),
-        ("distance", route.distance, vehicle.max_distance, "drives {:g}, over its max_distance of {:g}"),
+        (
+            "duration",
+            route.duration,
+            vehicle.max_duration,
+            "takes {:g}{unit}, over its max_duration of {:g}{unit}",
+        ),
+        ("close", route.end, close, "is back at {:.12g}{unit}, after its depot closes at {:.12g}{unit}"),
+        (
+            "shift",
+            route.end,
+            vehicle.shift_end,
+            "ends at {:.12g}{unit}, after its shift ends at {:.12g}{unit}",
+        ),
+        (
+            "distance",
+            route.distance,
+            vehicle.max_distance,
+            "drives {:g}{unit}, over its max_distance of {:g}{unit}",
+        ),
         ("stops", len(route.customers), stops, "has {:g} stops, over its max_stops of {:g}"),
         (
             "trips",
@@ -160,7 +186,7 @@ def _limits(problem: Problem, vehicle: VehicleType, route: ScheduledRoute) -> It
     ]
     for rule, value, limit, wording in limits:
         if value > limit + TOLERANCE:
-            words = wording.format(value, limit)
+            words = wording.format(value, limit, unit=_unit(problem, RULE_MEASURES.get(rule)))
             if rule in _CLOCK_WORDINGS and problem.clock_times:
                 times = moment(problem, value), span(problem, value - limit), moment(problem, limit)
                 words = _CLOCK_WORDINGS[rule].format(*times)
@@ -170,7 +196,7 @@ def _limits(problem: Problem, vehicle: VehicleType, route: ScheduledRoute) -> It
 def _late_arrivals(problem: Problem, _vehicle: VehicleType, route: ScheduledRoute) -> Iterator[_Offence]:
     for visit in () if problem.settings.allow_late else route.visits:
         if visit.late > TOLERANCE:
-            wording = f"reaches customer {quote(visit.place)} {visit.late:g} late"
+            wording = f"reaches customer {quote(visit.place)} {visit.late:g}{_unit(problem, 'time')} late"
             yield _Offence("late", visit.late, wording, visit.place)
 
 
@@ -233,6 +259,10 @@ def _order(problem: Problem, _vehicle: VehicleType, route: ScheduledRoute) -> It
                     "earlier in that trip"
                 )
                 yield _Offence("order", 1, wording, id_)
+
+
+def _unit(problem: Problem, measure: str | None) -> str:
+    return affixes(shown_units(problem), measure)[1]
 
 
 def _named(route: ScheduledRoute, number: int) -> str:

@@ -1,9 +1,12 @@
 """A goal study's answer in a decision maker's words."""
 
 from collections.abc import Iterator, Mapping
+from functools import partial
 from typing import Any
 
-from routefront.report.objective_wording import change_in_words
+from routefront.instances.problem import Problem
+from routefront.report.objective_wording import change_in_words, value_of
+from routefront.report.unit_headings import headings
 from routefront.solvers.result import Result
 from routefront.text import figure, percent
 
@@ -23,34 +26,35 @@ def approach_of(result: Result) -> str:
     )
 
 
-def standing(goal: Mapping[str, Any]) -> str:
+def standing(problem: Problem, goal: Mapping[str, Any]) -> str:
     """Met or missed, and by how much."""
+    shown = partial(value_of, problem, goal["objective"])
     value, (best, worst) = (
         goal["value"],
         (goal["low"], goal["high"])[:: -1 if goal.get("more_is_better") else 1],
     )
     if not goal["met"]:
         share = f" ({percent(goal['missed_by'] / abs(worst))})" if worst else ""
-        return f"missed by {figure(goal['missed_by'])}{share}"
+        return f"missed by {shown(goal['missed_by'])}{share}"
     if abs(value - best) <= 1e-9 * abs(best):
         return "met in full"
     if not goal["low"] <= value <= goal["high"] and abs(value - best) <= abs(value - worst):
-        return f"beaten by {figure(abs(value - best))}"
+        return f"beaten by {shown(abs(value - best))}"
     if abs(value - worst) <= 1e-9 * abs(worst):
         return "met, at its limit"
-    return f"met, with {figure(abs(value - worst))} to spare"
+    return f"met, with {shown(abs(value - worst))} to spare"
 
 
 def goal_rows(result: Result) -> list[dict[str, str]]:
     return [
         {
-            "goal": goal["objective"],
+            "goal": headings(result.problem, [goal["objective"]])[0],
             "value": figure(goal["value"]),
             "range": " or ".join(map(figure, goal["levels"]))
             if "levels" in goal
             else f"{figure(goal['low'])} to {figure(goal['high'])}",
             "weight": figure(goal["weight"]),
-            "outcome": standing(goal),
+            "outcome": standing(result.problem, goal),
         }
         for goal in result.goals or ()
     ]
@@ -60,7 +64,8 @@ def payoff_rows(result: Result) -> list[dict[str, str]]:
     def cell(row: Mapping[str, Any], name: str) -> str:
         if row["extreme"] == "worst" and name != row["objective"]:
             return ""
-        return f"{figure(row['values'][name])} ({'proved' if row['proved'][name] else 'best found'})"
+        value = value_of(result.problem, name, row["values"][name])
+        return f"{value} ({'proved' if row['proved'][name] else 'best found'})"
 
     return [
         {

@@ -3,10 +3,11 @@
 from collections.abc import Iterable, Mapping
 from typing import Any
 
-from routefront.instances.formats.format_versions import format_of, format_of_objectives
+from routefront.instances.formats.format_versions import format_of_objectives, format_of_rules
 from routefront.instances.problem import Problem
 from routefront.instances.tables import FORMAT_1_OBJECTIVES, OBJECTIVES
-from routefront.instances.time_wording import is_in_minutes, span
+from routefront.instances.time_wording import is_in_minutes, shown_units, span
+from routefront.instances.unit_labels import OBJECTIVE_MEASURES, UnitLabels, objective_with_unit
 from routefront.solvers.result import Result
 from routefront.text import figure
 
@@ -20,7 +21,7 @@ DURATIONS = {"duration": "for all routes together", "longest_route": "for the lo
 
 def listed_objectives(result: Result) -> tuple[str, ...]:
     """Those of format 2 come last, and only where the problem or the question is of that format."""
-    if max(format_of(result.problem), format_of_objectives(result.objectives)) == 1:
+    if max(format_of_rules(result.problem), format_of_objectives(result.objectives)) == 1:
         return FORMAT_1_OBJECTIVES
     return tuple(dict.fromkeys(FORMAT_1_OBJECTIVES + OBJECTIVES))
 
@@ -31,10 +32,24 @@ def main_objectives(asked: Iterable[str], points: Iterable[Mapping[str, Any]]) -
     return tuple(dict.fromkeys((*asked, "vehicles", *unserved)))
 
 
-def title_of(name: str, problem: Problem | None = None) -> str:
-    """For an axis, with the unit of a duration where the problem tells it."""
-    unit = ", minutes" if name in DURATIONS and problem and is_in_minutes(problem) else ""
-    return TITLES.get(name, name) + unit
+def value_of(problem: Problem, name: str, value: float | None, decimals: int = 4) -> str:
+    """An objective's value, with any unit."""
+    return objective_with_unit(shown_units(problem), name, value, decimals)
+
+
+def by_objective(units: UnitLabels) -> dict[str, str]:
+    return {name: units[measure] for name, measure in OBJECTIVE_MEASURES.items() if measure in units}
+
+
+def axis_units(problem: Problem) -> dict[str, str]:
+    """By objective. That of a duration is given wherever the problem tells it."""
+    minutes = dict.fromkeys(DURATIONS, "minutes") if is_in_minutes(problem) else {}
+    return minutes | by_objective(shown_units(problem))
+
+
+def title_of(name: str, units: Mapping[str, str]) -> str:
+    """For an axis. The `units` are by objective."""
+    return TITLES.get(name, name) + (f", {units[name]}" if name in units else "")
 
 
 def change_in_words(problem: Problem, name: str, change: float) -> str:
@@ -44,4 +59,4 @@ def change_in_words(problem: Problem, name: str, change: float) -> str:
         return f"{figure(size)} {'fewer' if change < 0 else 'more'} unserved customer{'s' * (size != 1)}"
     if name in DURATIONS:
         return f"{span(problem, size)} {direction} time {DURATIONS[name]}"
-    return f"{figure(size)} {direction} {name}"
+    return f"{value_of(problem, name, size)} {direction} {name}"

@@ -18,6 +18,7 @@ from routefront.report.page.rendering import page_of
 from routefront.report.plan_choices import Choices
 from routefront.report.table_rows import Tables
 from routefront.report.timetables import timetable_csv, write_timetable
+from routefront.report.unit_headings import with_unit_columns
 from routefront.solvers.result import Result
 from routefront.studies.study_result import StudyResult
 
@@ -108,7 +109,8 @@ def _of_result(result: Result, number: int | None) -> Writers:
         workbook: partial(write_timetable, result, plan),
     }
     if plan.unserved:
-        writers[unserved] = partial(_write_csv, csv_text(list(map(in_columns, tables.unserved(plan)))))
+        left_out = with_unit_columns(problem, list(map(in_columns, tables.unserved(plan))))
+        writers[unserved] = partial(_write_csv, csv_text(left_out))
     if has_positions(problem):
         writers[routes] = lambda file: write_text(file, dump_document(geojson_document(tables, plan)))
     if result.complete is not None:
@@ -117,7 +119,7 @@ def _of_result(result: Result, number: int | None) -> Writers:
             {"plan": at, **{name: each.objectives[name] for name in names}, **plan_status}
             for at, (each, plan_status) in enumerate(zip(result.plans, result.verdicts, strict=True), 1)
         ]
-        writers[front] = partial(_write_csv, csv_text(rows))
+        writers[front] = partial(_write_csv, csv_text(with_unit_columns(problem, rows)))
     return writers
 
 

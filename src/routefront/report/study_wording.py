@@ -6,7 +6,9 @@ from collections.abc import Iterator, Mapping
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 from routefront.instances.formats.csv_markdown_latex import Rows, shown
+from routefront.instances.unit_labels import OBJECTIVE_MEASURES
 from routefront.report.objective_wording import main_objectives
+from routefront.report.unit_headings import headed
 from routefront.text import counted, figure, percent
 
 if TYPE_CHECKING:
@@ -131,7 +133,9 @@ def _of_sweep(sweep: Sweep) -> Account:
     columns = dict.fromkeys((*sweep.factors, "status", *objectives, "achievement", "gap", "complete", "note"))
     rows = [
         {
-            name: percent(case[name]) if name == "gap" else shown(case[name])
+            headed(sweep.units, name, OBJECTIVE_MEASURES): percent(case[name])
+            if name == "gap"
+            else shown(case[name])
             for name in columns
             if name in case
         }

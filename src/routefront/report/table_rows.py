@@ -11,7 +11,7 @@ from typing import Any
 
 import numpy as np
 
-from routefront.instances.formats.format_versions import format_of
+from routefront.instances.formats.format_versions import format_of_rules
 from routefront.instances.load_kinds import amount_of
 from routefront.instances.tables import Customer, VehicleType
 from routefront.instances.vehicle_rules import end_depot_of, required_customers
@@ -217,7 +217,7 @@ class Tables:
 
 def _unused_columns(result: Result) -> set[str]:
     problem, features = result.problem, result.problem.features
-    has_planning_rules = format_of(problem) > 1
+    has_planning_rules = format_of_rules(problem) > 1
     # A checked plan may reload though no vehicle is allowed to.
     has_trips = "several_trips" in features or any(
         route.reload_after for plan in result.plans for route in plan.routes

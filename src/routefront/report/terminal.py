@@ -11,13 +11,16 @@ from rich.table import Table
 from rich.text import Text
 
 from routefront.instances.formats.csv_markdown_latex import Rows, columns_of
+from routefront.instances.time_wording import measured
 from routefront.models.evaluation import EvaluatedPlan
+from routefront.models.feasibility import RULE_MEASURES
 from routefront.report.cells import against_limits, in_text, without_blank_columns
 from routefront.report.goal_wording import approach_of, goal_rows, payoff_rows, trades
 from routefront.report.itineraries import marked_customers
-from routefront.report.objective_wording import listed_objectives, main_objectives
+from routefront.report.objective_wording import listed_objectives, main_objectives, value_of
 from routefront.report.study_wording import account_of
 from routefront.report.table_rows import Tables
+from routefront.report.unit_headings import headings, with_headings
 from routefront.report.verdict_wording import (
     NO_ROUTES,
     diagnosis_lines,
@@ -86,7 +89,7 @@ def _describe_result(result: Result) -> Iterator[RenderableType]:
         if len(result.plans) > 1:
             yield Text(f"\nPlan {number}", style="bold")
         if result.verdicts:
-            yield Text(distance_from_optimal(result.verdicts[number - 1]))
+            yield Text(distance_from_optimal(result, result.verdicts[number - 1]))
         yield from _describe_plan(tables, plan, objectives)
 
 
@@ -101,12 +104,14 @@ def _describe_front(result: Result) -> Iterator[RenderableType]:
         for number, (plan, plan_status) in enumerate(zip(result.plans, result.verdicts, strict=True), 1)
     ]
     if rows:
-        yield table(["plan", *columns, "efficient"], rows, ["efficient"])
+        yield table(["plan", *headings(result.problem, columns), "efficient"], rows, ["efficient"])
         yield Text("--json and --out give each plan's routes.", style="dim")
     for name, levels in (result.grid or {}).items():
-        yield Text(f"Grid of caps on {name}: {', '.join(map(figure, levels))}, and none.", style="dim")
+        caps = ", ".join(value_of(result.problem, name, level) for level in levels)
+        yield Text(f"Grid of caps on {name}: {caps}, and none.", style="dim")
     if result.resolution:
-        steps = ", ".join(f"{step:.1g} in {name}" for name, step in result.resolution.items())
+        named = zip(headings(result.problem, result.resolution), result.resolution.values(), strict=True)
+        steps = ", ".join(f"{step:.1g} in {name}" for name, step in named)
         yield Text(f"Resolution: {steps}.", style="dim")
 
 
@@ -116,7 +121,8 @@ def _describe_plan(
     yield from _describe_routes(tables, plan) if plan.routes else [Text(f"\n{NO_ROUTES}\n")]
     if plan.unserved:
         yield from _describe_unserved(tables, plan)
-    cells = [cell for name in objectives for cell in (name, f"{figure(plan.objectives[name])}  ")]
+    shown = {name: value_of(tables.problem, name, plan.objectives[name]) for name in objectives}
+    cells = [Text(cell) for name, value in shown.items() for cell in (name, f"{value}  ")]
     values = Table.grid(padding=(0, 1))
     for index in range(6):
         values.add_column(justify="right" if index % 2 else "left")
@@ -125,7 +131,10 @@ def _describe_plan(
     yield values
     # Those of a partial plan only repeat who is not served.
     if plan.violations and not tables.reasons:
-        rows = [[each.rule, figure(each.amount), each.message] for each in plan.violations]
+        rows = [
+            [each.rule, measured(tables.problem, RULE_MEASURES.get(each.rule, ""), each.amount), each.message]
+            for each in plan.violations
+        ]
         yield table(["rule", "by", "what is wrong"], rows, ["rule", "what is wrong"])
 
 
@@ -142,18 +151,17 @@ def _describe_routes(tables: Tables, plan: EvaluatedPlan) -> Iterator[Renderable
         parts.append([name for name in rows[0] if name not in MAIN_OF_ROUTES])
     for columns in parts:
         cells = ([row[name] for name in columns] for row in rows)
-        yield table(columns, cells, ["vehicle", "end depot", "customers"])
+        yield table(headings(tables.problem, columns), cells, ["vehicle", "end depot", "customers"])
     if len(plan.routes) > MOST_ROWS:
         yield Text(f"and {len(plan.routes) - MOST_ROWS} more routes, which --json and --out give\n")
 
 
 def _describe_unserved(tables: Tables, plan: EvaluatedPlan) -> Iterator[RenderableType]:
     rows = tables.unserved(plan)
-    summary, is_fault = unserved_summary(rows, len(tables.problem.customers))
+    summary, is_fault = unserved_summary(tables.problem, rows)
     yield Text(summary, style="bold red" if is_fault else "bold")
-    yield table_of(
-        without_blank_columns([_without(in_text(row), OMITTED_OF_UNSERVED) for row in rows[:MOST_ROWS]])
-    )
+    cells = without_blank_columns([_without(in_text(row), OMITTED_OF_UNSERVED) for row in rows[:MOST_ROWS]])
+    yield table_of(with_headings(tables.problem, cells))
     if len(rows) > MOST_ROWS:
         yield Text(f"and {len(rows) - MOST_ROWS} more, whom --json and --out give\n")
 

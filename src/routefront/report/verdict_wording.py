@@ -5,8 +5,11 @@ from __future__ import annotations
 from collections.abc import Mapping, Sequence
 from typing import TYPE_CHECKING, Any
 
+from routefront.instances.problem import Problem
+from routefront.instances.time_wording import measured
+from routefront.report.objective_wording import value_of
 from routefront.report.table_rows import REQUIRED
-from routefront.text import counted, figure, listing, percent
+from routefront.text import counted, listing, percent
 
 if TYPE_CHECKING:
     from routefront.solvers.result import Result
@@ -45,7 +48,7 @@ def verdict(result: Result) -> str:
     how = ", ".join(filter(None, [result.method, f"{result.seconds:.1f} s", REASONS.get(result.stopped)]))
     if result.complete is not None and result.plans:
         return f"{_front_verdict(result)} ({how})"
-    value = f"{result.measure} {figure(result.value)}"
+    value = f"{result.measure} {_value(result, result.value)}"
     if result.partial is not None:
         return f"{_partial_verdict(result, result.partial, value)} ({how})"
     if result.status == "optimal":
@@ -56,9 +59,12 @@ def verdict(result: Result) -> str:
         return f"no feasible plan found, though one may exist ({how})"
     if not result.bound:
         return f"{value}, feasible, not proved optimal ({how})"
-    return (
-        f"{value}, within {percent(result.gap)} of optimal: no plan is below {figure(result.bound)} ({how})"
-    )
+    bound = _value(result, result.bound)
+    return f"{value}, within {percent(result.gap)} of optimal: no plan is below {bound} ({how})"
+
+
+def _value(result: Result, value: float | None) -> str:
+    return value_of(result.problem, result.measure, value)
 
 
 def _partial_verdict(result: Result, partial: Mapping[str, Any], value: str) -> str:
@@ -83,11 +89,11 @@ def plan_verdict(result: Result, index: int) -> str:
         return ""
     plan_status = result.verdicts[index]
     if result.method == "check":
-        return distance_from_optimal(plan_status)
+        return distance_from_optimal(result, plan_status)
     return f"It is {'proved' if plan_status['status'] == 'optimal' else 'not proved'} efficient."
 
 
-def distance_from_optimal(plan_status: Mapping[str, Any]) -> str:
+def distance_from_optimal(result: Result, plan_status: Mapping[str, Any]) -> str:
     """What a certified check found of one plan."""
     best, bound = plan_status["best_found"], plan_status["bound"]
     if plan_status["status"] == "optimal":
@@ -96,14 +102,14 @@ def distance_from_optimal(plan_status: Mapping[str, Any]) -> str:
         return "No feasible plan was found to measure it against."
     if bound == best:
         gap = "" if plan_status["gap"] is None else f": a saving of {percent(plan_status['gap'])}"
-        return f"The proved optimum is {figure(best)}{gap}."
+        return f"The proved optimum is {_value(result, best)}{gap}."
     gap = (
         f", so this one is within {percent(plan_status['gap'])} of optimal"
         if bound and plan_status["gap"]
         else ""
     )
-    floor = f"No plan is below {figure(bound)}{gap}" if bound else "No bound was proved"
-    return f"{floor}. The best plan found is {figure(best)}."
+    floor = f"No plan is below {_value(result, bound)}{gap}" if bound else "No bound was proved"
+    return f"{floor}. The best plan found is {_value(result, best)}."
 
 
 def diagnosis_lines(result: Result) -> dict[str, list[str]]:
@@ -132,14 +138,14 @@ def _strain(change: Mapping[str, Any]) -> str:
     return STRAINS.get(change["rule"], OTHER_STRAIN).format(who=who, id=change["id"], rule=change["rule"])
 
 
-def unserved_summary(rows: Sequence[Mapping[str, Any]], customer_count: int) -> tuple[str, bool]:
+def unserved_summary(problem: Problem, rows: Sequence[Mapping[str, Any]]) -> tuple[str, bool]:
     """A sentence above the table of unserved customers, and whether any of them must be served."""
     required = sum(row["status"] == REQUIRED for row in rows)
-    words = f"Not served: {len(rows):,} of {counted(customer_count, 'customer')}"
+    words = f"Not served: {len(rows):,} of {counted(len(problem.customers), 'customer')}"
     if required:
         words += f", of whom {required:,} must be served"
     if cost := sum(row.get("skip_cost") or 0.0 for row in rows):
-        words += f". Skip costs add {figure(cost, 2)} to the cost"
+        words += f". Skip costs add {measured(problem, 'currency', cost, 2)} to the cost"
     return words + ".", bool(required)
 
 
@@ -168,4 +174,4 @@ def _check_verdict(result: Result) -> str:
         return f"{len(result.plans) - broken} of {len(result.plans)} plans are feasible"
     offences = len(result.plans[0].violations)
     state = f"infeasible, with {counted(offences, 'violation')}" if broken else "feasible"
-    return f"the plan is {state}; {result.objectives[0]} {figure(result.value)}"
+    return f"the plan is {state}; {result.objectives[0]} {_value(result, result.value)}"

@@ -11,6 +11,11 @@ from routefront.instances.validated_record import Record
 
 
 def format_of(problem: Problem) -> int:
+    return 2 if problem.units else format_of_rules(problem)
+
+
+def format_of_rules(problem: Problem) -> int:
+    """Whatever its units, which add no column or objective to what is shown."""
     rows = (*problem.vehicles, *problem.customers)
     if not FORMAT_1_FEATURES.issuperset(problem.features) or any(
         not is_unused_addition(row, field) for row in rows for field in FORMAT_2_FIELDS & row.model_fields_set

@@ -25,7 +25,7 @@ def problem_from_document(document: dict[str, Any], name: str = "problem") -> Pr
     require_known_format(document)
     if "plans" in document:
         raise InputError("this file holds plans, not a problem; give the problem's file")
-    keys = ("format", *PARTS, "clock_times")
+    keys = ("format", *PARTS, "clock_times", "units")
     faults = [f"unknown key {quote(key)}; {suggest(key, keys)}" for key in document if key not in keys]
     parts = {key: value for key, value in document.items() if key != "format" and value is not None}
     faults += [f"{table} is missing; add it" for table in TABLES if table != "hubs" and table not in parts]
@@ -61,6 +61,8 @@ def problem_document(problem: Problem) -> dict[str, Any]:
         document["notes"] = list(problem.notes)
     if problem.clock_times:
         document["clock_times"] = True
+    if problem.units:
+        document["units"] = dict(problem.units)
     document["settings"] = problem.settings.to_dict()
     for table in TABLES:
         document[table] = [written_fields(row) for row in getattr(problem, table)]

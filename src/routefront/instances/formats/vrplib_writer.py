@@ -87,6 +87,8 @@ def vrplib_remarks(problem: Problem) -> Iterator[str]:
         yield "It has no names of skills, but only the customers that each vehicle may serve."
     if any(row.details for row in problem.customers):
         yield "It does not have the customers' details."
+    if problem.units:
+        yield "It does not have the units."
     rows = [
         (row.service, row.earliest, row.latest, shifted(row.skip_cost or 0, exponent))
         for row in problem.customers

@@ -18,6 +18,7 @@ class Hints(Record):
     vehicles: Count | None = None
     capacity: Capacity | None = None
     speed: Positive | None = None
+    units: Any = None
 
     def fleet(self, *, has_first_stops: bool = False) -> Mapping[str, Any]:
         """The fields that a vehicle type is given. One with first stops stays a single vehicle."""

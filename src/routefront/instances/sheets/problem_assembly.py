@@ -38,6 +38,7 @@ from routefront.instances.sheets.settings_sheet import read_settings
 from routefront.instances.sheets.shipment_columns import settle_ends, unread_end_remarks
 from routefront.instances.sheets.shipment_ends import join_ends
 from routefront.instances.sheets.shipment_rows import split_shipments
+from routefront.instances.sheets.stated_units import take_units
 from routefront.instances.sheets.synonyms import COLUMNS, LOADS, names_of, readings
 from routefront.instances.sheets.unit_conversion import Units
 from routefront.instances.sheets.window_columns import number_windows
@@ -101,6 +102,7 @@ def assemble(
             "No demand is given, so capacity does not bind. If a column has it, use --column."
         )
     parts |= {
+        "units": take_units(own, hints.units, units),
         "name": own.pop("name", name),
         "notes": own.pop("notes", ()),
         "settings": {**own, **priced.fields, **(settings or {})},

@@ -26,6 +26,7 @@ from routefront.instances.sheets.row_parsing import MOMENTS, SPANS
 from routefront.instances.sheets.synonyms import LOADS, NAME_LISTS
 from routefront.instances.sheets.xlsx_writer import Grid, write_workbook
 from routefront.instances.tables import MATRICES, ROWS, Settings
+from routefront.instances.unit_labels import SETTING_OF
 from routefront.text import clock_time
 
 ORDER = ("customers", "depots", "vehicles", "hubs")
@@ -148,6 +149,11 @@ def _settings(problem: Problem, every_field: bool) -> Iterator[list[Any]]:
     own |= {name: None for name in Settings.model_fields if every_field and name not in own}
     if problem.clock_times and not every_field:
         own["clock_times"] = True
+    own |= {
+        name: problem.units.get(measure)
+        for measure, name in SETTING_OF.items()
+        if every_field or measure in problem.units
+    }
     yield ["setting", "value", "meaning"]
     for name, value in (
         *own.items(),

@@ -11,6 +11,7 @@ from routefront.instances.sheets.raw_grid import Line, Sheet
 from routefront.instances.sheets.row_parsing import RATES
 from routefront.instances.sheets.synonyms import folded, readings, unit_in
 from routefront.instances.tables import OBJECTIVES, Settings
+from routefront.instances.unit_labels import SETTING_OF
 
 # Beside the settings proper, the sheet holds the parts of a problem that have no table.
 KINDS: dict[str, Any] = {
@@ -18,6 +19,7 @@ KINDS: dict[str, Any] = {
     "name": str,
     "note": str,
     "clock_times": bool,
+    **dict.fromkeys(SETTING_OF.values(), str),
     "format": float,
 }
 NAMES = {folded(name): name for name in KINDS} | {"objective": "objectives", "notes": "note"}
@@ -45,7 +47,7 @@ def read_settings(sheet: Sheet, mark: str | None, findings: Findings) -> dict[st
         except (ValueError, InputError, ZeroDivisionError) as error:
             values.pop(name or "", None)
             findings.faults.append(f"{sheet.where(line)}: {quote(key)}: {error}")
-    read = [name for name in values if name in Settings.model_fields]
+    read = [name for name in values if name in (*Settings.model_fields, *SETTING_OF.values())]
     findings.remarks.append(f"{sheet.title}: read {', '.join(read) or 'no setting'}.")
     return values
 

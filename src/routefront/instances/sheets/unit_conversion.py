@@ -42,6 +42,7 @@ class Units:
             kind: self._first_unit(_load_names(kind), "weight", "volume", "pallets")
             for kind in dict.fromkeys(map(_kind_of, loads))
         }
+        self.plain_load = self._stated_loads.get("")
         self._conversions: dict[str, None] = {}
 
     def settle(self, *, speed_matters: bool) -> None:

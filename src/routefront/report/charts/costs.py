@@ -1,10 +1,10 @@
 """A plan's cost, by what it is for."""
 
 from routefront.instances.problem import Problem
+from routefront.instances.time_wording import measured
 from routefront.models.evaluation import EvaluatedPlan
 from routefront.models.objectives import cost_parts
-from routefront.report.charts.style import COLOURS, Figure, axis, figure_of
-from routefront.text import figure
+from routefront.report.charts.style import COLOURS, Figure, axis, figure_of, label
 
 
 def cost_figure(problem: Problem, plan: EvaluatedPlan) -> Figure:
@@ -15,7 +15,7 @@ def cost_figure(problem: Problem, plan: EvaluatedPlan) -> Figure:
         "orientation": "h",
         "x": list(parts.values()),
         "y": list(parts),
-        "text": [f"{figure(cost, 2)} ({cost / total:.0%})" for cost in parts.values()],
+        "text": [f"{_money(problem, cost)} ({cost / total:.0%})" for cost in parts.values()],
         "textposition": "auto",
         "hoverinfo": "skip",
         "marker": {"color": COLOURS[0]},
@@ -23,6 +23,10 @@ def cost_figure(problem: Problem, plan: EvaluatedPlan) -> Figure:
     return figure_of(
         [bars],
         60 + 36 * max(2, len(parts)),
-        xaxis=axis(f"cost: {figure(total, 2)} in all"),
+        xaxis=axis(f"cost: {_money(problem, total)} in all"),
         yaxis=axis(autorange="reversed", showgrid=False, ticksuffix=" "),
     )
+
+
+def _money(problem: Problem, cost: float) -> str:
+    return label(measured(problem, "currency", cost, 2), 60)

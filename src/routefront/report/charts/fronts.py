@@ -12,10 +12,10 @@ from routefront.report.charts.style import (
     count_ticks,
     figure_of,
     heading,
+    label,
     objective_axis,
 )
-from routefront.report.objective_wording import main_objectives, title_of
-from routefront.text import figure
+from routefront.report.objective_wording import axis_units, main_objectives, title_of, value_of
 
 Point = tuple[float, float]
 # The band ends this share of its extent past the worst plans.
@@ -30,16 +30,19 @@ def front_figure(
     lower_bound_set: Sequence[Point] | None = None,
 ) -> Figure:
     """The first two objectives are the axes, and a third is the colour. The second trace rings one plan."""
-    values = [plan.objectives for plan in plans]
+    values, units = [plan.objectives for plan in plans], axis_units(problem)
     x, y = ([each[name] for each in values] for name in names[:2])
     marker: dict[str, Any] = {"size": 11 if len(plans) <= 40 else 7, "color": COLOURS[0]}
     if len(names) > 2 and len({each[names[2]] for each in values}) > 1:
         shades = [each[names[2]] for each in values]
-        title = {"text": heading(title_of(names[2], problem)), "side": "right"}
+        title = {"text": heading(title_of(names[2], units)), "side": "right"}
         bar = {"title": title, "thickness": 12, **count_ticks(names[2], shades)}
         marker |= {"color": shades, "colorscale": "Viridis", "colorbar": bar}
     main = main_objectives(names, values)
-    told = ("<br>".join(f"{heading(name)} {figure(each[name])}" for name in main) for each in values)
+    told = (
+        "<br>".join(f"{heading(name)} {label(value_of(problem, name, each[name]), 60)}" for name in main)
+        for each in values
+    )
     points = {"x": x, "y": y, "mode": "markers", "marker": marker, "hoverinfo": "text", "showlegend": False}
     points["hovertext"] = [f"<b>plan {number}</b><br>{text}" for number, text in enumerate(told, 1)]
     ring: dict[str, Any] = {
@@ -54,8 +57,8 @@ def front_figure(
     return figure_of(
         [points, ring, *band],
         400,
-        xaxis=objective_axis(names[0], x, problem),
-        yaxis=objective_axis(names[1], y, problem),
+        xaxis=objective_axis(names[0], x, units),
+        yaxis=objective_axis(names[1], y, units),
         showlegend=True,
     )
 

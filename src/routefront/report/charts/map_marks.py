@@ -31,7 +31,7 @@ def pause_marks(
         for index, (name, calls) in enumerate(routes.items()):
             for stop, place, _, _ in calls:
                 if stop.kind == kind:
-                    times = f"{moment(problem, stop.start)} to {moment(problem, stop.departure)}"
+                    times = label(f"{moment(problem, stop.start)} to {moment(problem, stop.departure)}", 80)
                     hints[place].append(f"{label(name)}: {kind} at {label(stop.place)}, {times}")
                     users[place].append(index)
         if hints:

@@ -44,7 +44,8 @@ class Map:
             assert problem.distances is not None
             points = laid_out(problem.distances)
         self._is_geographic = problem.network.geographic and not self.is_schematic
-        self._titles = ("", "")
+        unit = label(problem.units.get("distance", "")) if problem.distances is None else ""
+        self._titles = (unit, unit)
         if self._is_geographic:
             points[:, 0] = unwrapped(points[:, 0])
             self._titles = (
@@ -183,7 +184,7 @@ class Map:
         }
 
     def _hint(self, call: Call) -> str:
-        hint = f"{label(call.stop.place, 80)} at {moment(self._problem, call.stop.start)}"
+        hint = f"{label(call.stop.place, 80)} at {label(moment(self._problem, call.stop.start), 60)}"
         source = call.customer.loaded_at if call.customer else None
         return f"{hint}, loaded at {label(source, 80)}" if source else hint
 

@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 from routefront.instances.input_limits import TOLERANCE
 from routefront.instances.problem import Problem
 from routefront.instances.tables import Customer, VehicleType
-from routefront.instances.time_wording import moment
+from routefront.instances.time_wording import moment, shown_units
 from routefront.models.evaluation import EvaluatedPlan
 from routefront.models.schedule import ScheduledRoute, Stop
 from routefront.report.charts.style import (
@@ -169,7 +169,7 @@ def _pauses(problem: Problem, rows: Sequence[Row]) -> Iterator[dict[str, Any]]:
         bars = _segments((at, stop.start, stop.departure) for at, stop in stops)
         yield bars | {"line": {"color": shade, "width": 6}, "legendgroup": kind, "showlegend": False}
         marks = [
-            (at, stop.start, f"{kind}: {moment(problem, stop.start)} to {moment(problem, stop.departure)}")
+            (at, stop.start, f"{kind}: {_moment(problem, stop.start)} to {_moment(problem, stop.departure)}")
             for at, stop in stops
         ]
         yield _marks(marks, symbol=symbol, color=shade, size=11) | {"name": kind, "legendgroup": kind}
@@ -177,7 +177,7 @@ def _pauses(problem: Problem, rows: Sequence[Row]) -> Iterator[dict[str, Any]]:
 
 def _releases(problem: Problem, visits: Sequence[Visit]) -> Iterator[dict[str, Any]]:
     marks = [
-        (at, each.release, f"{label(each.id)}: goods ready at {moment(problem, each.release)}")
+        (at, each.release, f"{label(each.id)}: goods ready at {_moment(problem, each.release)}")
         for at, each, _ in visits
         if each.release
     ]
@@ -242,11 +242,11 @@ def _journey(problem: Problem, rows: Sequence[tuple[int, Row]]) -> list[dict[str
     home, final = vehicle.stops[0], vehicle.stops[-1]
     where = f" at depot {label(final.place)}" if final.kind == "depot" and final.place != home.place else ""
     times = [
-        (top, leaves, f"leaves {moment(problem, leaves)}"),
-        (top, ends, f"ends {moment(problem, ends)}{where}"),
+        (top, leaves, f"leaves {_moment(problem, leaves)}"),
+        (top, ends, f"ends {_moment(problem, ends)}{where}"),
     ]
     times += [
-        (at, stop.start, f"{row.name}: {moment(problem, stop.start)} to {moment(problem, stop.departure)}")
+        (at, stop.start, f"{row.name}: {_moment(problem, stop.start)} to {_moment(problem, stop.departure)}")
         for at, row in visits
         for stop in row.stops
     ]
@@ -258,9 +258,14 @@ def _journey(problem: Problem, rows: Sequence[tuple[int, Row]]) -> list[dict[str
     ]
 
 
+def _moment(problem: Problem, time: float) -> str:
+    return label(moment(problem, time), 60)
+
+
 def _ticks(problem: Problem, first: float, last: float) -> dict[str, Any]:
     if not problem.clock_times:
-        return {}
+        unit = shown_units(problem).get("time")
+        return {"ticksuffix": f" {label(unit)}"} if unit else {}
     step = next(
         (each for each in TICK_STEPS if (last - first) / each <= 12),
         1440 * math.ceil((last - first) / 1440 / 12),

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
+from functools import partial
 from statistics import median
 from typing import TYPE_CHECKING, Any
 
@@ -19,7 +20,7 @@ from routefront.report.charts.style import (
     label,
     objective_axis,
 )
-from routefront.report.objective_wording import main_objectives
+from routefront.report.objective_wording import by_objective, main_objectives
 from routefront.studies.compare.runs import gap_between
 from routefront.studies.compare.statistics import grouped
 
@@ -104,17 +105,24 @@ def sweep_figures(sweep: Sweep) -> dict[str, Figure]:
     cases = [case for case in sweep.cases if "routes" in case]
     if not cases:
         return {}
+    lines = partial(_lines, by_objective(sweep.units))
     if "complete" in cases[0]:
-        return {"fronts": _lines(cases, sweep.objectives[0], sweep.objectives[1], sweep.factors)}
+        return {"fronts": lines(cases, sweep.objectives[0], sweep.objectives[1], sweep.factors)}
     main = max(sweep.factors, key=lambda factor: len({str(case[factor]) for case in sweep.cases}))
     others = [factor for factor in sweep.factors if factor != main]
-    figures = {name: _lines(cases, main, name, others) for name in main_objectives(sweep.objectives, cases)}
+    figures = {name: lines(cases, main, name, others) for name in main_objectives(sweep.objectives, cases)}
     if len(sweep.objectives) > 1:
-        figures["trade-off"] = _lines(cases, sweep.objectives[0], sweep.objectives[1], others)
+        figures["trade-off"] = lines(cases, sweep.objectives[0], sweep.objectives[1], others)
     return figures
 
 
-def _lines(cases: Sequence[Mapping[str, Any]], across: str, up: str, split_by: Sequence[str]) -> Figure:
+def _lines(
+    units: Mapping[str, str],
+    cases: Sequence[Mapping[str, Any]],
+    across: str,
+    up: str,
+    split_by: Sequence[str],
+) -> Figure:
     series: dict[str, list[Mapping[str, Any]]] = {}
     for case in cases:
         series.setdefault(", ".join(f"{factor} {shown(case[factor])}" for factor in split_by), []).append(
@@ -134,10 +142,10 @@ def _lines(cases: Sequence[Mapping[str, Any]], across: str, up: str, split_by: S
         for index, (name, group) in enumerate(series.items())
     ]
     axes = {
-        "xaxis": objective_axis(across, [case[across] for case in cases]) | {"type": "linear"}
+        "xaxis": objective_axis(across, [case[across] for case in cases], units) | {"type": "linear"}
         if is_numeric
         else axis(heading(across), type="category"),
-        "yaxis": objective_axis(up, [case[up] for case in cases]),
+        "yaxis": objective_axis(up, [case[up] for case in cases], units),
     }
     return figure_of(traces, 320, showlegend=1 < len(traces) <= MOST_IN_LEGEND, **axes)
 

@@ -1,10 +1,9 @@
 """What all figures share."""
 
 import html
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import Any
 
-from routefront.instances.problem import Problem
 from routefront.report.objective_wording import title_of
 from routefront.text import inert
 
@@ -62,8 +61,8 @@ def heading(name: str) -> str:
     return label(name.replace("_", " "), 60)
 
 
-def objective_axis(name: str, values: Sequence[float], problem: Problem | None = None) -> dict[str, Any]:
-    return axis(heading(title_of(name, problem)), **count_ticks(name, values))
+def objective_axis(name: str, values: Sequence[float], units: Mapping[str, str]) -> dict[str, Any]:
+    return axis(heading(title_of(name, units)), **count_ticks(name, values))
 
 
 def count_ticks(name: str, values: Sequence[float]) -> dict[str, Any]:

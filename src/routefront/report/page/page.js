@@ -90,7 +90,7 @@ function recommend(goals, index) {
 }
 
 function resetSliders() {
-  const goals = buildSliders(byId("sliders"), data.goals, data.points, () =>
+  const goals = buildSliders(byId("sliders"), data.goals, data.points, data.units, () =>
     recommend(goals, choosePlan(goals, data.study, data.points)),
   );
   recommend(goals, data.recommended);

@@ -14,7 +14,7 @@ from markupsafe import Markup
 
 from routefront.instances.formats.csv_markdown_latex import columns_of
 from routefront.instances.plan import pauses_of
-from routefront.instances.time_wording import moment, span
+from routefront.instances.time_wording import moment, shown_units, span
 from routefront.models.evaluation import EvaluatedPlan
 from routefront.models.goal_programme import TIE
 from routefront.report.cells import Row, against_limits, in_text, without_blank_columns
@@ -25,11 +25,12 @@ from routefront.report.charts.plans import timetable_charts
 from routefront.report.figures import at_fault, study_figures
 from routefront.report.goal_wording import approach_of, goal_rows, payoff_rows, trades
 from routefront.report.itineraries import PAUSES
-from routefront.report.objective_wording import DURATIONS, listed_objectives
+from routefront.report.objective_wording import DURATIONS, by_objective, listed_objectives, value_of
 from routefront.report.plan_choices import Choices
 from routefront.report.study_wording import account_of
 from routefront.report.table_rows import Tables
 from routefront.report.timetables import timetable_csv
+from routefront.report.unit_headings import with_headings
 from routefront.report.verdict_wording import (
     NO_ROUTES,
     diagnosis_lines,
@@ -106,6 +107,7 @@ def _of_result(result: Result) -> dict[str, Any]:
             problem, programme.names, choices.plans, choices.recommended, result.lower_bound_set
         )
         data["points"] = [[plan.objectives[name] for name in programme.names] for plan in choices.plans]
+        data["units"] = by_objective(shown_units(problem))
         data["study"] = {"approach": programme.approach, "asPublished": programme.as_published, "tie": TIE}
         data["goals"] = [
             {**vars(goal), "alpha": None if goal.pull == goal.weight / 2 else goal.pull}
@@ -138,7 +140,7 @@ def _summary(result: Result, tables: Tables, plan: EvaluatedPlan, index: int) ->
     leading = {
         name: span(problem, values[name])
         if name in DURATIONS
-        else figure(values[name], 2 if values[name] > 10 else 4)
+        else value_of(problem, name, values[name], 2 if values[name] > 10 else 4)
         for name in dict.fromkeys((*result.objectives, "cost", "vehicles", "distance"))
     }
     if plan.unserved:
@@ -149,8 +151,8 @@ def _summary(result: Result, tables: Tables, plan: EvaluatedPlan, index: int) ->
     violations = [] if tables.reasons else [each.message for each in plan.violations]
     html = _parts().summary(leading, violations, plan_verdict(result, index))
     if rows := tables.unserved(plan):
-        cells = without_blank_columns(list(map(in_text, rows)))
-        html += _parts().unserved(cells, *unserved_summary(rows, len(problem.customers)))
+        cells = with_headings(problem, without_blank_columns(list(map(in_text, rows))))
+        html += _parts().unserved(cells, *unserved_summary(problem, rows))
     return str(html)
 
 
@@ -163,10 +165,11 @@ def _view(
 ) -> dict[str, Any]:
     """All that the page shows of one plan below its summary, and offers to download."""
     problem, values = result.problem, plan.objectives
-    routes = list(map(against_limits, tables.routes(plan)))
-    stops = [_stop_lines(tables.stops(route)) for route in plan.routes]
+    routes = with_headings(problem, list(map(against_limits, tables.routes(plan))))
+    stops = [with_headings(problem, _stop_lines(tables.stops(route))) for route in plan.routes]
+    shown = {name: value_of(problem, name, values[name]) for name in objectives}
     return {
-        "details": str(_parts().details(routes, stops, {name: figure(values[name]) for name in objectives})),
+        "details": str(_parts().details(routes, stops, shown)),
         "map": route_map.figure(plan, at_fault(result, plan)),
         "timetables": [chart._asdict() for chart in timetable_charts(problem, plan)],
         "costs": cost_figure(problem, plan),

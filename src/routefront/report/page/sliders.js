@@ -28,11 +28,12 @@ function spansOf(goals, index, values) {
 }
 
 // Fills the container, and returns the goals, which then follow the controls.
-function buildSliders(container, firstGoals, points, changed) {
+function buildSliders(container, firstGoals, points, units, changed) {
   const goals = structuredClone(firstGoals);
   const groups = goals.map((goal, index) => {
     const spans = spansOf(goals, index, points.map((point) => point[index]));
-    const group = element("fieldset", {}, element("legend", {}, goal.name.replaceAll("_", " ")));
+    const unit = units[goal.name] ? ` (${units[goal.name]})` : "";
+    const group = element("fieldset", {}, element("legend", {}, goal.name.replaceAll("_", " ") + unit));
     const show = (except) => {
       for (const input of group.querySelectorAll("input")) {
         if (input !== except) input.value = neat(goal[input.dataset.field]);

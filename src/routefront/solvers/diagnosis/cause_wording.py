@@ -4,7 +4,7 @@ import math
 
 from routefront.instances.problem import Problem
 from routefront.instances.tables import Customer, VehicleType
-from routefront.instances.time_wording import moment, span
+from routefront.instances.time_wording import measured, moment, span
 from routefront.solvers.diagnosis.single_visits import Check
 from routefront.solvers.diagnosis.visit_times import TIME_CHECKS
 from routefront.text import counted, figure, listing
@@ -15,9 +15,9 @@ WITH_FIRST_STOPS = "route that begins with them"
 MOST_SPANS_TOLD = 3
 
 
-def amount_in(kind: str, amount: float) -> str:
+def amount_in(problem: Problem, kind: str, amount: float) -> str:
     """As "120", or as "120 kg"."""
-    return f"{figure(amount)} {kind}" if kind else figure(amount)
+    return f"{figure(amount)} {kind}" if kind else measured(problem, "load", amount)
 
 
 def obstacle_in_words(
@@ -67,7 +67,7 @@ def _unmet(problem: Problem, customer: Customer, check: Check, which: str, need:
     if check.name in ("demand", "pickup"):
         is_plain = which == ANY_VEHICLE and not any(row.first_stops for row in problem.vehicles)
         room = "the largest capacity is" if is_plain else f"no {which} has room for more than"
-        load, most = amount_in(check.kind, need), amount_in(check.kind, limit)
+        load, most = amount_in(problem, check.kind, need), amount_in(problem, check.kind, limit)
         return f"{who} has a {check.name} of {load}, but {room} {most}."
     if check.name in ("allowed", "needs"):
         return _not_eligible(problem, customer, check.name, which)
@@ -76,8 +76,8 @@ def _unmet(problem: Problem, customer: Customer, check: Check, which: str, need:
         f"but max_stops is {figure(limit)}.",
         "way there": f"{who} is cut off by barred legs: no {which} has a way there.",
         "way back": f"{who} is cut off by barred legs: no {which} has a way from there to its end depot.",
-        "distance": f"{who} takes a route of at least {figure(need)} in distance, "
-        f"but max_distance is {figure(limit)}.",
+        "distance": f"{who} takes a route of at least {measured(problem, 'distance', need)} in distance, "
+        f"but max_distance is {measured(problem, 'distance', limit)}.",
     }[check.name]
 
 

@@ -5,11 +5,11 @@ from typing import Any, NamedTuple
 
 from routefront.instances.load_kinds import Load, amount_of, kinds_of
 from routefront.instances.problem import Problem
-from routefront.instances.time_wording import is_in_minutes, moment, span
+from routefront.instances.time_wording import is_in_minutes, measured, moment, span
 from routefront.models.evaluation import EvaluatedPlan
 from routefront.solvers.diagnosis.cause_wording import amount_in
 from routefront.solvers.diagnosis.changes import Change
-from routefront.text import counted, figure, listing
+from routefront.text import counted, listing
 
 # A planner can move an appointment or hire a van far more easily than make one hold more.
 CAPACITY_WEIGHT = 8
@@ -77,7 +77,7 @@ class Cure(NamedTuple):
         told += [f"and {more} more changes"] * bool(more)
         if any(change.table == "settings" for change in self.changes):
             # A setting has no amount to be judged by.
-            told[-1] += f", at cost {figure(self.plan.objectives['cost'])}"
+            told[-1] += f", at cost {measured(problem, 'currency', self.plan.objectives['cost'])}"
         return {
             "message": "; ".join(told),
             "changes": [change.to_dict() for change in self.changes],
@@ -120,8 +120,8 @@ def _in_words(problem: Problem, change: Change) -> str:
         return _names_in_words(change)
     if change.field == "capacity":
         kinds = _raised_kinds(change.old, change.new).items()
-        extra = " and ".join(amount_in(kind, new - old) for kind, (old, new) in kinds)
-        whole = " and ".join(amount_in(kind, new) for kind, (_, new) in kinds)
+        extra = " and ".join(amount_in(problem, kind, new - old) for kind, (old, new) in kinds)
+        whole = " and ".join(amount_in(problem, kind, new) for kind, (_, new) in kinds)
         return f"{change.id} carries {extra} more ({whole} in all)"
     more = amount_changed(change)
     if change.field == "closed":
@@ -140,7 +140,8 @@ def _in_words(problem: Problem, change: Change) -> str:
         shorter = _by(problem, more, "shorter")
         return f"the break of {change.id} is {shorter} ({span(problem, change.new)} in all)"
     if change.field == "max_distance":
-        return f"{change.id} drives {figure(more)} farther ({figure(change.new)} in all)"
+        farther, whole = (measured(problem, "distance", each) for each in (more, change.new))
+        return f"{change.id} drives {farther} farther ({whole} in all)"
     return f"{change.id} works {span(problem, more)} longer ({span(problem, change.new)} in all)"
 
 

@@ -64,7 +64,7 @@ def overloads(
                 surplus = int(exceeds(np.cumsum(smallest_first), room, trips).sum())
                 named = np.flatnonzero(members & bool(group.name)).tolist()
                 ids = tuple(problem.customers[index].id for index in named)
-                message = _in_words(total, group, ids, need, room, int(vehicles), trips)
+                message = _in_words(problem, total, group, ids, need, room, int(vehicles), trips)
                 if total.name == "demand" and (problem.loads.loaded_at[members] >= 0).any():
                     message += " Shipments between customers are not counted."
                 if not required.all():
@@ -110,7 +110,14 @@ def _groups(problem: Problem, eligibility: Eligibility, counts: Floats, required
 
 
 def _in_words(
-    total: _Total, group: _Group, ids: tuple[str, ...], need: float, room: float, count: int, trips: int
+    problem: Problem,
+    total: _Total,
+    group: _Group,
+    ids: tuple[str, ...],
+    need: float,
+    room: float,
+    count: int,
+    trips: int,
 ) -> str:
     fleet = counted(count, "vehicle") if group.name else f"the fleet of {counted(count, 'vehicle')}"
     confined = f"Only {group.name} may serve {counted(len(ids), 'customer')} ({listing(ids, MOST_NAMED)})"
@@ -119,7 +126,7 @@ def _in_words(
         return f"{subject}, but the max_stops of {fleet} come to {figure(room)}."
     subject = f"{confined}. Their" if group.name else "The"
     return (
-        f"{subject} total {total.name} is {amount_in(total.kind, need)}, "
-        f"but the capacity of {fleet} is {amount_in(total.kind, room)}"
+        f"{subject} total {total.name} is {amount_in(problem, total.kind, need)}, "
+        f"but the capacity of {fleet} is {amount_in(problem, total.kind, room)}"
         + (f" in all {trips:,} trips that max_trips allows." if trips > count else ".")
     )

@@ -46,7 +46,7 @@ def overloaded_places(problem: Problem, eligibility: Eligibility, customers: Fla
             yield Cause("skills", f"{loaded} go on one vehicle, but none may serve them all.", ids, surplus=1)
         elif len(over := np.flatnonzero(exceeds(aboard, rooms := loads.capacities[types].max(axis=0)))):
             load, room = (
-                amount_in((loads.kinds or ("",))[over[0]], each[over[0]]) for each in (aboard, rooms)
+                amount_in(problem, (loads.kinds or ("",))[over[0]], each[over[0]]) for each in (aboard, rooms)
             )
             loaded += " and its pickup" * bool(loads.pickups[place, over[0]])
             message = (

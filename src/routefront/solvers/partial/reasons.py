@@ -9,13 +9,13 @@ from routefront.instances.input_limits import TOLERANCE
 from routefront.instances.load_kinds import amount_of
 from routefront.instances.plan import Plan, trips_of
 from routefront.instances.problem import Problem
-from routefront.instances.time_wording import span
+from routefront.instances.time_wording import measured, span
 from routefront.models.feasibility import Violation
 from routefront.runtime.clock import Clock, OutOfTimeError
 from routefront.solvers.diagnosis.cause import Cause
 from routefront.solvers.diagnosis.cause_wording import amount_in
 from routefront.solvers.partial.insertions import Insertion, Insertions
-from routefront.text import counted, figure
+from routefront.text import counted
 
 NO_VEHICLE = "There is no vehicle to serve it."
 NO_FREE_VEHICLE = "No vehicle that may serve it has a position for it in this plan."
@@ -110,7 +110,7 @@ def _in_words(problem: Problem, insertion: Insertion, violation: Violation) -> s
         "close": f"the vehicle would be back {time} after its depot closes",
         "shift": f"the route would end {time} after the shift",
         "duration": f"the route would be {time} past max_duration",
-        "distance": f"the route would be {figure(violation.amount)} past max_distance",
+        "distance": f"the route would be {measured(problem, 'distance', violation.amount)} past max_distance",
         "stops": f"the route would be {counted(int(violation.amount), 'stop')} past max_stops",
         "barred": "a barred leg would be driven",
     }[violation.rule]
@@ -122,4 +122,6 @@ def _overloads(problem: Problem, insertion: Insertion) -> str:
         kind: amount_of(insertion.route.load, kind) - amount_of(capacity, kind, math.inf)
         for kind in problem.loads.kinds or ("",)
     }
-    return " and ".join(amount_in(kind, amount) for kind, amount in over.items() if amount > TOLERANCE)
+    return " and ".join(
+        amount_in(problem, kind, amount) for kind, amount in over.items() if amount > TOLERANCE
+    )

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import contextlib
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from itertools import product
 from math import prod
 from typing import Any, Self
@@ -16,6 +16,8 @@ from routefront.instances.file_io import naming
 from routefront.instances.formats.csv_markdown_latex import Rows
 from routefront.instances.problem import Problem
 from routefront.instances.tables import FORMAT_1_OBJECTIVES, OBJECTIVES
+from routefront.instances.time_wording import shown_units
+from routefront.instances.unit_labels import checked_units
 from routefront.multiobjective.goals.goal_solver import GoalSolver
 from routefront.runtime.options import Listener, Progress
 from routefront.solvers.result import Result
@@ -45,6 +47,8 @@ class Sweep(StudyResult):
         objective and the routes.
     interrupted
         Whether Ctrl-C ended it early.
+    units
+        The problem's units, if it sets any.
 
     Examples
     --------
@@ -60,6 +64,7 @@ class Sweep(StudyResult):
     objectives: tuple[str, ...]
     cases: tuple[Mapping[str, Any], ...]
     interrupted: bool = False
+    units: Mapping[str, str] = field(default_factory=dict)
 
     def _headline(self) -> str:
         sizes = f"{counted(len(self.factors), 'factor')}, {counted(len(self.cases), 'row')}"
@@ -74,12 +79,20 @@ class Sweep(StudyResult):
 
     def _content(self) -> dict[str, Any]:
         names = {"problem": self.problem, "factors": list(self.factors), "objectives": list(self.objectives)}
-        return {**names, "cases": list(self.cases)}
+        units = {"units": dict(self.units)} if self.units else {}
+        return {**names, **units, "cases": list(self.cases)}
 
     @classmethod
     def _from_content(cls, document: Mapping[str, Any], *, interrupted: bool) -> Self:
         factors, objectives, cases = (tuple(document[key]) for key in ("factors", "objectives", "cases"))
-        return cls(document["problem"], factors, objectives, cases, interrupted)
+        return cls(
+            document["problem"],
+            factors,
+            objectives,
+            cases,
+            interrupted,
+            checked_units(document.get("units", {})),
+        )
 
 
 def sweep(
@@ -170,7 +183,14 @@ def sweep(
                 status = "refused" if isinstance(error, UnsupportedError) else "crashed"
                 cases.append({**_factors(setting), "status": status, "note": str(error)})
         interrupted = False
-    return Sweep(problem.name, tuple(map(_column, levels)), question.objectives, tuple(cases), interrupted)
+    return Sweep(
+        problem.name,
+        tuple(map(_column, levels)),
+        question.objectives,
+        tuple(cases),
+        interrupted,
+        shown_units(problem),
+    )
 
 
 class _Answerer:
