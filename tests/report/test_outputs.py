@@ -123,3 +123,15 @@ def test_a_damaged_result_gets_a_message_and_no_report(command, damage):
     Path("result.json").write_text(json.dumps(rf.solve(line_problem()).to_dict() | damage))
     status, _, err = command("report result.json")
     assert (status, "result.json" in err, Path("report.html").exists()) == (2, True, False)
+
+
+@pytest.mark.parametrize("origin", [0, 1_700_000_000])
+def test_the_time_charts_bars_do_not_depend_on_where_time_starts(origin):
+    problem = line_problem(
+        depot={"open": origin},
+        a={"earliest": origin + 15, "latest": origin + 25},
+        b={"earliest": origin + 25, "latest": origin + 25},
+    )
+    chart = rf.figures(rf.check(problem, [("van", ["a", "b", "c"])]))["timetable"]
+    bars = {trace.name: [x - origin for x in trace.x if x is not None] for trace in chart.data}
+    assert (bars["waiting"], bars["window"]) == ([10, 15], pytest.approx([15, 25, 25, 25.065]))

@@ -31,6 +31,8 @@ PAUSE_MARKS = {"reload": (RELOAD_SYMBOL, INK), "break": (BREAK_SYMBOL, "#8a63d2"
 TICK_STEPS = (5, 10, 15, 30, 60, 120, 180, 360, 720)
 
 Visit = tuple[int, Customer, Stop]
+# The first and the last time on a chart.
+Extent = tuple[float, float]
 
 
 class Row(NamedTuple):
@@ -100,6 +102,7 @@ def _timetable(problem: Problem, rows: Sequence[Row]) -> Figure:
     limits = [each.latest for _, each, _ in visits if each.latest < math.inf]
     limits += [row.vehicle.shift_end for row in rows if row.vehicle and row.vehicle.shift_end < math.inf]
     last = max(last, min(max(limits, default=0.0), last + (last - first) / 2), first + 1e-6)
+    extent = (first, last)
     windows = [(at, *row.window) for at, row in enumerate(rows) if row.window]
     pauses = [(at, row) for at, row in enumerate(rows) if row.kind in PAUSES]
     late = [(at, each.latest, stop.arrival) for at, each, stop in visits if stop.late > TOLERANCE]
@@ -114,19 +117,19 @@ def _timetable(problem: Problem, rows: Sequence[Row]) -> Figure:
         if (each.preferred_from, each.preferred_to) != (each.earliest, each.latest)
     ]
     traces = [
-        *_bars("window", windows, last, "#dfe4ea", 14),
-        *_bars("preferred", preferred, last, "#b4dfc6", 14),
+        *_bars("window", windows, extent, "#dfe4ea", 14),
+        *_bars("preferred", preferred, extent, "#b4dfc6", 14),
         *_closed_spans(visits),
         *_bars(
             "waiting",
             [(at, stop.arrival, stop.start) for at, _, stop in visits if stop.wait > TOLERANCE],
-            last,
+            extent,
             INK,
             2,
         ),
         *_waits_before(pauses),
-        *_bars("late", late, last, ALARM, 3),
-        *_working_hours(rows, last),
+        *_bars("late", late, extent, ALARM, 3),
+        *_working_hours(rows, extent),
     ]
     for route in dict.fromkeys(row.route for row in rows):
         traces += _journey(
@@ -197,7 +200,7 @@ def _marks(marks: Sequence[tuple[int, float, str]], **marker: Any) -> dict[str, 
     }
 
 
-def _working_hours(rows: Sequence[Row], last: float) -> Iterator[dict[str, Any]]:
+def _working_hours(rows: Sequence[Row], extent: Extent) -> Iterator[dict[str, Any]]:
     """On each vehicle's own line: its shift, its overtime, and any time past the shift's end."""
     shifts, overtime, overruns = [], [], []
     for at, row in enumerate(rows):
@@ -210,9 +213,9 @@ def _working_hours(rows: Sequence[Row], last: float) -> Iterator[dict[str, Any]]
             overtime.append((at, leaves + vehicle.overtime_after, ends))
         if ends > vehicle.shift_end + TOLERANCE:
             overruns.append((at, vehicle.shift_end, ends))
-    yield from _bars("shift", shifts, last, "#cfe3f5", 14)
-    yield from _bars("past the shift", overruns, last, ALARM, 14)
-    yield from _bars("overtime", overtime, last, OVERTIME, 8)
+    yield from _bars("shift", shifts, extent, "#cfe3f5", 14)
+    yield from _bars("past the shift", overruns, extent, ALARM, 14)
+    yield from _bars("overtime", overtime, extent, OVERTIME, 8)
 
 
 def _segments(spans: Iterable[tuple[int, float, float]]) -> dict[str, Any]:
@@ -226,11 +229,13 @@ def _segments(spans: Iterable[tuple[int, float, float]]) -> dict[str, Any]:
 
 
 def _bars(
-    name: str, spans: list[tuple[int, float, float]], last: float, shade: str, width: int
+    name: str, spans: list[tuple[int, float, float]], extent: Extent, shade: str, width: int
 ) -> Iterator[dict[str, Any]]:
     """An endless window runs off the chart, and one of no length is still a sliver."""
     if spans:
-        shown = ((at, start, max(min(end, 2 * last), start + last / 1000)) for at, start, end in spans)
+        first, last = extent
+        edge, sliver = last + (last - first), (last - first) / 1000
+        shown = ((at, start, max(min(end, edge), start + sliver)) for at, start, end in spans)
         yield _segments(shown) | {"name": name, "line": {"color": shade, "width": width}}
 
 
