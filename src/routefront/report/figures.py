@@ -15,6 +15,9 @@ from routefront.report.table_rows import Tables
 from routefront.solvers.result import Result
 from routefront.studies.study_result import StudyResult
 
+# A violation of any other rule names a customer only to say where on the route it is.
+RULES_OF_CUSTOMERS = ("coverage", "late", "skills", "order", "first_stops")
+
 
 def figures(answer: Result | StudyResult, plan: int | None = None) -> dict[str, Any]:
     """The charts of an answer's report, as Plotly figures.
@@ -72,14 +75,15 @@ def study_figures(study: StudyResult) -> dict[str, Figure]:
 
 
 def at_fault(result: Result, plan: EvaluatedPlan | None) -> tuple[str, ...]:
-    """The customers whom a plan fails, or whom the diagnosis blames."""
-    if plan is not None:
-        return tuple(dict.fromkeys(each.customer for each in plan.violations if each.customer is not None))
-    diagnosis = result.diagnosis or {"causes": [], "cures": []}
-    blamed = [cause for cause in diagnosis["causes"] if cause["customers"]] or [
-        change for cure in diagnosis["cures"][:1] for change in cure["changes"]
-    ]
-    return tuple(dict.fromkeys(customer for each in blamed for customer in each["customers"]))
+    """The customers whom a plan fails, or who are proved to be why there is none.
+
+    A cure's customers are not: they are only those of some plan that comes close.
+    """
+    if plan is None:
+        causes = result.diagnosis["causes"] if result.diagnosis else ()
+        return tuple(dict.fromkeys(customer for cause in causes for customer in cause["customers"]))
+    failed = (each.customer for each in plan.violations if each.rule in RULES_OF_CUSTOMERS)
+    return tuple(dict.fromkeys(filter(None, failed)))
 
 
 def _result_figures(result: Result, number: int | None) -> dict[str, Figure]:

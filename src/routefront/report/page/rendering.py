@@ -114,7 +114,9 @@ def _of_result(result: Result) -> dict[str, Any]:
             for goal in programme.goals
         ]
     if not choices.plans:
-        data["figures"] = [("customers at fault", route_map.figure(None, at_fault(result, None)))]
+        blamed = at_fault(result, None)
+        title = "the customers at fault are ringed" if blamed else "the customers"
+        data["figures"] = [(title, route_map.figure(None, blamed))]
     return {
         "title": problem.name,
         "verdict": verdict(result),

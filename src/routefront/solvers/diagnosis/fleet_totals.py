@@ -44,10 +44,36 @@ class _Group(NamedTuple):
     customers: Flags
 
 
+class _Overload(NamedTuple):
+    total: _Total
+    group: _Group
+    excess: float
+    cause: Cause
+
+    def accounts_for(self, other: "_Overload") -> bool:
+        """Whether this is of only some of the other's types, and yet has all of its excess."""
+        if self is other or self.total is not other.total:
+            return False
+        return not (self.group.types & ~other.group.types).any() and self.excess >= other.excess
+
+
 def overloads(
     problem: Problem, eligibility: Eligibility, required: Flags, unservable: Flags, is_owed: Flags
 ) -> Iterator[Cause]:
     """Only the customers whose service `is_owed` for their own sake make up a surplus."""
+    found = list(_all_overloads(problem, eligibility, required, unservable, is_owed))
+    for each in found:
+        # Then the rest of its customers fit the rest of its types, and are not to blame.
+        smaller = [other.cause.surplus for other in found if other.accounts_for(each)]
+        if not smaller or not each.cause.customers:
+            yield each.cause
+        elif each.cause.surplus > max(smaller):
+            yield each.cause._replace(customers=())
+
+
+def _all_overloads(
+    problem: Problem, eligibility: Eligibility, required: Flags, unservable: Flags, is_owed: Flags
+) -> Iterator[_Overload]:
     counts = np.array([math.inf if row.count is None else row.count for row in problem.vehicles])
     most_trips = np.array([min(row.max_trips, len(problem.customers)) for row in problem.vehicles])
     totals = _totals(problem, most_trips)
@@ -62,14 +88,14 @@ def overloads(
             if exceeds(need, room, trips):
                 smallest_first = np.sort(total.amounts[members & is_owed & ~unservable])
                 surplus = int(exceeds(np.cumsum(smallest_first), room, trips).sum())
-                named = np.flatnonzero(members & bool(group.name)).tolist()
+                named = np.flatnonzero(members & (total.amounts > 0) & bool(group.name)).tolist()
                 ids = tuple(problem.customers[index].id for index in named)
                 message = _in_words(problem, total, group, ids, need, room, int(vehicles), trips)
                 if total.name == "demand" and (problem.loads.loaded_at[members] >= 0).any():
                     message += " Shipments between customers are not counted."
                 if not required.all():
                     message += " Optional customers are not counted."
-                yield Cause(total.rule, message, ids, surplus=surplus)
+                yield _Overload(total, group, need - room, Cause(total.rule, message, ids, surplus=surplus))
 
 
 def _totals(problem: Problem, most_trips: Ints) -> list[_Total]:

@@ -38,21 +38,40 @@ def overloaded_places(problem: Problem, eligibility: Eligibility, customers: Fla
     """All that these customers have loaded at one place is aboard on leaving it."""
     loads, on_hand = problem.loads, np.array([row.count != 0 for row in problem.vehicles])
     for place, receivers in _deliveries_by_place(problem, customers).items():
-        ids = tuple(problem.customers[number].id for number in receivers)
-        loaded = f"The shipments loaded at {problem.customers[place].id} ({listing(ids, MOST_NAMED)})"
         types = on_hand & eligibility.may_serve[:, [place, *receivers]].all(axis=1)
         aboard = loads.pickups[place] + loads.deliveries[receivers].sum(axis=0)
         if not types.any():
+            may_load = on_hand & eligibility.may_serve[:, place]
+            loaded, ids = _named(problem, place, _in_conflict(eligibility, may_load, receivers))
             yield Cause("skills", f"{loaded} go on one vehicle, but none may serve them all.", ids, surplus=1)
         elif len(over := np.flatnonzero(exceeds(aboard, rooms := loads.capacities[types].max(axis=0)))):
             load, room = (
                 amount_in(problem, (loads.kinds or ("",))[over[0]], each[over[0]]) for each in (aboard, rooms)
             )
+            adding = [number for number in receivers if loads.deliveries[number, over[0]]]
+            loaded, ids = _named(problem, place, adding or receivers)
             loaded += " and its pickup" * bool(loads.pickups[place, over[0]])
             message = (
                 f"{loaded} come to {load}, but no vehicle that may serve them has room for more than {room}."
             )
             yield Cause("capacity", message, ids, surplus=1)
+
+
+def _named(problem: Problem, place: int, receivers: list[int]) -> tuple[str, tuple[str, ...]]:
+    ids = tuple(problem.customers[number].id for number in receivers)
+    return f"The shipments loaded at {problem.customers[place].id} ({listing(ids, MOST_NAMED)})", ids
+
+
+def _in_conflict(eligibility: Eligibility, types: Flags, receivers: list[int]) -> list[int]:
+    """Some whom none of the types may serve together, though one may if any of them is left out."""
+    refusals = (~eligibility.may_serve[types][:, receivers]).sum(axis=1)
+    needed = []
+    for number in receivers:
+        if (without := refusals - ~eligibility.may_serve[types, number]).all():
+            refusals = without
+        else:
+            needed.append(number)
+    return needed or receivers
 
 
 def _deliveries_by_place(problem: Problem, customers: Flags) -> dict[int, list[int]]:
