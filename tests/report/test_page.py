@@ -5,13 +5,16 @@ import os
 import shutil
 from dataclasses import replace
 
+import numpy as np
 import pytest
 from playwright.sync_api import sync_playwright
+from scipy.optimize import linear_sum_assignment
 
 import routefront as rf
 from tests.goal_oracle import APPROACHES, draw_goals
 from tests.report.test_itinerary_outputs import full_day
 from tests.report.test_planning_outputs import front_from_none_to_all
+from tests.report.test_side_by_side import against
 from tests.support import line_problem, reference_path
 
 CHROMIUM = (
@@ -234,3 +237,72 @@ def test_the_other_kinds_of_report_draw(opened):
         page = opened(answer)
         assert words in page.inner_text("body")
         assert page.locator(".js-plotly-plot .point").count() > 0
+
+
+def cells_of(page, table):
+    return [row.split("\t") for row in page.locator(f"{table} tbody tr").all_inner_texts()]
+
+
+def test_the_start_stands_beside_the_plan_with_its_broken_rules(opened):
+    markup = "<img src=x onerror=alert(1)>"
+    problem = line_problem(a={"latest": 10}, c={"id": markup}, units={"currency": "EUR", "distance": "km"})
+    result = against(problem, [("van", [markup]), ("van", ["b", "a"])], [("van", ["a", "b", markup])])
+    page = opened(rf.Result.from_dict(result.to_dict()))
+    assert cells_of(page, "#savings")[:3] == [
+        ["cost", "100.00 EUR", "60.00 EUR", "40.00 EUR (40.0%)"],
+        ["distance", "100 km", "60 km", "40 km (40.0%)"],
+        ["vehicles", "2", "1", "1 (50.0%)"],
+    ]
+    assert cells_of(page, "#moved") == [[markup, "van #1 (route dropped)", "van #1"]]
+    assert "reaches customer 'a' 20 late" in page.inner_text("#side-faults")
+    assert page.locator("img").count() == 0
+
+
+@pytest.mark.parametrize(("other", "moved"), [({}, []), ({"fixed_cost": 1}, ["a", "b", "c"])])
+def test_a_swap_of_vehicles_moves_nobody_if_they_are_alike(opened, other, moved):
+    problem = line_problem(vehicles=[{"id": "AB-1", "depot": "D"}, {"id": "AB-2", "depot": "D", **other}])
+    plans = ([(one, ["a"]), (two, ["b", "c"])] for one, two in (("AB-1", "AB-2"), ("AB-2", "AB-1")))
+    assert [row[0] for row in cells_of(opened(against(problem, *plans)), "#moved")] == moved
+
+
+def test_any_two_plans_of_a_front_can_be_compared(opened):
+    page = opened(front_from_none_to_all())
+    page.click("#sides summary")
+    page.select_option("#side-before", "3")
+    page.select_option("#side-after", "1")
+    page.wait_for_selector("#sides[data-shown='3 1']")
+    assert cells_of(page, "#savings")[:2] == [
+        ["distance", "60", "0", "60 (100.0%)"],
+        ["unserved customers", "0", "3", "−3"],
+    ]
+    assert cells_of(page, "#moved") == [[id_, "van #1 (route dropped)", "not served"] for id_ in "abc"]
+
+
+def test_routes_are_matched_so_that_the_fewest_customers_move(opened):
+    page, random = opened(full_day()), np.random.default_rng(0)
+    cases, fewest = [], []
+    for _ in range(100):
+        sizes = random.integers(1, 8, 2)
+        owners, kinds = (
+            [random.integers(size, size=30) for size in sizes],
+            [random.integers(2, size=size) for size in sizes],
+        )
+        shared = np.zeros(sizes)
+        np.add.at(shared, tuple(owners), 1)
+        shared *= np.equal.outer(*kinds)
+        fewest.append(30 - shared[linear_sum_assignment(shared, maximize=True)].sum())
+        cases.append(
+            [
+                [
+                    {
+                        "name": str(at),
+                        "likeness": int(kind),
+                        "customers": np.flatnonzero(owner == at).tolist(),
+                    }
+                    for at, kind in enumerate(likeness)
+                ]
+                for owner, likeness in zip(owners, kinds, strict=True)
+            ]
+        )
+    count = "(cases) => cases.map((pair) => movedCustomers(...pair, matchRoutes(...pair)).length)"
+    assert page.evaluate(count, cases) == fewest

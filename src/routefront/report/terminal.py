@@ -18,6 +18,7 @@ from routefront.report.cells import against_limits, in_text, without_blank_colum
 from routefront.report.goal_wording import approach_of, goal_rows, payoff_rows, trades
 from routefront.report.itineraries import marked_customers
 from routefront.report.objective_wording import listed_objectives, main_objectives, value_of
+from routefront.report.side_by_side import saving_on_start
 from routefront.report.study_wording import account_of
 from routefront.report.table_rows import Tables
 from routefront.report.unit_headings import headings, with_headings
@@ -74,6 +75,8 @@ def describe(answer: Result | StudyResult) -> Iterator[RenderableType]:
 def _describe_result(result: Result) -> Iterator[RenderableType]:
     """The verdict first, then each plan."""
     yield Text(inert(f"{result.problem.name}: {verdict(result)}"), style=STYLES[result.status])
+    if saving := saving_on_start(result):
+        yield Text(inert(saving))
     for note in (*result.problem.notes, *result.notes):
         yield Text(inert(note), style="dim")
     for heading, lines in diagnosis_lines(result).items():

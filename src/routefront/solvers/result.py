@@ -78,6 +78,9 @@ class Result:
         `amount`, and whether it is `proved` that no plan serves it. `fewest_proved` says that no plan leaves
         out fewer, and none leaves out fewer than `fewest_possible`. `best_proved` says that no plan which
         leaves out as few is better. `causes` are the totals that prove that someone must be left out.
+    start
+        From `solve` with a start: that plan before any repair, less the customers, vehicles and breaks that
+        the problem lacks. Of several, it is the best of those with the fewest violations.
     complete
         For a front, whether it is proved that no efficient point is missing. Otherwise None.
     resolution
@@ -137,6 +140,7 @@ class Result:
     neighbours: tuple[Mapping[str, Any], ...] | None = None
     diagnosis: Mapping[str, Any] | None = None
     partial: Mapping[str, Any] | None = None
+    start: EvaluatedPlan | None = None
     alternatives: tuple[EvaluatedPlan, ...] = ()
     plans: tuple[EvaluatedPlan, ...]
     verdicts: tuple[Mapping[str, Any], ...] = ()
@@ -223,6 +227,8 @@ class Result:
         if self.problem.remarks:
             document["remarks"] = list(self.problem.remarks)
         document["plans"] = plans
+        if self.start is not None:
+            document["start"] = self.start.to_dict(brief=True)
         if self.alternatives:
             document["alternatives"] = [plan.to_dict(brief=True) for plan in self.alternatives]
         return {**document, "problem": problem_document(self.problem)}
@@ -328,6 +334,7 @@ class Result:
             return tuple(evaluate(problem, plan) for plan in plans)
 
         plans, alternatives = evaluated("plans"), evaluated("alternatives")
+        start = _start_of(document, problem)
         verdicts = ({key: entry[key] for key in VERDICT_KEYS if key in entry} for entry in document["plans"])
         stated = {name: document[name] for name in cls._summary_fields() if document.get(name) is not None}
         stated["verdicts"] = list(filter(None, verdicts))
@@ -337,7 +344,7 @@ class Result:
         }
         if "lower_bound_set" in summary:
             summary["lower_bound_set"] = tuple(map(tuple, summary["lower_bound_set"]))
-        result = cls(**summary, plans=plans, alternatives=alternatives, problem=problem)
+        result = cls(**summary, plans=plans, start=start, alternatives=alternatives, problem=problem)
         _require_true_to_its_plans(result)
         return result
 
@@ -346,7 +353,7 @@ class Result:
         return [
             each.name
             for each in fields(cls)
-            if each.name not in ("alternatives", "plans", "verdicts", "problem")
+            if each.name not in ("start", "alternatives", "plans", "verdicts", "problem")
         ]
 
     def __repr__(self) -> str:
@@ -385,6 +392,13 @@ def _require_result_keys(document: Mapping[str, Any]) -> None:
     for key, shape in shapes.items():
         if not isinstance(document.get(key), shape):
             raise InputError(f"{key} is missing or damaged; give a result that routefront saved")
+
+
+def _start_of(document: Mapping[str, Any], problem: Problem) -> EvaluatedPlan | None:
+    if document.get("start") is None:
+        return None
+    with naming("start"):
+        return evaluate(problem, plans_from_document({"plans": [document["start"]]})[0])
 
 
 def _require_true_to_its_plans(result: Result) -> None:

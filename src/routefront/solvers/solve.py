@@ -125,7 +125,7 @@ def solve(
 
     def work(run: Run, clock: Clock, is_infeasible: bool) -> Result:
         result = (serve_most if partial else serve_all)(run, clock, is_infeasible)
-        return replace(result, notes=(*result.notes, *warm_start.notes()))
+        return replace(result, notes=(*result.notes, *warm_start.notes()), start=warm_start.best(objective))
 
     return request.run(work, progress, diagnose=diagnose, offer_partial=not partial)
 

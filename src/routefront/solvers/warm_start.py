@@ -19,6 +19,7 @@ from routefront.solvers.trimmed_plan import trimmed
 from routefront.text import counted, listing
 
 MOST_NAMED = 5
+LOST = "The start lost"
 
 
 class WarmStart:
@@ -38,6 +39,12 @@ class WarmStart:
     @property
     def needs_repair(self) -> bool:
         return self._closest is not None and not self._closest.feasible
+
+    def best(self, objective: str) -> EvaluatedPlan | None:
+        """The plan that an answer is measured against."""
+        return min(
+            self.plans, key=lambda plan: (len(plan.violations), plan.objectives[objective]), default=None
+        )
 
     @cached_property
     def hint(self) -> Plan:
@@ -85,14 +92,14 @@ class WarmStart:
 def _what_is_gone(problem: Problem, plan: Plan) -> Iterator[str]:
     fleet = {row.id: row for row in problem.vehicles}
     if gone := [id_ for id_ in _customers_of(plan) if id_ not in problem.network.customer_index]:
-        yield f"The start lost {_named(gone, 'customer')} that the problem no longer has."
+        yield f"{LOST} {_named(gone, 'customer')} that the problem no longer has."
     if types := [route.vehicle for route in plan.routes if route.customers and route.vehicle not in fleet]:
         routes, named = counted(len(types), "route"), _named(list(dict.fromkeys(types)), "vehicle type")
-        yield f"The start lost {routes}, of {named} that the problem no longer has."
+        yield f"{LOST} {routes}, of {named} that the problem no longer has."
     rested = (route.vehicle for route in plan.routes if route.break_after is not None)
     if types := [id_ for id_ in rested if id_ in fleet and not fleet[id_].break_duration]:
         breaks, named = counted(len(types), "break"), _named(list(dict.fromkeys(types)), "vehicle type")
-        yield f"The start lost {breaks}, of {named} for which the problem has none."
+        yield f"{LOST} {breaks}, of {named} for which the problem has none."
 
 
 def _customers_of(plan: Plan) -> list[str]:

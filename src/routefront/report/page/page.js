@@ -122,6 +122,7 @@ async function start() {
   if (data.figures?.length) await showFigures(data.figures);
   if (data.front) await startChoosing();
   else if (data.plans?.length) await showPlan(data.recommended);
+  if (data.sides) await startComparing();
   document.body.dataset.ready = "";
 }
 

@@ -22,11 +22,13 @@ from routefront.report.charts.costs import cost_figure
 from routefront.report.charts.fronts import front_figure
 from routefront.report.charts.maps import Map
 from routefront.report.charts.plans import timetable_charts
+from routefront.report.charts.style import COLOURS
 from routefront.report.figures import at_fault, study_figures
 from routefront.report.goal_wording import approach_of, goal_rows, payoff_rows, trades
 from routefront.report.itineraries import PAUSES
 from routefront.report.objective_wording import DURATIONS, by_objective, listed_objectives, value_of
 from routefront.report.plan_choices import Choices
+from routefront.report.side_by_side import compared_objectives, like_vehicles, saving_on_start, side_of
 from routefront.report.study_wording import account_of
 from routefront.report.table_rows import Tables
 from routefront.report.timetables import timetable_csv
@@ -40,6 +42,7 @@ from routefront.report.verdict_wording import (
     word_columns,
 )
 from routefront.solvers.result import Result
+from routefront.solvers.warm_start import LOST
 from routefront.studies.study_result import StudyResult
 from routefront.text import figure, inert
 
@@ -94,9 +97,11 @@ def _of_study(study: StudyResult) -> dict[str, Any]:
 def _of_result(result: Result) -> dict[str, Any]:
     problem, choices, tables = result.problem, Choices.of(result), Tables(result)
     route_map, objectives = Map(tables), listed_objectives(result)
+    likeness = like_vehicles(problem)
     views = (
         {
             "summary": _summary(result, tables, plan, index),
+            "side": side_of(plan, likeness),
             **_view(result, tables, route_map, plan, objectives),
         }
         for index, plan in enumerate(choices.plans)
@@ -113,6 +118,11 @@ def _of_result(result: Result) -> dict[str, Any]:
             {**vars(goal), "alpha": None if goal.pull == goal.weight / 2 else goal.pull}
             for goal in programme.goals
         ]
+    if choices.plans and (start := result.start) is not None:
+        start_map = route_map.figure(start, at_fault(result, start))
+        data["start"] = _packed({"side": side_of(start, likeness), "map": start_map})
+    if "start" in data or len(choices.plans) > 1:
+        data["sides"] = {"objectives": compared_objectives(result), "colours": COLOURS}
     if not choices.plans:
         blamed = at_fault(result, None)
         title = "the customers at fault are ringed" if blamed else "the customers"
@@ -120,6 +130,8 @@ def _of_result(result: Result) -> dict[str, Any]:
     return {
         "title": problem.name,
         "verdict": verdict(result),
+        "saving": saving_on_start(result),
+        "lost_from_start": [note for note in result.notes if note.startswith(LOST)],
         "tone": result.status,
         "notes": [*result.notes, *problem.notes],
         "remarks": problem.remarks,
