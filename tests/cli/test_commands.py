@@ -25,7 +25,8 @@ def test_solve_prints_and_saves_the_same_document(command):
 def test_people_get_the_verdict_first(command):
     lines = command(f"solve city-16 {QUICK} --out plans").out.splitlines()
     assert "feasible, not proved optimal" in lines[0]
-    assert lines[-1] == f"Saved {Path('plans/report.html')}, with result.json, timetable.csv, timetable.xlsx"
+    files = f"result.json, timetable.csv, timetable.xlsx, a sheet for each driver in {Path('plans/drivers')}"
+    assert lines[-1] == f"Saved {Path('plans/report.html')}, with {files}"
 
 
 def test_no_plan_and_broken_rules_exit_with_1(command):

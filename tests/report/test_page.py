@@ -163,7 +163,7 @@ def test_users_text_is_shown_as_typed(opened):
         name=names[1],
     )
     page = opened(rf.solve(problem))
-    assert (page.title(), page.locator("main a[href], img").count()) == (names[1], 0)
+    assert (page.title(), page.locator("main a[href]:not([href^='blob:']), img").count()) == (names[1], 0)
     for name in names:
         assert all(name in page.text_content(part) for part in ("#details", "#map", "#timetable"))
 
@@ -306,3 +306,18 @@ def test_routes_are_matched_so_that_the_fewest_customers_move(opened):
         )
     count = "(cases) => cases.map((pair) => movedCustomers(...pair, matchRoutes(...pair)).length)"
     assert page.evaluate(count, cases) == fewest
+
+
+def test_the_page_links_to_the_sheets_of_the_plan_that_it_shows(opened, tmp_path):
+    front = front_from_none_to_all()
+    page = opened(front)
+    page.select_option("#which", "3")
+    page.wait_for_selector("#plan[data-shown='3']")
+    with page.expect_popup() as popup:
+        page.click("#sheets a[target]")
+    assert popup.value.inner_text("section >> nth=3").split()[1:3] == ["3.", "c"]
+    with page.expect_download() as download:
+        page.click("#sheets a[download]")
+    *_, sheet = rf.write_report(front, tmp_path / "third", plan=3)
+    assert download.value.suggested_filename == sheet.name
+    assert download.value.path().read_text(encoding="utf-8") == sheet.read_text(encoding="utf-8")

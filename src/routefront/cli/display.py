@@ -81,6 +81,8 @@ def deliver(answer: Any, description: Iterable[RenderableType], output: Output) 
 
 
 def saved(files: list[Path]) -> str:
-    others = [file.name for file in files if file.suffix != ".html"]
-    page = next(file for file in files if file.suffix == ".html")
+    others = [file.name for file in files if file.suffix.lower() not in (".html", ".htm")]
+    page, *sheets = (file for file in files if file.name not in others)
+    if sheets:
+        others.append(f"a sheet for each driver in {sheets[0].parent}")
     return f"Saved {page}" + (f", with {', '.join(others)}" if others else "")

@@ -68,13 +68,18 @@ def report(
     out: Annotated[Path | None, Option(metavar="FILE", help="The same as FILE.")] = None,
     plan: Annotated[int | None, Option(metavar="N", help="Write this plan's timetable, of several.")] = None,
 ) -> None:
-    """Write the HTML report of a saved result."""
+    """Write the HTML report of a saved result, and its drivers' sheets."""
     from routefront.cli.display import saved
+    from routefront.report.output_folder import PAGE, load_answer
+    from routefront.report.page.driver_sheets import write_sheets
 
     folder = result if result.is_dir() else result.parent
-    if plan is not None and not (target or out):
-        target = folder / f"plan-{plan}"
-    tell(saved(rf.write_report(result, target or out or folder / "report.html", plan=plan)))
+    answer = load_answer(result)
+    if target or out or plan is not None:
+        files = rf.write_report(answer, target or out or folder / f"plan-{plan}", plan=plan)
+    else:
+        files = [*rf.write_report(answer, folder / PAGE), *write_sheets(answer, folder)]
+    tell(saved(files))
 
 
 @with_groups

@@ -14,6 +14,7 @@ from routefront.report.cells import in_columns
 from routefront.report.figures import require_answer
 from routefront.report.geojson import geojson_document, has_positions
 from routefront.report.objective_wording import listed_objectives
+from routefront.report.page.driver_sheets import write_sheets
 from routefront.report.page.rendering import page_of
 from routefront.report.plan_choices import Choices
 from routefront.report.table_rows import Tables
@@ -39,10 +40,10 @@ def write_report(
         A `Result`, `Comparison`, `Sweep` or `Tuning`, or the path of a saved one.
     path
         A file that ends in .html, for the report alone. Any other path is a folder, which also gets
-        result.json, and a result's timetable or a study's tables.
+        result.json, and a result's timetable and drivers' sheets or a study's tables.
     plan
-        For a folder: the plan whose timetable is written, from 1. By default, the one that the report
-        recommends.
+        For a folder: the plan whose timetable and sheets are written, from 1. By default, the one that the
+        report recommends.
 
     Returns
     -------
@@ -58,7 +59,7 @@ def write_report(
     --------
     >>> result = rf.solve(rf.read("priority-12", first=4), threads=1)
     >>> [file.name for file in rf.write_report(result, "out")]
-    ['result.json', 'report.html', 'timetable.csv', 'timetable.xlsx']
+    ['result.json', 'report.html', 'timetable.csv', 'timetable.xlsx', '1-truck-D1.html', '2-truck-D1.html']
     """
     answer = load_answer(answer) if isinstance(answer, str | os.PathLike) else answer
     require_answer(answer, plan)
@@ -77,7 +78,7 @@ def write_report(
     writers = {DOCUMENT: answer.save, PAGE: lambda file: write_text(file, page_of(answer)), **writers}
     for name, write in writers.items():
         write(target / name)
-    return [target / name for name in writers]
+    return [*(target / name for name in writers), *write_sheets(answer, target, plan)]
 
 
 def load_answer(path: PathLike) -> Result | StudyResult:

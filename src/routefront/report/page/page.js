@@ -45,6 +45,18 @@ function showRoutes(view) {
   return select.onchange();
 }
 
+// The page holds the sheets of all its plans, so its links work wherever it is sent.
+function showSheets(sheets) {
+  for (const link of byId("sheets").querySelectorAll("a[download]")) URL.revokeObjectURL(link.href);
+  const items = sheets.map(({ vehicle, file, html }) => {
+    const href = URL.createObjectURL(new Blob([html], { type: "text/html" }));
+    const save = element("a", { href, download: file, ariaLabel: `Save the sheet of ${vehicle}` }, "save");
+    return element("li", {}, element("a", { href, target: "_blank" }, vehicle), " (", save, ")");
+  });
+  byId("sheets").replaceChildren(...items);
+  byId("drivers").hidden = sheets.length === 0;
+}
+
 // A goal study's verdict and table hold only for its own goals and plan. Any other verdict is of all the plans.
 function showVerdict(index) {
   if (!advice || !byId("study")) return;
@@ -70,6 +82,7 @@ async function showPlan(index) {
   // This markup was made, and its text escaped, with the page.
   byId("summary").innerHTML = view.summary;
   byId("details").innerHTML = view.details;
+  showSheets(view.sheets);
   byId("download-plan").onclick = () => download(`plan-${index + 1}.json`, JSON.stringify(view.document, null, 1), "application/json");
   byId("download-csv").onclick = () => download(`timetable-${index + 1}.csv`, `\ufeff${view.csv}`, "text/csv");
   await Promise.all([showRoutes(view), draw(byId("costs"), view.costs)]);

@@ -1,18 +1,12 @@
-"""Filling the page's templates. Jinja escapes every value, so users' text stays text."""
+"""Filling the report's templates."""
 
 import base64
 import gzip
 import json
 from collections.abc import Iterable, Sequence
-from functools import cache
 from importlib.metadata import version
-from importlib.resources import files
 from typing import Any
 
-import jinja2
-from markupsafe import Markup
-
-from routefront.instances.formats.csv_markdown_latex import columns_of
 from routefront.instances.plan import pauses_of
 from routefront.instances.time_wording import moment, shown_units, span
 from routefront.models.evaluation import EvaluatedPlan
@@ -25,8 +19,9 @@ from routefront.report.charts.plans import timetable_charts
 from routefront.report.charts.style import COLOURS
 from routefront.report.figures import at_fault, study_figures
 from routefront.report.goal_wording import approach_of, goal_rows, payoff_rows, trades
-from routefront.report.itineraries import PAUSES
 from routefront.report.objective_wording import DURATIONS, by_objective, listed_objectives, value_of
+from routefront.report.page.driver_sheets import sheets_of
+from routefront.report.page.templates import templates
 from routefront.report.plan_choices import Choices
 from routefront.report.side_by_side import compared_objectives, like_vehicles, saving_on_start, side_of
 from routefront.report.study_wording import account_of
@@ -34,17 +29,15 @@ from routefront.report.table_rows import Tables
 from routefront.report.timetables import timetable_csv
 from routefront.report.unit_headings import with_headings
 from routefront.report.verdict_wording import (
-    NO_ROUTES,
     diagnosis_lines,
     plan_verdict,
     unserved_summary,
     verdict,
-    word_columns,
 )
 from routefront.solvers.result import Result
 from routefront.solvers.warm_start import LOST
 from routefront.studies.study_result import StudyResult
-from routefront.text import figure, inert
+from routefront.text import figure
 
 # The columns of a stop that the page words beneath it.
 BENEATH = {"hours": "Open", "release": "Goods ready at", "loaded at": "Loaded at", "loaded for": "Load for"}
@@ -52,34 +45,8 @@ BENEATH = {"hours": "Open", "release": "Goods ready at", "loaded at": "Loaded at
 
 def page_of(answer: Result | StudyResult) -> str:
     context = _of_result(answer) if isinstance(answer, Result) else _of_study(answer)
-    template = _templates().get_template("result.html" if isinstance(answer, Result) else "study.html")
+    template = templates().get_template("result.html" if isinstance(answer, Result) else "study.html")
     return template.render(**context, version=version("routefront"))
-
-
-@cache
-def _templates() -> jinja2.Environment:
-    def source(package: str, name: str) -> Markup:
-        return Markup(
-            files(package).joinpath(name).read_text(encoding="utf-8").replace("</script", r"<\/script")
-        )
-
-    environment = jinja2.Environment(
-        loader=jinja2.PackageLoader(__package__, "."),
-        autoescape=True,
-        undefined=jinja2.StrictUndefined,
-        finalize=lambda value: inert(value) if type(value) is str else value,
-        trim_blocks=True,
-        lstrip_blocks=True,
-    )
-    environment.globals |= {
-        "source": source,
-        "package": __package__,
-        "columns_of": columns_of,
-        "word_columns": word_columns,
-        "no_routes": NO_ROUTES,
-        "pauses": PAUSES,
-    }
-    return environment
 
 
 def _of_study(study: StudyResult) -> dict[str, Any]:
@@ -102,6 +69,7 @@ def _of_result(result: Result) -> dict[str, Any]:
         {
             "summary": _summary(result, tables, plan, index),
             "side": side_of(plan, likeness),
+            "sheets": [sheet._asdict() for sheet in sheets_of(result, choices, index)],
             **_view(result, tables, route_map, plan, objectives),
         }
         for index, plan in enumerate(choices.plans)
@@ -171,7 +139,7 @@ def _summary(result: Result, tables: Tables, plan: EvaluatedPlan, index: int) ->
 
 
 def _parts() -> Any:
-    return _templates().get_template("parts.html").module
+    return templates().get_template("parts.html").module
 
 
 def _view(
