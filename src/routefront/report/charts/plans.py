@@ -234,7 +234,7 @@ def _bars(
     """An endless window runs off the chart, and one of no length is still a sliver."""
     if spans:
         first, last = extent
-        edge, sliver = last + (last - first), (last - first) / 1000
+        edge, sliver = last + 10 * (last - first), (last - first) / 1000
         shown = ((at, start, max(min(end, edge), start + sliver)) for at, start, end in spans)
         yield _segments(shown) | {"name": name, "line": {"color": shade, "width": width}}
 
