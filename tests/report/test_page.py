@@ -321,3 +321,29 @@ def test_the_page_links_to_the_sheets_of_the_plan_that_it_shows(opened, tmp_path
     *_, sheet = rf.write_report(front, tmp_path / "third", plan=3)
     assert download.value.suggested_filename == sheet.name
     assert download.value.path().read_text(encoding="utf-8") == sheet.read_text(encoding="utf-8")
+
+
+OVERFLOW = "document.documentElement.scrollWidth - document.documentElement.clientWidth"
+
+
+def test_nothing_is_wider_than_a_phone(opened, tmp_path):
+    name = "W" * 120
+    problem = line_problem(a={"id": name, "details": name, "latest": 1}, van={"id": name}, name=name)
+    late = against(problem, [(name, ["b", name])], [(name, [name, "c"])])
+    for answer in (front_from_none_to_all(), late):
+        page = opened(answer)
+        page.set_viewport_size({"width": 320, "height": 640})
+        page.reload()
+        page.wait_for_selector("body[data-ready]")
+        assert page.evaluate(OVERFLOW) == 0
+    page.goto(rf.write_report(late, tmp_path)[-1].as_uri())
+    assert (page.evaluate(OVERFLOW), name in page.inner_text("h1")) == (0, True)
+
+
+def test_the_charts_take_the_papers_width_and_then_the_screens_again(opened):
+    page = opened(full_day())
+    widths = []
+    for event in ("beforeprint", "afterprint"):
+        width = "document.querySelector('#map svg').clientWidth"
+        widths.append(page.evaluate(f"dispatchEvent(new Event('{event}')), {width}"))
+    assert widths == [700, 1052]

@@ -119,7 +119,7 @@ class Directions:
         late = call.stop.start - self._vehicle.break_latest if call.stop.kind == "break" else call.stop.late
         if late <= TOLERANCE:
             return ""
-        return f"Late by {span(self._problem, math.ceil(late) if self._problem.clock_times else late)}"
+        return f"Late by {span(self._problem, max(1, round(late)) if self._problem.clock_times else late)}"
 
     def _tasks(self, at: int, call: Call) -> Iterator[tuple[str, str]]:
         """Some have nothing after the verb, and are no tasks."""

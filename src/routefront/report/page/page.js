@@ -1,19 +1,13 @@
-// Draws the figures, and shows whichever plan is chosen.
+// Shows the figures, and whichever plan is chosen.
 "use strict";
 
 const data = JSON.parse(document.getElementById("data").textContent);
 const byId = (id) => document.getElementById(id);
-const CONFIG = { responsive: true, displaylogo: false, showSendToCloud: false, modeBarButtonsToRemove: ["select2d", "lasso2d"] };
 const header = document.querySelector("header");
 const stated = { verdict: byId("verdict").textContent, tone: header.className };
 let wanted = null;
 // What the sliders now recommend: its index, its achievement, and whether they have moved.
 let advice = null;
-
-function draw(target, figure) {
-  target.style.height = `${figure.layout.height}px`;
-  return Plotly.react(target, figure.data, figure.layout, CONFIG);
-}
 
 function unpack(packed) {
   const bytes = Uint8Array.from(atob(packed), (letter) => letter.charCodeAt(0));

@@ -14,7 +14,7 @@ function tableOf(heads, rows, words = heads.length) {
 }
 
 function amountOf(objective, value) {
-  const digits = value < 0.01 ? value.toPrecision(2) : value.toFixed(value > 10 ? 2 : 4);
+  const digits = value < 0.01 ? value.toPrecision(2) : value.toFixed(value > 1 ? 2 : 4);
   const shown = objective.isMoney && (value >= 1 || !value) ? value.toFixed(2) : String(Number(digits));
   return objective.affixes.join(shown);
 }
