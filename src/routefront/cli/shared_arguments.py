@@ -15,6 +15,7 @@ from typer import Argument, Option
 import routefront as rf
 from routefront.cli.option_parsing import (
     assignments,
+    names,
     parse_capacity,
     parse_goal,
     parse_headers,
@@ -82,6 +83,10 @@ class Reading:
         str | None,
         Option(metavar="FILE|URL", help="Drive on real roads: an .osm.pbf extract, or your OSRM server."),
     ] = None
+    units: Annotated[
+        list[str] | None,
+        Option("--unit", metavar="OF=UNIT", help="Label currency, distance, time or load: currency=EUR."),
+    ] = None
 
     def keywords(self) -> dict[str, Any]:
         """Those that were given."""
@@ -90,6 +95,7 @@ class Reading:
         }
         given |= {"settings": assignments("--set", self.settings)} if self.settings else {}
         given |= {"speed": parse_value(self.speed)} if self.speed else {}
+        given |= {"units": assignments("--unit", names(",".join(self.units)))} if self.units else {}
         given |= {"capacity": parse_capacity(self.capacity)} if self.capacity else {}
         given |= {"tables": parse_tables(self.tables)} if self.tables else {}
         return given | ({"columns": parse_headers(self.columns)} if self.columns else {})

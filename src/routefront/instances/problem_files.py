@@ -44,6 +44,7 @@ from routefront.instances.sheets.sources import (
 )
 from routefront.instances.sheets.table_files import require_file_within
 from routefront.instances.sheets.workbooks import looks_like_workbook
+from routefront.instances.unit_labels import SETTING_OF, checked_units
 
 TEMPLATE_EXAMPLE = "harbour-14"
 BENCHMARK_FORMATS = (
@@ -71,6 +72,7 @@ def read(
     capacity: float | Mapping[str, float] | None = None,
     speed: float | str | None = None,
     roads: PathLike | None = None,
+    units: Mapping[str, str] | None = None,
 ) -> Problem:
     """Read a problem from a file, a folder of CSV files or workbooks, or the bundled examples.
 
@@ -110,6 +112,8 @@ def read(
     roads
         The path of an OpenStreetMap extract, or the address of an OSRM server. The distances (km) and the
         durations (minutes) are then those of the quickest paths, and maps follow the roads.
+    units
+        Labels as in `Problem`, such as ``{"currency": "EUR"}``, which go before the file's.
 
     Returns
     -------
@@ -128,12 +132,19 @@ def read(
     """
     with naming(source), awaiting_durations(roads is not None):
         fleet = {"depot": depot, "vehicles": vehicles, "capacity": capacity, "speed": speed}
-        hints = Hints(columns=columns, tables=tables, decimal=decimal, encoding=encoding, **fleet)
+        hints = Hints(
+            columns=columns, tables=tables, decimal=decimal, encoding=encoding, units=units, **fleet
+        )
         changes = {**({} if rounding is None else {"rounding": rounding}), **(settings or {})}
+        for measure, name in SETTING_OF.items():
+            if name in changes:
+                raise InputError(f"{name} is a unit; give it as --unit {measure}=NAME (units= in Python)")
         problem = _parse(_locate(source), hints, changes.get("rounding"))
         problem = with_idle_options(
             problem, Path(source), hints, has_idle_seed=bool(model_seed) and not model
         )
+        if units is not None:
+            problem = problem.replace(units={**problem.units, **checked_units(units)})
         if first is not None:
             problem = problem.first(first)
         if roads is not None:

@@ -28,6 +28,7 @@ class Hints(Record):
     vehicles: Count | None = None
     capacity: Capacity | None = None
     speed: Any = None  # A number, or text with its unit.
+    units: Any = None
 
     @field_validator("speed")
     @classmethod

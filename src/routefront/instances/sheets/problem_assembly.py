@@ -40,6 +40,7 @@ from routefront.instances.sheets.settings_sheet import read_settings
 from routefront.instances.sheets.shipment_columns import settle_ends, unread_end_remarks
 from routefront.instances.sheets.shipment_ends import join_ends
 from routefront.instances.sheets.shipment_rows import split_shipments
+from routefront.instances.sheets.stated_units import take_units
 from routefront.instances.sheets.table_body import table_of
 from routefront.instances.sheets.unit_conversion import Units
 from routefront.instances.sheets.vehicle_bases import open_for_the_shifts
@@ -110,6 +111,7 @@ def assemble(
     if hints.decimal and not marks.is_needed:
         findings.remarks.append("--decimal has no effect, since no figure's mark is in doubt.")
     parts |= {
+        "units": take_units(own, hints.units, units),
         "name": own.pop("name", name),
         "notes": own.pop("notes", ()),
         "settings": {**own, **priced.fields, **(settings or {})},

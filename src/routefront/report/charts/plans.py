@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 from routefront.instances.input_limits import TOLERANCE
 from routefront.instances.problem import Problem
 from routefront.instances.tables import Customer, VehicleType
-from routefront.instances.time_wording import moment
+from routefront.instances.time_wording import moment, shown_units
 from routefront.models.evaluation import EvaluatedPlan
 from routefront.models.schedule import ScheduledRoute, Stop
 from routefront.report.charts.style import (
@@ -31,6 +31,8 @@ PAUSE_MARKS = {"reload": (RELOAD_SYMBOL, INK), "break": (BREAK_SYMBOL, "#8a63d2"
 TICK_STEPS = (5, 10, 15, 30, 60, 120, 180, 360, 720)
 
 Visit = tuple[int, Customer, Stop]
+# The first and the last time on a chart.
+Extent = tuple[float, float]
 
 
 class Row(NamedTuple):
@@ -100,6 +102,7 @@ def _timetable(problem: Problem, rows: Sequence[Row]) -> Figure:
     limits = [each.latest for _, each, _ in visits if each.latest < math.inf]
     limits += [row.vehicle.shift_end for row in rows if row.vehicle and row.vehicle.shift_end < math.inf]
     last = max(last, min(max(limits, default=0.0), last + (last - first) / 2), first + 1e-6)
+    extent = (first, last)
     windows = [(at, *row.window) for at, row in enumerate(rows) if row.window]
     pauses = [(at, row) for at, row in enumerate(rows) if row.kind in PAUSES]
     late = [(at, each.latest, stop.arrival) for at, each, stop in visits if stop.late > TOLERANCE]
@@ -114,19 +117,19 @@ def _timetable(problem: Problem, rows: Sequence[Row]) -> Figure:
         if (each.preferred_from, each.preferred_to) != (each.earliest, each.latest)
     ]
     traces = [
-        *_bars("window", windows, last, "#dfe4ea", 14),
-        *_bars("preferred", preferred, last, "#b4dfc6", 14),
+        *_bars("window", windows, extent, "#dfe4ea", 14),
+        *_bars("preferred", preferred, extent, "#b4dfc6", 14),
         *_closed_spans(visits),
         *_bars(
             "waiting",
             [(at, stop.arrival, stop.start) for at, _, stop in visits if stop.wait > TOLERANCE],
-            last,
+            extent,
             INK,
             2,
         ),
         *_waits_before(pauses),
-        *_bars("late", late, last, ALARM, 3),
-        *_working_hours(rows, last),
+        *_bars("late", late, extent, ALARM, 3),
+        *_working_hours(rows, extent),
     ]
     for route in dict.fromkeys(row.route for row in rows):
         traces += _journey(
@@ -169,7 +172,7 @@ def _pauses(problem: Problem, rows: Sequence[Row]) -> Iterator[dict[str, Any]]:
         bars = _segments((at, stop.start, stop.departure) for at, stop in stops)
         yield bars | {"line": {"color": shade, "width": 6}, "legendgroup": kind, "showlegend": False}
         marks = [
-            (at, stop.start, f"{kind}: {moment(problem, stop.start)} to {moment(problem, stop.departure)}")
+            (at, stop.start, f"{kind}: {_moment(problem, stop.start)} to {_moment(problem, stop.departure)}")
             for at, stop in stops
         ]
         yield _marks(marks, symbol=symbol, color=shade, size=11) | {"name": kind, "legendgroup": kind}
@@ -177,7 +180,7 @@ def _pauses(problem: Problem, rows: Sequence[Row]) -> Iterator[dict[str, Any]]:
 
 def _releases(problem: Problem, visits: Sequence[Visit]) -> Iterator[dict[str, Any]]:
     marks = [
-        (at, each.release, f"{label(each.id)}: goods ready at {moment(problem, each.release)}")
+        (at, each.release, f"{label(each.id)}: goods ready at {_moment(problem, each.release)}")
         for at, each, _ in visits
         if each.release
     ]
@@ -197,7 +200,7 @@ def _marks(marks: Sequence[tuple[int, float, str]], **marker: Any) -> dict[str, 
     }
 
 
-def _working_hours(rows: Sequence[Row], last: float) -> Iterator[dict[str, Any]]:
+def _working_hours(rows: Sequence[Row], extent: Extent) -> Iterator[dict[str, Any]]:
     """On each vehicle's own line: its shift, its overtime, and any time past the shift's end."""
     shifts, overtime, overruns = [], [], []
     for at, row in enumerate(rows):
@@ -210,9 +213,9 @@ def _working_hours(rows: Sequence[Row], last: float) -> Iterator[dict[str, Any]]
             overtime.append((at, leaves + vehicle.overtime_after, ends))
         if ends > vehicle.shift_end + TOLERANCE:
             overruns.append((at, vehicle.shift_end, ends))
-    yield from _bars("shift", shifts, last, "#cfe3f5", 14)
-    yield from _bars("past the shift", overruns, last, ALARM, 14)
-    yield from _bars("overtime", overtime, last, OVERTIME, 8)
+    yield from _bars("shift", shifts, extent, "#cfe3f5", 14)
+    yield from _bars("past the shift", overruns, extent, ALARM, 14)
+    yield from _bars("overtime", overtime, extent, OVERTIME, 8)
 
 
 def _segments(spans: Iterable[tuple[int, float, float]]) -> dict[str, Any]:
@@ -226,11 +229,13 @@ def _segments(spans: Iterable[tuple[int, float, float]]) -> dict[str, Any]:
 
 
 def _bars(
-    name: str, spans: list[tuple[int, float, float]], last: float, shade: str, width: int
+    name: str, spans: list[tuple[int, float, float]], extent: Extent, shade: str, width: int
 ) -> Iterator[dict[str, Any]]:
     """An endless window runs off the chart, and one of no length is still a sliver."""
     if spans:
-        shown = ((at, start, max(min(end, 2 * last), start + last / 1000)) for at, start, end in spans)
+        first, last = extent
+        edge, sliver = last + 10 * (last - first), (last - first) / 1000
+        shown = ((at, start, max(min(end, edge), start + sliver)) for at, start, end in spans)
         yield _segments(shown) | {"name": name, "line": {"color": shade, "width": width}}
 
 
@@ -242,11 +247,11 @@ def _journey(problem: Problem, rows: Sequence[tuple[int, Row]]) -> list[dict[str
     home, final = vehicle.stops[0], vehicle.stops[-1]
     where = f" at depot {label(final.place)}" if final.kind == "depot" and final.place != home.place else ""
     times = [
-        (top, leaves, f"leaves {moment(problem, leaves)}"),
-        (top, ends, f"ends {moment(problem, ends)}{where}"),
+        (top, leaves, f"leaves {_moment(problem, leaves)}"),
+        (top, ends, f"ends {_moment(problem, ends)}{where}"),
     ]
     times += [
-        (at, stop.start, f"{row.name}: {moment(problem, stop.start)} to {moment(problem, stop.departure)}")
+        (at, stop.start, f"{row.name}: {_moment(problem, stop.start)} to {_moment(problem, stop.departure)}")
         for at, row in visits
         for stop in row.stops
     ]
@@ -258,9 +263,14 @@ def _journey(problem: Problem, rows: Sequence[tuple[int, Row]]) -> list[dict[str
     ]
 
 
+def _moment(problem: Problem, time: float) -> str:
+    return label(moment(problem, time), 60)
+
+
 def _ticks(problem: Problem, first: float, last: float) -> dict[str, Any]:
     if not problem.clock_times:
-        return {}
+        unit = shown_units(problem).get("time")
+        return {"ticksuffix": f" {label(unit)}"} if unit else {}
     step = next(
         (each for each in TICK_STEPS if (last - first) / each <= 12),
         1440 * math.ceil((last - first) / 1440 / 12),

@@ -1,19 +1,13 @@
-// Draws the figures, and shows whichever plan is chosen.
+// Shows the figures, and whichever plan is chosen.
 "use strict";
 
 const data = JSON.parse(document.getElementById("data").textContent);
 const byId = (id) => document.getElementById(id);
-const CONFIG = { responsive: true, displaylogo: false, showSendToCloud: false, modeBarButtonsToRemove: ["select2d", "lasso2d"] };
 const header = document.querySelector("header");
 const stated = { verdict: byId("verdict").textContent, tone: header.className };
 let wanted = null;
 // What the sliders now recommend: its index, its achievement, and whether they have moved.
 let advice = null;
-
-function draw(target, figure) {
-  target.style.height = `${figure.layout.height}px`;
-  return Plotly.react(target, figure.data, figure.layout, CONFIG).then(keepNamesApart);
-}
 
 function unpack(packed) {
   const bytes = Uint8Array.from(atob(packed), (letter) => letter.charCodeAt(0));
@@ -45,6 +39,18 @@ function showRoutes(view) {
   return select.onchange();
 }
 
+// The page holds the sheets of all its plans, so its links work wherever it is sent.
+function showSheets(sheets) {
+  for (const link of byId("sheets").querySelectorAll("a[download]")) URL.revokeObjectURL(link.href);
+  const items = sheets.map(({ vehicle, file, html }) => {
+    const href = URL.createObjectURL(new Blob([html], { type: "text/html" }));
+    const save = element("a", { href, download: file, ariaLabel: `Save the sheet of ${vehicle}` }, "save");
+    return element("li", {}, element("a", { href, target: "_blank" }, vehicle), " (", save, ")");
+  });
+  byId("sheets").replaceChildren(...items);
+  byId("drivers").hidden = sheets.length === 0;
+}
+
 // A goal study's verdict and table hold only for its own goals and plan. Any other verdict is of all the plans.
 function showVerdict(index) {
   if (!advice || !byId("study")) return;
@@ -70,6 +76,7 @@ async function showPlan(index) {
   // This markup was made, and its text escaped, with the page.
   byId("summary").innerHTML = view.summary;
   byId("details").innerHTML = view.details;
+  showSheets(view.sheets);
   byId("download-plan").onclick = () => download(`plan-${index + 1}.json`, JSON.stringify(view.document, null, 1), "application/json");
   byId("download-csv").onclick = () => download(`timetable-${index + 1}.csv`, `\ufeff${view.csv}`, "text/csv");
   await Promise.all([showRoutes(view), draw(byId("costs"), view.costs)]);
@@ -90,7 +97,7 @@ function recommend(goals, index) {
 }
 
 function resetSliders() {
-  const goals = buildSliders(byId("sliders"), data.goals, data.points, () =>
+  const goals = buildSliders(byId("sliders"), data.goals, data.points, data.units, () =>
     recommend(goals, choosePlan(goals, data.study, data.points)),
   );
   recommend(goals, data.recommended);
@@ -122,6 +129,7 @@ async function start() {
   if (data.figures?.length) await showFigures(data.figures);
   if (data.front) await startChoosing();
   else if (data.plans?.length) await showPlan(data.recommended);
+  if (data.sides) await startComparing();
   document.body.dataset.ready = "";
 }
 

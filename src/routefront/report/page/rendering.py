@@ -1,21 +1,15 @@
-"""Filling the page's templates. Jinja escapes every value, so users' text stays text."""
+"""Filling the report's templates."""
 
 import base64
 import gzip
 import json
 from collections.abc import Iterable, Sequence
-from functools import cache
 from importlib.metadata import version
-from importlib.resources import files
 from typing import Any
 
-import jinja2
-from markupsafe import Markup
-
-from routefront.instances.formats.csv_markdown_latex import columns_of
 from routefront.instances.plan import pauses_of
 from routefront.instances.standing_cautions import cautions
-from routefront.instances.time_wording import moment, span
+from routefront.instances.time_wording import moment, shown_units, span
 from routefront.models.evaluation import EvaluatedPlan
 from routefront.models.goal_programme import TIE
 from routefront.report.cells import Row, against_limits, in_text, without_blank_columns
@@ -23,25 +17,28 @@ from routefront.report.charts.costs import cost_figure
 from routefront.report.charts.fronts import front_figure
 from routefront.report.charts.maps import Map
 from routefront.report.charts.plans import timetable_charts
+from routefront.report.charts.style import COLOURS
 from routefront.report.figures import at_fault, study_figures
 from routefront.report.goal_wording import approach_of, goal_rows, payoff_rows, trades
-from routefront.report.itineraries import PAUSES
-from routefront.report.objective_wording import DURATIONS, listed_objectives
+from routefront.report.objective_wording import DURATIONS, by_objective, listed_objectives, value_of
+from routefront.report.page.driver_sheets import sheets_of
+from routefront.report.page.templates import templates
 from routefront.report.plan_choices import Choices
+from routefront.report.side_by_side import compared_objectives, like_vehicles, saving_on_start, side_of
 from routefront.report.study_wording import account_of
 from routefront.report.table_rows import Tables
 from routefront.report.timetables import timetable_csv
+from routefront.report.unit_headings import with_headings
 from routefront.report.verdict_wording import (
-    NO_ROUTES,
     diagnosis_lines,
     plan_verdict,
     unserved_summary,
     verdict,
-    word_columns,
 )
 from routefront.solvers.result import Result
+from routefront.solvers.warm_start import LOST
 from routefront.studies.study_result import StudyResult
-from routefront.text import figure, inert
+from routefront.text import figure
 
 # The columns of a stop that the page words beneath it.
 BENEATH = {"hours": "Open", "release": "Goods ready at", "loaded at": "Loaded at", "loaded for": "Load for"}
@@ -49,34 +46,8 @@ BENEATH = {"hours": "Open", "release": "Goods ready at", "loaded at": "Loaded at
 
 def page_of(answer: Result | StudyResult) -> str:
     context = _of_result(answer) if isinstance(answer, Result) else _of_study(answer)
-    template = _templates().get_template("result.html" if isinstance(answer, Result) else "study.html")
+    template = templates().get_template("result.html" if isinstance(answer, Result) else "study.html")
     return template.render(**context, version=version("routefront"))
-
-
-@cache
-def _templates() -> jinja2.Environment:
-    def source(package: str, name: str) -> Markup:
-        return Markup(
-            files(package).joinpath(name).read_text(encoding="utf-8").replace("</script", r"<\/script")
-        )
-
-    environment = jinja2.Environment(
-        loader=jinja2.PackageLoader(__package__, "."),
-        autoescape=True,
-        undefined=jinja2.StrictUndefined,
-        finalize=lambda value: inert(value) if type(value) is str else value,
-        trim_blocks=True,
-        lstrip_blocks=True,
-    )
-    environment.globals |= {
-        "source": source,
-        "package": __package__,
-        "columns_of": columns_of,
-        "word_columns": word_columns,
-        "no_routes": NO_ROUTES,
-        "pauses": PAUSES,
-    }
-    return environment
 
 
 def _of_study(study: StudyResult) -> dict[str, Any]:
@@ -94,9 +65,12 @@ def _of_study(study: StudyResult) -> dict[str, Any]:
 def _of_result(result: Result) -> dict[str, Any]:
     problem, choices, tables = result.problem, Choices.of(result), Tables(result)
     route_map, objectives = Map(tables), listed_objectives(result)
+    likeness = like_vehicles(problem)
     views = (
         {
             "summary": _summary(result, tables, plan, index),
+            "side": side_of(plan, likeness),
+            "sheets": [sheet._asdict() for sheet in sheets_of(result, choices, index)],
             **_view(result, tables, route_map, plan, objectives),
         }
         for index, plan in enumerate(choices.plans)
@@ -107,16 +81,26 @@ def _of_result(result: Result) -> dict[str, Any]:
             problem, programme.names, choices.plans, choices.recommended, result.lower_bound_set
         )
         data["points"] = [[plan.objectives[name] for name in programme.names] for plan in choices.plans]
+        data["units"] = by_objective(shown_units(problem))
         data["study"] = {"approach": programme.approach, "asPublished": programme.as_published, "tie": TIE}
         data["goals"] = [
             {**vars(goal), "alpha": None if goal.pull == goal.weight / 2 else goal.pull}
             for goal in programme.goals
         ]
+    if choices.plans and (start := result.start) is not None:
+        start_map = route_map.figure(start, at_fault(result, start))
+        data["start"] = _packed({"side": side_of(start, likeness), "map": start_map})
+    if "start" in data or len(choices.plans) > 1:
+        data["sides"] = {"objectives": compared_objectives(result), "colours": COLOURS}
     if not choices.plans:
-        data["figures"] = [("customers at fault", route_map.figure(None, at_fault(result, None)))]
+        blamed = at_fault(result, None)
+        title = "the customers at fault are ringed" if blamed else "the customers"
+        data["figures"] = [(title, route_map.figure(None, blamed))]
     return {
         "title": problem.name,
         "verdict": verdict(result),
+        "saving": saving_on_start(result),
+        "lost_from_start": [note for note in result.notes if note.startswith(LOST)],
         "tone": result.status,
         "cautions": (warnings := cautions(problem)),
         "notes": [note for note in (*result.notes, *problem.notes) if note not in warnings],
@@ -140,7 +124,7 @@ def _summary(result: Result, tables: Tables, plan: EvaluatedPlan, index: int) ->
     leading = {
         name: span(problem, values[name])
         if name in DURATIONS
-        else figure(values[name], 2 if values[name] > 10 else 4)
+        else value_of(problem, name, values[name], 2 if values[name] > 10 else 4)
         for name in dict.fromkeys((*result.objectives, "cost", "vehicles", "distance"))
     }
     if plan.unserved:
@@ -151,13 +135,13 @@ def _summary(result: Result, tables: Tables, plan: EvaluatedPlan, index: int) ->
     violations = [] if tables.reasons else [each.message for each in plan.violations]
     html = _parts().summary(leading, violations, plan_verdict(result, index))
     if rows := tables.unserved(plan):
-        cells = without_blank_columns(list(map(in_text, rows)))
-        html += _parts().unserved(cells, *unserved_summary(rows, len(problem.customers)))
+        cells = with_headings(problem, without_blank_columns(list(map(in_text, rows))))
+        html += _parts().unserved(cells, *unserved_summary(problem, rows))
     return str(html)
 
 
 def _parts() -> Any:
-    return _templates().get_template("parts.html").module
+    return templates().get_template("parts.html").module
 
 
 def _view(
@@ -165,10 +149,11 @@ def _view(
 ) -> dict[str, Any]:
     """All that the page shows of one plan below its summary, and offers to download."""
     problem, values = result.problem, plan.objectives
-    routes = list(map(against_limits, tables.routes(plan)))
-    stops = [_stop_lines(tables.stops(route)) for route in plan.routes]
+    routes = with_headings(problem, list(map(against_limits, tables.routes(plan))))
+    stops = [with_headings(problem, _stop_lines(tables.stops(route))) for route in plan.routes]
+    shown = {name: value_of(problem, name, values[name]) for name in objectives}
     return {
-        "details": str(_parts().details(routes, stops, {name: figure(values[name]) for name in objectives})),
+        "details": str(_parts().details(routes, stops, shown)),
         "map": route_map.figure(plan, at_fault(result, plan)),
         "timetables": [chart._asdict() for chart in timetable_charts(problem, plan)],
         "costs": cost_figure(problem, plan),
