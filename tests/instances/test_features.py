@@ -12,7 +12,7 @@ from routefront.solvers.diagnosis.cure_search import find_cures
 from routefront.solvers.diagnosis.quick_checks import infeasibility_causes
 from routefront.solvers.method_table import FRONT_METHODS, GOAL_METHODS, METHODS
 from routefront.solvers.routes.parameters import RoutesParameters
-from routefront.solvers.routes.route_model import RouteModel
+from routefront.solvers.routes.route_model import route_model_of
 from routefront.solvers.routes.type_aggregation import equivalent_types
 from scripts.features_page import PAGE, page
 from tests import units
@@ -79,14 +79,14 @@ def test_every_writer_refuses_a_feature_that_it_does_not_list(ending, new_rule, 
 
 
 def lists_routes(problem):
-    model = RouteModel(problem, ["cost"], RoutesParameters(), Options(), Clock())
+    model = route_model_of(problem, ["cost"], RoutesParameters(), Options(), Clock())
     model.list_routes(1000, Clock())
     return model.has_list
 
 
 def prices_on_a_grid(problem):
     parameters = RoutesParameters(pricing="grid")
-    return RouteModel(problem, ["cost"], parameters, Options(), Clock()).can_use_grid
+    return route_model_of(problem, ["cost"], parameters, Options(), Clock()).can_use_grid
 
 
 def is_restated(problem):

@@ -5,10 +5,11 @@ from abc import ABC, abstractmethod
 from collections.abc import Callable, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from functools import partial
+from typing import ClassVar
 
 import numpy as np
 
-from routefront.instances.features import SINGLE_TRIP_FEATURES, Support, has_itineraries
+from routefront.instances.features import FORMAT_2_FEATURES, SINGLE_TRIP_FEATURES, Support, has_itineraries
 from routefront.instances.plan import Plan
 from routefront.instances.problem import Problem
 from routefront.kernels.columns import Columns
@@ -36,8 +37,6 @@ from routefront.solvers.routes.time_grid.grid import bucket_width
 from routefront.solvers.routes.time_grid.source import PricedGrids
 from routefront.solvers.routes.type_aggregation import drop_dominated_first_arcs
 
-# The features that labelling, enumeration and the plain time grid are valid for.
-SINGLE_TRIP_SUPPORT = Support(SINGLE_TRIP_FEATURES)
 # Where the grid could take over, one round of labelling at the root may make this many labels.
 LABELLING_BUDGET = 30_000
 # In stops, and in the share of a plan's vehicles that its load needs.
@@ -58,6 +57,9 @@ def route_model_of(
 class RouteModel(ABC):
     """Solves any number of monotone scalarisations of the same objectives, with one pool of routes."""
 
+    # The features under which its enumeration's dominance is valid, and its time grid a relaxation.
+    support: ClassVar[Support]
+
     def __init__(
         self,
         problem: Problem,
@@ -66,6 +68,9 @@ class RouteModel(ABC):
         options: Options,
         clock: Clock,
     ) -> None:
+        self._is_supported = self.support.covers(problem.features)
+        if not self._is_supported:
+            parameters = parameters.replace(enumerate_all=False, enumerate_by_gap=False, pricing="labelling")
         self._problem, self._parameters, self._threads = problem, parameters, options.threads
         self._data = build_arrays(problem, clock.checkpoint)
         self._time_dependence = TimeDependence(self._data, objectives)
@@ -143,9 +148,10 @@ class RouteModel(ABC):
 class SingleTripModel(RouteModel):
     """Its columns come from labelling, or from the time grid where that is too slow."""
 
+    support = Support(SINGLE_TRIP_FEATURES)
+
     def _prepare(self, objectives: Sequence[str]) -> None:
         data, dependence, parameters = self._data, self._time_dependence, self._parameters
-        assert SINGLE_TRIP_SUPPORT.covers(self._problem.features)
         if not dependence.departure_affects_cost:
             self._graphs = drop_dominated_first_arcs(self._problem, data, self._graphs, objectives)
         self._pricer = Pricer(data, dependence, objectives, parameters.max_labels, self._threads)
@@ -197,6 +203,8 @@ class SingleTripModel(RouteModel):
 class ItineraryModel(RouteModel):
     """Its columns come from the time grid alone."""
 
+    support = Support(FORMAT_2_FEATURES)
+
     def _prepare(self, objectives: Sequence[str]) -> None:
         assert isinstance(self._data, ItineraryArrays)
         most_labels = self._parameters.max_labels
@@ -213,6 +221,8 @@ class ItineraryModel(RouteModel):
         return self._joined(routes_of, LABELS_FOR_VARIANTS)
 
     def _generate_columns(self, incumbent: Incumbent, search: Search) -> None:
+        if not self._is_supported:
+            return
         self._grids = self._grids or PricedItineraries.of(
             self._enumerator, self._graphs, self._objectives_on_grid
         )
