@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
-from routefront.errors import InputError, suggest
+from routefront.errors import InputError, quote, suggest
 from routefront.instances.consistency_checks import awaiting_durations
 from routefront.instances.examples import EXAMPLES, example_path
 from routefront.instances.file_io import (
@@ -26,6 +26,7 @@ from routefront.instances.formats.problem_json import (
     require_few_rows,
 )
 from routefront.instances.formats.solomon import looks_like_solomon, parse_solomon
+from routefront.instances.formats.vroom.for_roads import vroom_problem_for_roads
 from routefront.instances.formats.vroom.reader import looks_like_vroom, problem_from_vroom
 from routefront.instances.formats.vrplib_reader import parse_vrplib
 from routefront.instances.formats.vrplib_sections import looks_like_vrplib
@@ -139,7 +140,7 @@ def read(
         for measure, name in SETTING_OF.items():
             if name in changes:
                 raise InputError(f"{name} is a unit; give it as --unit {measure}=NAME (units= in Python)")
-        problem = _parse(_locate(source), hints, changes.get("rounding"))
+        problem = _parse(_locate(source), hints, changes.get("rounding"), has_roads=roads is not None)
         problem = with_idle_options(
             problem, Path(source), hints, has_idle_seed=bool(model_seed) and not model
         )
@@ -239,7 +240,7 @@ def _locate(source: PathLike) -> Path:
     return path
 
 
-def _parse(path: Path, hints: Hints, rounding: str | None) -> Problem:
+def _parse(path: Path, hints: Hints, rounding: str | None, *, has_roads: bool = False) -> Problem:
     if path.is_dir():
         return Problem(**parts_from_files([path], path.resolve().name, hints, Findings()))
     if START_BYTES < path.stat().st_size <= MAX_FILE_BYTES:
@@ -252,7 +253,7 @@ def _parse(path: Path, hints: Hints, rounding: str | None) -> Problem:
     # A table's header may have the very words that the other formats are known by.
     parts = parts_from_table(path, text, hints, remarks) if is_table else None
     if looks_like_json(text):
-        return _parse_json(text, path.stem, hints, remarks)
+        return _parse_json(text, path.stem, hints, remarks, has_roads=has_roads)
     if parts is None and (problem := _parse_benchmark(text, path.stem, rounding)) is not None:
         return _with_hints(problem, hints, remarks)
     parts = parts or parts_from_table(path, text, hints, remarks, surely=is_table or hints.depot is not None)
@@ -276,14 +277,18 @@ def _require_start_within_limits(path: Path, hints: Hints) -> None:
         require_file_within(TABLE_LIMITS, path, CsvText(path.stem, "the table", text))
 
 
-def _parse_json(text: str, name: str, hints: Hints, remarks: list[str]) -> Problem:
+def _parse_json(text: str, name: str, hints: Hints, remarks: list[str], *, has_roads: bool) -> Problem:
     document = parse_document(text)
-    if looks_like_vroom(document):
-        # Its reader applies the speed itself, together with each vehicle's speed_factor.
-        return _with_hints(
-            problem_from_vroom(document, name, hints.speed), hints.replace(speed=None), remarks
-        )
-    return _with_hints(problem_from_document(document, name), hints, remarks)
+    if not looks_like_vroom(document):
+        # A speed that the file lacks may yet come from the option.
+        with awaiting_durations(has_roads or hints.speed is not None):
+            problem = problem_from_document(document, name)
+        return _with_hints(problem, hints, remarks)
+    if has_roads:
+        return _with_hints(vroom_problem_for_roads(document, name), hints, remarks)
+    # Its reader applies the speed itself, together with each vehicle's speed_factor.
+    _require_no_table_options(hints)
+    return _with_hints(problem_from_vroom(document, name, hints.speed), hints.replace(speed=None), remarks)
 
 
 def _parse_benchmark(text: str, name: str, rounding: str | None) -> Problem | None:
@@ -293,7 +298,7 @@ def _parse_benchmark(text: str, name: str, rounding: str | None) -> Problem | No
     return None
 
 
-def _with_hints(problem: Problem, hints: Hints, remarks: list[str]) -> Problem:
+def _require_no_table_options(hints: Hints) -> None:
     if hints.columns or hints.decimal or hints.depot is not None:
         raise InputError(
             "--column, --decimal and --depot are for tables, and this file is none; leave them out"
@@ -302,11 +307,19 @@ def _with_hints(problem: Problem, hints: Hints, remarks: list[str]) -> Problem:
         raise InputError("--table is for sheets and CSV files, and this file is neither; leave it out")
     if isinstance(hints.speed, str):
         raise InputError("a speed with a unit is for tables; give a number, in this file's own units")
+
+
+def _with_hints(problem: Problem, hints: Hints, remarks: list[str]) -> Problem:
+    _require_no_table_options(hints)
     if not hints.fleet() and not remarks:
         return problem
-    return problem.replace(
-        vehicles=[
-            row.replace(**hints.fleet(has_first_stops=bool(row.first_stops))) for row in problem.vehicles
-        ],
-        remarks=(*remarks, *problem.remarks),
-    )
+    # Where a missing speed is refused, --speed is its cure, and must not cost the others theirs.
+    needs_speed = problem.network.geographic and problem.durations is None
+    fills_blanks = needs_speed and any("speed" not in row.model_fields_set for row in problem.vehicles)
+    vehicles = []
+    for row in problem.vehicles:
+        given = dict(hints.fleet(has_first_stops=bool(row.first_stops)))
+        if fills_blanks and "speed" in row.model_fields_set and given.pop("speed", None):
+            remarks.append(f"{quote(row.id)} keeps its own speed; --speed is for those with none.")
+        vehicles.append(row.replace(**given))
+    return problem.replace(vehicles=vehicles, remarks=(*remarks, *problem.remarks))

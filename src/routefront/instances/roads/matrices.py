@@ -10,6 +10,7 @@ import numpy as np
 
 from routefront.errors import InputError
 from routefront.instances.file_io import PathLike, naming
+from routefront.instances.formats.vroom.travel import has_other_distances
 from routefront.instances.network import Floats
 from routefront.instances.problem import Problem
 from routefront.instances.roads.notes import place_names, require_on_the_map, road_notes
@@ -18,6 +19,7 @@ from routefront.instances.roads.travel import Point, Travel
 from routefront.instances.tables import Settings
 from routefront.text import listing
 
+NO_SPEED = "No speed is given for"
 # A metre, and a few hundredths of a second.
 DECIMALS = 3
 # A problem's own matrix that is this many times the roads', or as many times less, is in another unit.
@@ -27,6 +29,11 @@ OTHER_UNIT = 15
 def on_roads(problem: Problem, roads: PathLike, changes: Mapping[str, Any]) -> Problem:
     """`roads` is an extract's path or a server's address. `changes` are to come to the settings."""
     settings = Settings(**{**problem.settings.to_dict(), **changes})
+    if has_other_distances(problem.notes):
+        raise InputError(
+            "this problem's distances stand for travel time or cost, so kilometres of road would misprice "
+            "it; give --roads to the VROOM file that it was made from"
+        )
     points = _require_points(problem)
     numbers = {point: number for number, point in enumerate(dict.fromkeys(points))}
     travel = _for_each(_travel(roads, list(numbers)), [numbers[point] for point in points])
@@ -38,6 +45,7 @@ def on_roads(problem: Problem, roads: PathLike, changes: Mapping[str, Any]) -> P
             "durations", "minutes", problem.durations, network.big_duration, travel.minutes
         ),
         notes=list(road_notes(problem, settings, travel)),
+        remarks=[each for each in problem.remarks if not each.startswith(NO_SPEED)],
     )
     return attach_shapes(changed, RoadShapes(find=travel.paths))
 

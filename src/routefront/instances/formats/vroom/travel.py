@@ -24,6 +24,11 @@ DURATION_NOTE = (
 )
 
 
+def has_other_distances(notes: Sequence[str]) -> bool:
+    """Whether a problem's notes say that its distances stand for minutes or for a cost."""
+    return any(note.startswith((AS_TIME_NOTE, AS_COST_NOTE.partition("{")[0])) for note in notes)
+
+
 class Travel(NamedTuple):
     """`fleet` has each vehicle's fields that depend on what the matrices measure."""
 
@@ -32,8 +37,8 @@ class Travel(NamedTuple):
     fleet: list[dict[str, Any]]
 
 
-def custom_matrices(document: Mapping[str, Any], vehicles: Sequence[Vehicle]) -> dict[str, Floats]:
-    """The matrices that all vehicles share, in the file's own order and units."""
+def profiles_of(document: Mapping[str, Any]) -> dict[str, dict[str, Any]]:
+    """Each profile's matrices, as they are written."""
     profiles = document.get("matrices")
     if profiles is None and document.get("matrix") is not None:
         profiles = {"car": {"durations": document["matrix"]}}
@@ -41,6 +46,13 @@ def custom_matrices(document: Mapping[str, Any], vehicles: Sequence[Vehicle]) ->
         return {}
     if not isinstance(profiles, dict) or not all(isinstance(each, dict) for each in profiles.values()):
         raise InputError('matrices has another form; give {"car": {"durations": [[...], ...]}}')
+    return profiles
+
+
+def custom_matrices(document: Mapping[str, Any], vehicles: Sequence[Vehicle]) -> dict[str, Floats]:
+    """The matrices that all vehicles share, in the file's own order and units."""
+    if not (profiles := profiles_of(document)):
+        return {}
     first = vehicles[0].profile
     for vehicle in vehicles:
         if "durations" not in profiles.get(vehicle.profile, ()):
@@ -53,13 +65,13 @@ def custom_matrices(document: Mapping[str, Any], vehicles: Sequence[Vehicle]) ->
                 f"the profiles {quote(first)} and {quote(profile)} have different matrices, which is not "
                 "supported; if their times are in proportion, give one profile and a speed_factor"
             )
-    matrices = {key: _matrix(key, rows) for key, rows in profiles[first].items() if key in MATRIX_KEYS}
+    matrices = {key: square_matrix(key, rows) for key, rows in profiles[first].items() if key in MATRIX_KEYS}
     if len({len(matrix) for matrix in matrices.values()}) > 1:
         raise InputError(f"the matrices of {quote(first)} differ in size; give each a row for every location")
     return matrices
 
 
-def _matrix(key: str, rows: Any) -> Floats:
+def square_matrix(key: str, rows: Any) -> Floats:
     if (
         not rows
         or not isinstance(rows, list)
