@@ -7,7 +7,9 @@ import pytest
 
 import routefront as rf
 from routefront.solvers.diagnosis.quick_checks import infeasibility_causes
+from tests.report.test_driver_sheets import parts_of, sheets
 from tests.report.test_planning_outputs import EVERYONE, front_from_none_to_all, printed, rows_of
+from tests.sheets import grid, save_folder
 from tests.support import line_problem
 
 UNITS = {"currency": "EUR", "distance": "mi", "time": "h", "load": "crates"}
@@ -107,3 +109,23 @@ def test_other_spellings_agree_and_headers_supply_the_rest(tmp_path):
     assert units == {"time": "hours", "load": "kg"}
     with pytest.raises(rf.InputError, match="with clock times it is min"):
         line_problem(clock_times=True, units={"time": "h"})
+
+
+@pytest.mark.parametrize(
+    ("header", "units", "is_km"),
+    [
+        ("distance", None, False),
+        ("distance", {"currency": "EUR"}, False),
+        ("distance", {"distance": "km"}, True),
+        ("distance (km)", {"currency": "EUR"}, True),
+    ],
+)
+def test_an_own_matrix_is_in_km_only_if_the_user_says_so(header, units, is_km, tmp_path):
+    tables = {
+        "customers": grid("id,lat,lon\ndepot,48,2\na,48.1,2"),
+        "distances": grid(f"from,to,{header}\ndepot,a,7\na,depot,7"),
+    }
+    result = rf.check(rf.read(save_folder(tmp_path, tables), speed=30, units=units), [("vehicle", ["a"])])
+    (sheet,) = sheets(result, tmp_path / "out")
+    assert ("Drive 7 km." if is_km else "Drive 7.") in parts_of(sheet)[2]
+    assert ("km" in " ".join(printed(result, 200))) == is_km

@@ -1,6 +1,7 @@
 """A problem's times and other figures in words."""
 
 from routefront.instances.problem import Problem
+from routefront.instances.roads.shapes import is_on_roads
 from routefront.instances.unit_labels import UnitLabels, known_units, with_unit
 from routefront.text import clock_time, figure
 
@@ -12,6 +13,9 @@ def is_in_minutes(problem: Problem) -> bool:
 def all_units(problem: Problem) -> UnitLabels:
     """Those that were set, and those that follow from latitudes or clock times."""
     known = known_units(geographic=problem.network.geographic, clock_times=problem.clock_times)
+    if problem.distances is not None and not is_on_roads(problem):
+        # A problem's own matrix may hold miles, minutes or costs.
+        known.pop("distance", None)
     return {**known, **problem.units}
 
 

@@ -24,4 +24,6 @@ def take_units(settings: dict[str, Any], given: Mapping[str, str] | None, tables
             if measure in units and unit_named(units[measure]) != unit
         ]
     )
+    if tables.geographic and tables.has_stated_distances and tables.length:
+        headers["distance"] = tables.length
     return {measure: unit.name for measure, unit in headers.items()} | units if units else {}

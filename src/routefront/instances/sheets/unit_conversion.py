@@ -46,6 +46,7 @@ class Units:
             for kind in dict.fromkeys(map(_kind_of, loads))
         }
         self.plain_load = self._stated_loads.get("")
+        self.has_stated_distances = False
         self._conversions: dict[str, None] = {}
 
     def settle(self, *, speed_matters: bool) -> None:
@@ -99,6 +100,7 @@ class Units:
         if matrix == "durations":
             self.time = self.time or stated
             return self.time
+        self.has_stated_distances |= stated is not None
         self.length = self.length or stated
         return self.length
 
