@@ -80,7 +80,7 @@ def test_stops_split_over_two_files(folder, depot):
     assert [(each.id, each.x, each.y) for each in problem.depots] == [("Yard", 0, 0)]
     assert stops_of(problem) == [("Ash", 10, 0, 4), ("Birch", 10, 5, 6), ("Cedar", -10, 0, 3)]
     assert [each.service for each in problem.customers] == [10, 5, 8]
-    assert re.search("Left out 1 row of nodes.csv .*'Junction'", said(problem))
+    assert re.search("Not read: 1 row of nodes.csv .*'Junction'", said(problem))
 
 
 @pytest.mark.parametrize("depot", ["1", "p1"])
@@ -145,7 +145,7 @@ def test_two_days_are_not_mixed(read):
 def test_a_plain_name_goes_before_a_numbered_one(read):
     problem = read({"customers": STOPS, "customers 2025": PLACES})
     assert problem.customers[0].demand == 2
-    assert re.search("Ignored 'customers 2025.*looks like customers", said(problem))
+    assert re.search("Not read: 'customers 2025.*looks like customers", said(problem))
 
 
 def test_a_folder_of_csv_files_and_workbooks(tmp_path):
@@ -156,8 +156,8 @@ def test_a_folder_of_csv_files_and_workbooks(tmp_path):
     (folder / "broken.xlsx").write_bytes(b"PK\x03\x04")
     problem = rf.read(folder)
     assert problem == CLEAN
-    assert "Ignored 'hubs.csv': it is blank" in said(problem)
-    assert "Ignored 'broken.xlsx': it cannot be read" in said(problem)
+    assert "Not read: 'hubs.csv', since it is blank" in said(problem)
+    assert "Not read: 'broken.xlsx', since it cannot be read" in said(problem)
     (folder / "broken.xlsx").rename(folder / "distances.xlsx")
     assert "distances.xlsx: the workbook is damaged" in refusal(rf.read, folder)
 
@@ -258,7 +258,7 @@ def test_three_tables_with_titles_units_and_totals(read):
     )
     assert [(each.x, each.demand, each.service) for each in problem.customers] == [(3, 2, 30), (6, 5, 60)]
     assert (problem.depots[0].close, problem.customers[0].latest) == (1020, 540)
-    assert re.search("has no row for 'B'.*Left out 1 row .*'z'", said(problem))
+    assert re.search("has no row for 'B'.*Not read: 1 row .*'z'", said(problem))
 
 
 def test_keys_match_whatever_their_case_spacing_and_accents(read):
@@ -311,8 +311,8 @@ def test_labels_name_the_rows_of_each_table_without_ids(read, matrix):
 
 
 def test_labels_are_not_matched_by_order_against_the_evidence(read):
-    sheets = {"customers": "Kunde,demand\nb,5\ndepot,0\na,2", "distances": GRID}
-    assert "--column id='Kunde'" in refusal(read, sheets, depot="depot")
+    sheets = {"customers": "Asiakas,demand\nb,5\ndepot,0\na,2", "distances": GRID}
+    assert "--column id='Asiakas'" in refusal(read, sheets, depot="depot")
     assert "is missing" in refusal(read, sheets | {"customers": "demand\n0\n2"}, depot="1")
 
 

@@ -177,7 +177,7 @@ def test_columns_in_another_language_can_be_named(read):
         ({"customers": "id,Delivery x,Delivery y,qty\na,3,4,5"}, "'Delivery x' as x"),
         (
             {"customers": "id,x,y,qty\na,3,4,5", "shipments": "id,Carrier\n1,post"},
-            "is ignored, since its rows do not have two ends",
+            ", since its rows do not have two ends",
         ),
         ({"customers": "id,x,y,qty,x.1,y.1\na,3,4,5,1,1"}, "'x.1' is not read. If the rows are shipments"),
         ({"Shipments": "id,x,y,qty\na,3,4,5"}, "'qty' as demand"),

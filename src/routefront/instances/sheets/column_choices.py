@@ -89,6 +89,14 @@ def choices_of(chosen: Mapping[str, Any]) -> list[Choice]:
     ]
 
 
+def without_positions(chosen: Mapping[str, Any]) -> dict[str, list[str | int]]:
+    kept: dict[str, list[str | int]] = {}
+    for choice in choices_of(chosen):
+        if choice.position is None:
+            kept.setdefault(choice.key, []).append(choice.wanted)
+    return kept
+
+
 def _choice(key: str, wanted: str | int) -> Choice:
     name, _, last = key.rpartition(":")
     unit = unit_named(last) if name else None

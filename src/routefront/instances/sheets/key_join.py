@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 
 from routefront.errors import quote, raise_faults
+from routefront.instances.cautions import ASSUMED, NOT_READ
 from routefront.instances.sheets.cell_parsing import read_label
 from routefront.instances.sheets.faults_and_remarks import Findings, Hints
 from routefront.instances.sheets.header_detection import Recogniser, Table
@@ -143,8 +144,8 @@ class KeyJoin:
             )
         elif alone:
             self._findings.remarks.append(
-                f"{other.sheet.title} has no row for {listing([text for _, text in alone])}, so its columns "
-                "are blank there."
+                f"{ASSUMED} {other.sheet.title} has no row for {listing([text for _, text in alone])}, "
+                "so its columns are blank there."
             )
 
     def _account_for_rows_not_named(self, other: Table, key: Key, matches: Sequence[Line | None]) -> None:
@@ -162,7 +163,7 @@ class KeyJoin:
         )
         if left:
             self._findings.remarks.append(
-                f"Left out {counted(len(left), 'row')} of {other.sheet.title} that no row of "
+                f"{NOT_READ} {counted(len(left), 'row')} of {other.sheet.title} that no row of "
                 f"{self._main.sheet.title} names: {listing([quote(name) for _, name in left])}."
             )
 

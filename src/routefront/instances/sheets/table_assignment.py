@@ -5,7 +5,8 @@ from functools import cache
 from typing import NamedTuple
 
 from routefront.errors import InputError, quote, raise_faults
-from routefront.instances.sheets.column_choices import IGNORE
+from routefront.instances.cautions import NOT_READ
+from routefront.instances.sheets.column_choices import IGNORE, without_positions
 from routefront.instances.sheets.faults_and_remarks import Assignment, Findings, Hints
 from routefront.instances.sheets.synonyms import SHEETS
 from routefront.instances.sheets.table_contents import (
@@ -14,6 +15,7 @@ from routefront.instances.sheets.table_contents import (
     has_ends,
     has_stops,
     likely_tables,
+    may_hold_data,
 )
 from routefront.instances.sheets.table_files import Candidate
 from routefront.instances.sheets.table_names import Naming, tables_in_name
@@ -96,7 +98,8 @@ class _Assigner:
         for each in self._undecided():
             if not each.top.lines and not each.fault:
                 self._reasons[each] = "it is blank"
-                self._findings.remarks += [f"Ignored {quote(each.name)}: it is blank."] * (each.sheet is None)
+                if each.sheet is None:
+                    self._ignore(each, "it is blank")
 
     def _claim_of(self, candidate: Candidate) -> Claim | None:
         """A sheet's own name goes before its file's, unless that is the surer."""
@@ -187,7 +190,8 @@ class _Assigner:
             reason = f"it has other customers than those of {stops[0].title}"
             self._reasons |= {each: reason for each in self._undecided() if each.path == path}
             self._findings.remarks.append(
-                f"Ignored {quote(path.name)}: {reason}. To read a sheet of it, give --table TABLE=FILE:SHEET."
+                f"{NOT_READ} {quote(path.name)}, since {reason}. "
+                "To read a sheet of it, give --table TABLE=FILE:SHEET."
             )
         return [each for each in claims if each.candidate.path not in others]
 
@@ -207,8 +211,10 @@ class _Assigner:
     def _account_for_the_rest(self, claims: Sequence[Claim]) -> None:
         """One that seems to hold what the problem lacks is a fault, since another problem would be solved."""
         claimed, unnamed = {each.candidate: [each.table] for each in claims}, []
+        # A column's position fits any sheet, so it tells nothing about one that is left over.
+        by_header = self._hints.replace(columns=without_positions(self._hints.columns or {}))
         for each in self._undecided():
-            likely = claimed.get(each) or self._likely(each)
+            likely = claimed.get(each) or likely_tables(each.top, by_header)
             if each.fault:
                 self._ignore(each, f"it cannot be read ({each.fault})")
             elif lacking := [table for table in likely if self._would_add(each, table)]:
@@ -217,21 +223,25 @@ class _Assigner:
             elif tables_in_name(each.source.name) == (Naming.EXACT, ["shipments"]) and each not in claimed:
                 self._reasons[each] = "its rows do not have two ends"
                 self._findings.remarks.append(
-                    f"{each.title} is ignored, since its rows do not have two ends. For shipments, name its "
-                    "columns pickup x, pickup y, delivery x and delivery y, or from and to."
+                    f"{NOT_READ} {each.title}, since its rows do not have two ends. For shipments, "
+                    "name its columns pickup x, pickup y, delivery x and delivery y, or from and to."
                 )
             elif likely:
                 cure = f"To read it, give {table_option(likely[0], each)}"
                 self._ignore(each, f"it looks like {likely[0]}, but those are read from elsewhere", cure)
+            elif may_hold_data(each.top):
+                cure = f"Say what it is with --table TABLE=NAME, or pass {table_option(IGNORE, each)}"
+                self._ignore(each, NO_SUCH_NAME, cure)
             else:
                 self._reasons[each] = NO_SUCH_NAME
                 unnamed.append(quote(each.name))
         self._findings.remarks += [f"Ignored {listing(unnamed)}: {NO_SUCH_NAME}."] * bool(unnamed)
 
     def _ignore(self, candidate: Candidate, reason: str, cure: str = "") -> None:
+        """With a caution beside the verdict, since it may have been meant as part of the problem."""
         self._reasons[candidate] = reason
         self._findings.remarks.append(
-            f"Ignored {quote(candidate.name)}: {reason}." + f" {cure}." * bool(cure)
+            f"{NOT_READ} {quote(candidate.name)}, since {reason}." + f" {cure}." * bool(cure)
         )
 
     def _would_add(self, candidate: Candidate, table: str) -> bool:

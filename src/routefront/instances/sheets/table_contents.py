@@ -9,6 +9,7 @@ from routefront.instances.sheets.faults_and_remarks import Findings, Hints
 from routefront.instances.sheets.header_detection import Recogniser, header_of, heading_of
 from routefront.instances.sheets.matrix_sheets import figure_in
 from routefront.instances.sheets.raw_grid import TOP_LINES, Line, Sheet
+from routefront.instances.sheets.rule_words import is_figure
 from routefront.instances.sheets.shipment_columns import settle_ends
 from routefront.instances.sheets.synonyms import folded
 from routefront.instances.tables import MATRICES
@@ -47,7 +48,7 @@ def likely_tables(top: Sheet, hints: Hints) -> list[str]:
     """The tables that a sheet may be. A grid does not show whether it has distances or durations."""
     stops, legs = data_fields(top, "customers", hints), data_fields(top, "legs", hints)
     is_placed = len(stops & POSITION_FIELDS) > 1 or "position" in stops
-    if any(set(map(folded, line.cells)) >= PLAN_HEADERS for line in top.lines[:MOST_TITLE_ROWS]):
+    if _is_plan(top):
         return []
     listed = [name for name in MATRICES if {"from", "to"} <= legs and legs & {name, "value"}]
     if listed and not is_placed and stops.isdisjoint(LOAD_FIELDS):
@@ -61,6 +62,15 @@ def likely_tables(top: Sheet, hints: Hints) -> list[str]:
     if has_ends(top, hints):
         return ["shipments", "customers"]
     return ["customers"] * (bool(stops) and has_stops(top, hints))
+
+
+def may_hold_data(top: Sheet) -> bool:
+    """Notes and a saved plan cannot have been meant as part of the problem, but other figures may."""
+    return not _is_plan(top) and any(is_figure(cell) for line in top.lines for cell in line.cells)
+
+
+def _is_plan(top: Sheet) -> bool:
+    return any(set(map(folded, line.cells)) >= PLAN_HEADERS for line in top.lines[:MOST_TITLE_ROWS])
 
 
 def _kind_of_yard(top: Sheet) -> str | None:
