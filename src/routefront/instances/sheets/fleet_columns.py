@@ -46,6 +46,7 @@ def split_off_fleet(headings: dict[str, Heading], chosen: Mapping[str, Any], fin
         if "vehicles" in headings or not (columns := _fleet_columns(host, chosen)):
             continue
         positions = {each.position for each in columns}
+        host.header = _with_names(host.header, columns)
         if name == "customers":
             columns = [each for each in columns if _is_one_figure(host, each, findings)]
             columns = [_with_unit_below(host, each) for each in columns]
@@ -83,12 +84,21 @@ def _fleet_columns(host: Heading, chosen: Mapping[str, Any]) -> list[Column]:
         if each.table == host.name or host.name == "customers" or each.headed(host.header.cells)
     ]
     as_given = {each[:2]: each for each in Recogniser("vehicles", chosen).choices}
-    for column in fleet.columns(host.header):
+    # A column that is chosen by its position may lie beyond the last header.
+    width = max(len(line.cells) for line in (host.header, *host.lines))
+    for column in fleet.columns(Line(host.header.number, [host.header.at(at) for at in range(width)])):
         if column.choices and not (column.position in own and own[column.position].choices):
             found[column.position] = column._replace(
                 choices=tuple(as_given[each[:2]] for each in column.choices)
             )
     return sorted(found.values())
+
+
+def _with_names(header: Line, columns: list[Column]) -> Line:
+    """A column that is chosen by its position may have no header of its own."""
+    names = {each.position: each.header for each in columns}
+    width = max(len(header.cells), max(names) + 1)
+    return Line(header.number, [names.get(at, header.at(at)) for at in range(width)])
 
 
 def _by_its_name(recogniser: Recogniser, position: int, header: str, *, is_depot: bool) -> Column | None:

@@ -87,6 +87,12 @@ class MatrixReader:
         if is_list and (table := read_table(sheet, recogniser, self._findings)):
             above = [line.cells[-1] for line in sheet.lines if line.number < table.header.number]
             return self._from_list(name, table, _unit_of(name, [sheet.name, *above]))
+        if self._is_bare_list(sheet.lines):
+            self._findings.faults.append(
+                f"{sheet.title} seems to list legs with no header row; say what each column is by its "
+                f"position, as in --column from=1 --column to=2 --column {name}=3"
+            )
+            return {}
         first = next(
             (at for at, line in enumerate(sheet.lines) if sum(cell is not None for cell in line.cells) > 1), 0
         )
@@ -99,10 +105,15 @@ class MatrixReader:
         unit = _unit_of(name, titles)
         legs = self._legs_of_grid(sheet, sheet.lines[first:])
         own = unit or (self._units.time if name == "durations" else self._units.length)
-        self._findings.remarks.append(
-            f"{sheet.title}: read from each row to each column{f', in {own.name}' if own else ''}."
-        )
+        in_unit = f", {'in' if unit else 'taken to be in'} {own.name}" if own else ""
+        self._findings.remarks.append(f"{sheet.title}: read from each row to each column{in_unit}.")
         return {name: self._filled(name, sheet, legs, unit)}
+
+    def _is_bare_list(self, lines: Sequence[Line]) -> bool:
+        """Every row starts with two places, and there are more rows than a grid could have."""
+        return len(lines) > len(self._places) + 1 and all(
+            self._candidates(cell_parsing.read_label(line.at(at))) for line in lines for at in (0, 1)
+        )
 
     def _mostly_places(self, row: Sequence[Any]) -> bool:
         return 2 * sum(bool(self._candidates(cell_parsing.read_label(cell))) for cell in row) > len(row)
