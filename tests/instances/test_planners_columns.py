@@ -10,6 +10,7 @@ import pytest
 
 import routefront as rf
 from routefront.cli.option_parsing import parse_headers
+from routefront.instances import problem_files
 from routefront.instances.formats.problem_json import problem_digest
 from routefront.instances.sheets import sources
 from routefront.instances.sheets.faults_and_remarks import Findings
@@ -474,7 +475,8 @@ def test_warnings_are_no_part_of_the_problem_and_go_with_their_cause(save):
 def findings(monkeypatch):
     """Those of the latest reading."""
     made = []
-    monkeypatch.setattr(sources, "Findings", lambda **parts: made.append(Findings(**parts)) or made[-1])
+    for module in (sources, problem_files):
+        monkeypatch.setattr(module, "Findings", lambda **parts: made.append(Findings(**parts)) or made[-1])
     return lambda: next(each for each in reversed(made) if each.columns)
 
 
