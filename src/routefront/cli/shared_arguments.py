@@ -87,6 +87,9 @@ class Reading:
         list[str] | None,
         Option("--unit", metavar="OF=UNIT", help="Label currency, distance, time or load: currency=EUR."),
     ] = None
+    mapping: Annotated[
+        Path | None, Option(metavar="FILE", help="Read tables as this file from `inspect` says.")
+    ] = None
 
     def keywords(self) -> dict[str, Any]:
         """Those that were given."""

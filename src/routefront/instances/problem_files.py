@@ -1,6 +1,7 @@
 """Problems and plans to and from files of any supported format."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -32,6 +33,8 @@ from routefront.instances.formats.vrplib_sections import looks_like_vrplib
 from routefront.instances.formats.vrplib_writer import vrplib_text
 from routefront.instances.idle_options import with_idle_options
 from routefront.instances.input_limits import MAX_FILE_BYTES, TABLE_LIMITS
+from routefront.instances.mappings.mapped_reading import attempt
+from routefront.instances.mappings.mapping_file import read_mapping
 from routefront.instances.presets import apply_preset
 from routefront.instances.problem import Problem
 from routefront.instances.sheets.csv_reader import CsvText
@@ -73,6 +76,7 @@ def read(
     speed: float | str | None = None,
     roads: PathLike | None = None,
     units: Mapping[str, str] | None = None,
+    mapping: PathLike | None = None,
 ) -> Problem:
     """Read a problem from a file, a folder of CSV files or workbooks, or the bundled examples.
 
@@ -114,6 +118,8 @@ def read(
         durations (minutes) are then those of the quickest paths, and maps follow the roads.
     units
         Labels as in `Problem`, such as ``{"currency": "EUR"}``, which go before the file's.
+    mapping
+        A file from ``routefront inspect`` that says how the tables are read. Other arguments go before it.
 
     Returns
     -------
@@ -130,6 +136,7 @@ def read(
     >>> rf.read("city-16", first=5, settings={"waiting_cost": 2})
     <Problem 'city-16': depots=3, hubs=1, vehicles=6, customers=5>
     """
+    mapped = None if mapping is None else read_mapping(mapping)
     with naming(source), awaiting_durations(roads is not None):
         fleet = {"depot": depot, "vehicles": vehicles, "capacity": capacity, "speed": speed}
         hints = Hints(
@@ -139,12 +146,15 @@ def read(
         for measure, name in SETTING_OF.items():
             if name in changes:
                 raise InputError(f"{name} is a unit; give it as --unit {measure}=NAME (units= in Python)")
-        problem = _parse(_locate(source), hints, changes.get("rounding"))
+        parse = partial(parse_files, [locate(source)], rounding=changes.get("rounding"))
+        hints, _, problem = attempt(parse, hints, mapped)
+        if isinstance(problem, InputError):
+            raise problem
         problem = with_idle_options(
             problem, Path(source), hints, has_idle_seed=bool(model_seed) and not model
         )
-        if units is not None:
-            problem = problem.replace(units={**problem.units, **checked_units(units)})
+        if hints.units is not None:
+            problem = problem.replace(units={**problem.units, **checked_units(hints.units)})
         if first is not None:
             problem = problem.first(first)
         if roads is not None:
@@ -229,7 +239,7 @@ def is_example(source: PathLike) -> bool:
     return str(source) in EXAMPLES and not path.is_file() and not any(path.glob("[cC]ustomers.*"))
 
 
-def _locate(source: PathLike) -> Path:
+def locate(source: PathLike) -> Path:
     path = Path(source)
     if is_example(source):
         return example_path(str(source))
@@ -239,23 +249,30 @@ def _locate(source: PathLike) -> Path:
     return path
 
 
-def _parse(path: Path, hints: Hints, rounding: str | None) -> Problem:
-    if path.is_dir():
-        return Problem(**parts_from_files([path], path.resolve().name, hints, Findings()))
+def parse_files(
+    paths: Sequence[Path], hints: Hints, findings: Findings, rounding: str | None = None
+) -> Problem:
+    """One file of any format, or any files and folders of tables. `findings` is filled even if this fails."""
+    path = paths[0]
+    if path.is_dir() or len(paths) > 1:
+        name = path.resolve().name if path.is_dir() else path.stem
+        return Problem(**parts_from_files(paths, name, hints, findings))
     if START_BYTES < path.stat().st_size <= MAX_FILE_BYTES:
         _require_start_within_limits(path, hints)
     content, remarks = read_bytes(path), list[str]()
     if looks_like_workbook(content):
-        return Problem(**parts_from_workbook(content, path, hints))
+        return Problem(**parts_from_workbook(content, path, hints, findings))
     text = decode_text(content, hints.encoding, remarks, path.name)
     is_table = path.suffix.lower() in (".csv", ".tsv") and not looks_like_json(text)
     # A table's header may have the very words that the other formats are known by.
-    parts = parts_from_table(path, text, hints, remarks) if is_table else None
+    parts = parts_from_table(path, text, hints, remarks, findings) if is_table else None
     if looks_like_json(text):
         return _parse_json(text, path.stem, hints, remarks)
     if parts is None and (problem := _parse_benchmark(text, path.stem, rounding)) is not None:
         return _with_hints(problem, hints, remarks)
-    parts = parts or parts_from_table(path, text, hints, remarks, surely=is_table or hints.depot is not None)
+    parts = parts or parts_from_table(
+        path, text, hints, remarks, findings, surely=is_table or hints.depot is not None
+    )
     if parts is None:
         raise InputError(
             "the format is not recognised; give a workbook, a CSV file, a problem JSON, "

@@ -9,7 +9,7 @@ from routefront.errors import InputError
 from routefront.instances.input_limits import GRID_LIMITS, LEG_LIMITS, TABLE_LIMITS, SheetLimits
 from routefront.instances.sheets.csv_reader import CsvText
 from routefront.instances.sheets.data_frames import matrix_source, table_source
-from routefront.instances.sheets.faults_and_remarks import Findings, Hints
+from routefront.instances.sheets.faults_and_remarks import Assignment, Findings, Hints
 from routefront.instances.sheets.join_keys import KEY
 from routefront.instances.sheets.joined_sheet import JoinedSheet
 from routefront.instances.sheets.joined_tables import joined
@@ -34,23 +34,25 @@ def parts_from_files(paths: Sequence[Path], name: str, hints: Hints, findings: F
     return _parts(candidates, name, hints, findings)
 
 
-def parts_from_workbook(content: bytes, path: Path, hints: Hints) -> dict[str, Any]:
+def parts_from_workbook(content: bytes, path: Path, hints: Hints, findings: Findings) -> dict[str, Any]:
     candidates = sheets_of(content, path)
     if any(files_elsewhere(candidates, path.parent, hints)):
-        return parts_from_files([path], path.stem, hints, Findings())
-    return _parts(candidates, path.stem, hints, Findings())
+        return parts_from_files([path], path.stem, hints, findings)
+    return _parts(candidates, path.stem, hints, findings)
 
 
 def parts_from_table(
-    path: Path, text: str, hints: Hints, remarks: list[str], *, surely: bool = False
+    path: Path, text: str, hints: Hints, remarks: list[str], findings: Findings, *, surely: bool = False
 ) -> dict[str, Any] | None:
     """A single table of stops, or None if the text shows no header and is not `surely` a table."""
     source = CsvText(path.stem, "the table", text)
     if not surely and not has_stops(source.top(), hints):
         return None
     if hints.tables:
-        return parts_from_files([path], path.stem, hints, Findings())
-    return assemble({"customers": source.whole(TABLE_LIMITS)}, path.stem, hints, Findings(remarks=remarks))
+        return parts_from_files([path], path.stem, hints, findings)
+    findings.remarks += remarks
+    findings.assignments.append(Assignment(path.name, path, None, "customers", "it is the only table"))
+    return assemble({"customers": source.whole(TABLE_LIMITS)}, path.stem, hints, findings)
 
 
 def parts_from_frames(frames: Mapping[str, Any], settings: Any, name: str, hints: Hints) -> dict[str, Any]:

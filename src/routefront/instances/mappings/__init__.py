@@ -1,0 +1,1 @@
+"""Mappings: files that say how tables are read, and the inspection that writes them."""
