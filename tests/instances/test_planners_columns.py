@@ -11,8 +11,8 @@ import pytest
 import routefront as rf
 from routefront.cli.option_parsing import parse_headers
 from routefront.instances.formats.problem_json import problem_digest
-from routefront.instances.sheets import sources
-from routefront.instances.sheets.faults_and_remarks import Findings
+from routefront.instances.mappings.inspection import inspect_files
+from routefront.instances.sheets.faults_and_remarks import Hints
 
 CASES = Path(__file__).parents[1] / "data" / "tables"
 STOPS, YARD, VAN = "id,x,y,demand\na,3,4,5\nb,6,8,7", "id,x,y\nYard,0,0", "id,count,capacity\nvan,2,10"
@@ -470,12 +470,8 @@ def test_warnings_are_no_part_of_the_problem_and_go_with_their_cause(save):
     assert (notes(silent.replace(vehicles=fleet)), notes(problem.replace(remarks=()))) == ("", "")
 
 
-@pytest.fixture
-def findings(monkeypatch):
-    """Those of the latest reading."""
-    made = []
-    monkeypatch.setattr(sources, "Findings", lambda **parts: made.append(Findings(**parts)) or made[-1])
-    return lambda: next(each for each in reversed(made) if each.columns)
+def recorded_columns(path, **options):
+    return list(inspect_files([str(path)], Hints(**options)).findings.columns.values())
 
 
 SHIPMENTS = "id,pickup x,pickup y,delivery x,delivery y,qty,Floor\ns,1,2,3,4,5,6"
@@ -490,24 +486,24 @@ LEGS = {
     "tables",
     [*(tables for tables, _, _ in READ.values()), {"shipments": SHIPMENTS}, {"customers": HOURS}, LEGS],
 )
-def test_the_recorded_columns_repeat_the_reading(save, findings, tables):
+def test_the_recorded_columns_repeat_the_reading(save, tables):
     problem, columns = rf.read(path := save(**tables)), {}
-    recorded = list(findings().columns.values())
+    recorded = recorded_columns(path)
     for column in recorded:
         columns.setdefault(column.key, []).append(column.position)
     assert rf.read(path, columns=columns) == problem
-    assert [each.key for each in findings().columns.values()] == [each.key for each in recorded]
+    assert [each.key for each in recorded_columns(path, columns=columns)] == [each.key for each in recorded]
 
 
-def test_columns_are_recorded_when_reading_fails(save, findings):
+def test_columns_are_recorded_when_reading_fails(save):
     refusal(
-        save(
+        path := save(
             depots="id,x,y,Stock\nYard,0,0,9",
             vehicles="van,2",
             customers="id,x,y,Service (h),Floor\na,1,1,2,3",
         )
     )
-    recorded = {(each.table, each.position): each for each in findings().columns.values()}
+    recorded = {(each.table, each.position): each for each in recorded_columns(path)}
     assert recorded["customers", 4][3:] == ("Service (h)", ("2",), "service", "h", None)
     assert [recorded[key].why for key in (("customers", 5), ("depots", 4))] == ["figures", "refused"]
     assert (recorded["vehicles", 1].header, recorded["vehicles", 1].samples) == (None, ("van",))

@@ -13,7 +13,7 @@ import typer
 from typer.core import TyperGroup
 
 import routefront as rf
-from routefront.cli import problem_commands, solve_commands, study_commands
+from routefront.cli import inspect_command, problem_commands, solve_commands, study_commands
 from routefront.errors import InputError, MethodError
 from routefront.text import inert
 
@@ -63,6 +63,7 @@ for command in (
     study_commands.sweep,
     study_commands.tune,
     solve_commands.report,
+    inspect_command.inspect,
     problem_commands.template,
     problem_commands.generate,
     problem_commands.convert,

@@ -63,7 +63,7 @@ def show(parts: Iterable[RenderableType]) -> None:
         sys.stdout.reconfigure(errors="backslashreplace")
     console = Console(highlight=False, width=None if sys.stdout.isatty() else WIDTH_WHEN_PIPED)
     for part in parts:
-        console.print(part)
+        console.print(part, crop=False)
 
 
 def deliver(answer: Any, description: Iterable[RenderableType], output: Output) -> None:
