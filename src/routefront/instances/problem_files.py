@@ -1,10 +1,11 @@
 """Problems and plans to and from files of any supported format."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
+from functools import partial
 from pathlib import Path
 from typing import Any
 
-from routefront.errors import InputError, suggest
+from routefront.errors import InputError, quote, suggest
 from routefront.instances.consistency_checks import awaiting_durations
 from routefront.instances.examples import EXAMPLES, example_path
 from routefront.instances.file_io import (
@@ -26,12 +27,15 @@ from routefront.instances.formats.problem_json import (
     require_few_rows,
 )
 from routefront.instances.formats.solomon import looks_like_solomon, parse_solomon
+from routefront.instances.formats.vroom.for_roads import vroom_problem_for_roads
 from routefront.instances.formats.vroom.reader import looks_like_vroom, problem_from_vroom
 from routefront.instances.formats.vrplib_reader import parse_vrplib
 from routefront.instances.formats.vrplib_sections import looks_like_vrplib
 from routefront.instances.formats.vrplib_writer import vrplib_text
 from routefront.instances.idle_options import with_idle_options
 from routefront.instances.input_limits import MAX_FILE_BYTES, TABLE_LIMITS
+from routefront.instances.mappings.mapped_reading import attempt
+from routefront.instances.mappings.mapping_file import read_mapping
 from routefront.instances.presets import apply_preset
 from routefront.instances.problem import Problem
 from routefront.instances.sheets.csv_reader import CsvText
@@ -73,6 +77,7 @@ def read(
     speed: float | str | None = None,
     roads: PathLike | None = None,
     units: Mapping[str, str] | None = None,
+    mapping: PathLike | None = None,
 ) -> Problem:
     """Read a problem from a file, a folder of CSV files or workbooks, or the bundled examples.
 
@@ -114,6 +119,8 @@ def read(
         durations (minutes) are then those of the quickest paths, and maps follow the roads.
     units
         Labels as in `Problem`, such as ``{"currency": "EUR"}``, which go before the file's.
+    mapping
+        A file from ``routefront inspect`` that says how the tables are read. Other arguments go before it.
 
     Returns
     -------
@@ -130,6 +137,7 @@ def read(
     >>> rf.read("city-16", first=5, settings={"waiting_cost": 2})
     <Problem 'city-16': depots=3, hubs=1, vehicles=6, customers=5>
     """
+    mapped = None if mapping is None else read_mapping(mapping)
     with naming(source), awaiting_durations(roads is not None):
         fleet = {"depot": depot, "vehicles": vehicles, "capacity": capacity, "speed": speed}
         hints = Hints(
@@ -139,12 +147,17 @@ def read(
         for measure, name in SETTING_OF.items():
             if name in changes:
                 raise InputError(f"{name} is a unit; give it as --unit {measure}=NAME (units= in Python)")
-        problem = _parse(_locate(source), hints, changes.get("rounding"))
+        parse = partial(
+            parse_files, [locate(source)], rounding=changes.get("rounding"), has_roads=roads is not None
+        )
+        hints, _, problem = attempt(parse, hints, mapped)
+        if isinstance(problem, InputError):
+            raise problem
         problem = with_idle_options(
             problem, Path(source), hints, has_idle_seed=bool(model_seed) and not model
         )
-        if units is not None:
-            problem = problem.replace(units={**problem.units, **checked_units(units)})
+        if hints.units is not None:
+            problem = problem.replace(units={**problem.units, **checked_units(hints.units)})
         if first is not None:
             problem = problem.first(first)
         if roads is not None:
@@ -229,7 +242,7 @@ def is_example(source: PathLike) -> bool:
     return str(source) in EXAMPLES and not path.is_file() and not any(path.glob("[cC]ustomers.*"))
 
 
-def _locate(source: PathLike) -> Path:
+def locate(source: PathLike) -> Path:
     path = Path(source)
     if is_example(source):
         return example_path(str(source))
@@ -239,23 +252,35 @@ def _locate(source: PathLike) -> Path:
     return path
 
 
-def _parse(path: Path, hints: Hints, rounding: str | None) -> Problem:
-    if path.is_dir():
-        return Problem(**parts_from_files([path], path.resolve().name, hints, Findings()))
+def parse_files(
+    paths: Sequence[Path],
+    hints: Hints,
+    findings: Findings,
+    rounding: str | None = None,
+    *,
+    has_roads: bool = False,
+) -> Problem:
+    """One file of any format, or any files and folders of tables. `findings` is filled even if this fails."""
+    path = paths[0]
+    if path.is_dir() or len(paths) > 1:
+        name = path.resolve().name if path.is_dir() else path.stem
+        return Problem(**parts_from_files(paths, name, hints, findings))
     if START_BYTES < path.stat().st_size <= MAX_FILE_BYTES:
         _require_start_within_limits(path, hints)
     content, remarks = read_bytes(path), list[str]()
     if looks_like_workbook(content):
-        return Problem(**parts_from_workbook(content, path, hints))
+        return Problem(**parts_from_workbook(content, path, hints, findings))
     text = decode_text(content, hints.encoding, remarks, path.name)
     is_table = path.suffix.lower() in (".csv", ".tsv") and not looks_like_json(text)
     # A table's header may have the very words that the other formats are known by.
-    parts = parts_from_table(path, text, hints, remarks) if is_table else None
+    parts = parts_from_table(path, text, hints, remarks, findings) if is_table else None
     if looks_like_json(text):
-        return _parse_json(text, path.stem, hints, remarks)
+        return _parse_json(text, path.stem, hints, remarks, has_roads=has_roads)
     if parts is None and (problem := _parse_benchmark(text, path.stem, rounding)) is not None:
         return _with_hints(problem, hints, remarks)
-    parts = parts or parts_from_table(path, text, hints, remarks, surely=is_table or hints.depot is not None)
+    parts = parts or parts_from_table(
+        path, text, hints, remarks, findings, surely=is_table or hints.depot is not None
+    )
     if parts is None:
         raise InputError(
             "the format is not recognised; give a workbook, a CSV file, a problem JSON, "
@@ -276,14 +301,18 @@ def _require_start_within_limits(path: Path, hints: Hints) -> None:
         require_file_within(TABLE_LIMITS, path, CsvText(path.stem, "the table", text))
 
 
-def _parse_json(text: str, name: str, hints: Hints, remarks: list[str]) -> Problem:
+def _parse_json(text: str, name: str, hints: Hints, remarks: list[str], *, has_roads: bool) -> Problem:
     document = parse_document(text)
-    if looks_like_vroom(document):
-        # Its reader applies the speed itself, together with each vehicle's speed_factor.
-        return _with_hints(
-            problem_from_vroom(document, name, hints.speed), hints.replace(speed=None), remarks
-        )
-    return _with_hints(problem_from_document(document, name), hints, remarks)
+    if not looks_like_vroom(document):
+        # A speed that the file lacks may yet come from the option.
+        with awaiting_durations(has_roads or hints.speed is not None):
+            problem = problem_from_document(document, name)
+        return _with_hints(problem, hints, remarks)
+    if has_roads:
+        return _with_hints(vroom_problem_for_roads(document, name), hints, remarks)
+    # Its reader applies the speed itself, together with each vehicle's speed_factor.
+    _require_no_table_options(hints)
+    return _with_hints(problem_from_vroom(document, name, hints.speed), hints.replace(speed=None), remarks)
 
 
 def _parse_benchmark(text: str, name: str, rounding: str | None) -> Problem | None:
@@ -293,7 +322,7 @@ def _parse_benchmark(text: str, name: str, rounding: str | None) -> Problem | No
     return None
 
 
-def _with_hints(problem: Problem, hints: Hints, remarks: list[str]) -> Problem:
+def _require_no_table_options(hints: Hints) -> None:
     if hints.columns or hints.decimal or hints.depot is not None:
         raise InputError(
             "--column, --decimal and --depot are for tables, and this file is none; leave them out"
@@ -302,11 +331,19 @@ def _with_hints(problem: Problem, hints: Hints, remarks: list[str]) -> Problem:
         raise InputError("--table is for sheets and CSV files, and this file is neither; leave it out")
     if isinstance(hints.speed, str):
         raise InputError("a speed with a unit is for tables; give a number, in this file's own units")
+
+
+def _with_hints(problem: Problem, hints: Hints, remarks: list[str]) -> Problem:
+    _require_no_table_options(hints)
     if not hints.fleet() and not remarks:
         return problem
-    return problem.replace(
-        vehicles=[
-            row.replace(**hints.fleet(has_first_stops=bool(row.first_stops))) for row in problem.vehicles
-        ],
-        remarks=(*remarks, *problem.remarks),
-    )
+    # Where a missing speed is refused, --speed is its cure, and must not cost the others theirs.
+    needs_speed = problem.network.geographic and problem.durations is None
+    fills_blanks = needs_speed and any("speed" not in row.model_fields_set for row in problem.vehicles)
+    vehicles = []
+    for row in problem.vehicles:
+        given = dict(hints.fleet(has_first_stops=bool(row.first_stops)))
+        if fills_blanks and "speed" in row.model_fields_set and given.pop("speed", None):
+            remarks.append(f"{quote(row.id)} keeps its own speed; --speed is for those with none.")
+        vehicles.append(row.replace(**given))
+    return problem.replace(vehicles=vehicles, remarks=(*remarks, *problem.remarks))
