@@ -11,7 +11,7 @@ from tests.support import line_problem
 
 def ringed(result):
     rings = (trace for trace in rf.figures(result)["map"].data if trace.marker.size == 20)
-    return [id_ for trace in rings for id_ in trace.text]
+    return [id_ for trace in rings for id_ in trace.hovertext]
 
 
 def without_a_plan(problem, cures=()):

@@ -64,7 +64,7 @@ class Sweep(StudyResult):
     objectives: tuple[str, ...]
     cases: tuple[Mapping[str, Any], ...]
     interrupted: bool = False
-    units: Mapping[str, str] = field(default_factory=dict)
+    units: Mapping[str, str] = field(default_factory=dict, repr=False)
 
     def _headline(self) -> str:
         sizes = f"{counted(len(self.factors), 'factor')}, {counted(len(self.cases), 'row')}"
