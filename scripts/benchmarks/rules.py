@@ -2,7 +2,7 @@
 
 import argparse
 import sys
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 
 import numpy as np
 
@@ -139,30 +139,39 @@ def trips(day: rf.Problem, _plan: EvaluatedPlan, random: Random) -> rf.Problem:
     return with_customers(day, {str(id_): {"release": 660} for id_ in late}, vehicles=smaller)
 
 
+def first_that_binds(days: Iterable[rf.Problem], plan: EvaluatedPlan) -> rf.Problem:
+    """By a short search. Turning a route round is often all that a mild rule takes."""
+    for day in days:
+        if rf.solve(day, method="lns", iterations=20_000, threads=1).value > 1.005 * plan.objectives["cost"]:
+            break
+    return day
+
+
 def closed(day: rf.Problem, plan: EvaluatedPlan, _random: Random) -> rf.Problem:
-    """Every other customer closes for up to 90 minutes, around the time at which the plan serves it."""
+    """Every other customer closes for 90 minutes or more, around the time at which the plan serves it."""
     starts = {visit.place: round(visit.start) for route in plan.routes for visit in route.visits}
-    spans = {
-        row.id: [max(row.earliest, starts[row.id] - 45), min(row.latest, starts[row.id] + 45)]
-        for row in day.customers[::2]
-        if starts[row.id] < row.latest
-    }
-    return with_customers(
-        with_a_tight_shift(day, plan), {id_: {"closed": [span]} for id_, span in spans.items()}
-    )
+
+    def closed_for(half: int) -> rf.Problem:
+        spans = {
+            row.id: {
+                "closed": [max(row.earliest, starts[row.id] - half), min(row.latest, starts[row.id] + half)]
+            }
+            for row in day.customers[::2]
+            if starts[row.id] < row.latest
+        }
+        return with_customers(with_a_tight_shift(day, plan), spans)
+
+    return first_that_binds(map(closed_for, range(45, 151, 15)), plan)
 
 
 def breaks(day: rf.Problem, plan: EvaluatedPlan, _random: Random) -> rf.Problem:
-    """It starts within an hour around the middle of the longest route, and is too long to fit in for free."""
+    """45 minutes or more, which start within an hour around the middle of the longest route."""
     longest = max(plan.routes, key=lambda route: route.duration)
-    middle = round(longest.departure + longest.duration / 2)
-    for length in range(45, 121, 15):
-        times = {"break_duration": length, "break_earliest": middle - 30, "break_latest": middle + 30}
-        changed = with_fleet(with_a_tight_shift(day, plan), **times)
-        searched = rf.solve(changed, method="lns", iterations=20_000, threads=1)
-        if searched.value > 1.005 * plan.objectives["cost"]:
-            break
-    return changed
+    middle, tight = round(longest.departure + longest.duration / 2), with_a_tight_shift(day, plan)
+    window = {"break_earliest": middle - 30, "break_latest": middle + 30}
+    return first_that_binds(
+        (with_fleet(tight, break_duration=each, **window) for each in range(45, 181, 15)), plan
+    )
 
 
 def shipments(day: rf.Problem, _plan: EvaluatedPlan, random: Random) -> rf.Problem:
