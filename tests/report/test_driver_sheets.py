@@ -33,7 +33,7 @@ def test_a_day_with_a_break_a_reload_and_a_shipment(tmp_path):
     assert parts_of(sheet)[1:] == [
         "08:00 Leave D Load 9 On board: 9",
         "08:10 1. a Drive 10. Unload 9 On board: nothing",
-        "08:20 to 08:35 Break of 15 minutes Free from 08:10 and wait. May start 08:20 to 08:40.",
+        "08:20 to 08:35 Break of 15 minutes Wait from 08:10. May start 08:20 to 08:40.",
         "09:00 to 09:10 Reload at D, for trip 2 Drive 10. Arrive 08:45 and wait. Goods ready at 09:00. "
         "Load 2 On board: 2",
         "09:30 2. b Drive 20. Unload 2 Load 5 for c On board: 5",

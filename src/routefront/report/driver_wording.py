@@ -95,7 +95,7 @@ class Directions:
         if stop.distance:
             yield f"Drive {self._distance(stop.distance)}"
         if (arrival := moment(self._problem, stop.arrival)) != moment(self._problem, stop.start):
-            yield f"{'Free from' if stop.kind == 'break' else 'Arrive'} {arrival} and wait"
+            yield f"Wait from {arrival}" if stop.kind == "break" else f"Arrive {arrival} and wait"
         if customer and (window := self._window(customer)):
             yield window
         if stop.kind == "break" and (window := self._between(vehicle.break_earliest, vehicle.break_latest)):
