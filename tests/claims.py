@@ -31,6 +31,7 @@ METHODS = {
     "exact": {"method": "exact", "params": {"enumerate_all": False, "milp_routes": 3}},
 }
 SECONDS = 20
+ALL_RULES = "all"
 RIGHT, UNPROVED = "right", "unproved"
 
 
@@ -52,9 +53,9 @@ def heuristic_off():
 
 
 def problem_of(seed, *, with_rules=False):
-    """With the planner's rules, every other run of 24 seeds also has those that `compact` refuses."""
-    day = tiny_itinerary_day if seed // 24 % 2 else tiny_day
-    return in_random_units((day if with_rules else tiny_problem)(seed), seed)
+    """`with_rules` is true for those that `compact` states too, and `ALL_RULES` for itineraries as well."""
+    draw = {False: tiny_problem, True: tiny_day, ALL_RULES: tiny_itinerary_day}[with_rules]
+    return in_random_units(draw(seed), seed)
 
 
 def objectives_in_order(random, *, with_rules):

@@ -14,7 +14,9 @@ from tests import claims, oracle
 BATCH = 20
 
 
-def try_seeds(first: int, last: int, methods: list[str] | None, with_rules: bool) -> list[claims.Finding]:
+def try_seeds(
+    first: int, last: int, methods: list[str] | None, with_rules: bool | str
+) -> list[claims.Finding]:
     findings = []
     for seed in range(first, last):
         try:
@@ -37,6 +39,13 @@ def main() -> None:
         "--methods", nargs="+", choices=[*claims.METHODS, "formulate"], help="check only these"
     )
     parser.add_argument("--rules", action="store_true", help="draw the planner's rules too")
+    parser.add_argument(
+        "--all-rules",
+        dest="rules",
+        action="store_const",
+        const=claims.ALL_RULES,
+        help="the same, with trips, releases, closed spans, breaks and shipments",
+    )
     options = parser.parse_args()
     end = options.first_seed + options.problems
     batches = [

@@ -74,9 +74,11 @@ def test_optima_and_all_bounds_on_the_way_match_exhaustive_search(day, seed):
         assert best is None or all((state.bound or 0) <= best + 1e-7 for state in seen)
 
 
-@pytest.mark.parametrize("seed", range(100, 136))
-def test_no_claim_is_false_in_awkward_units(seed):
-    assert [each for each in claims.findings_on(seed, with_rules=True) if each.verdict != claims.RIGHT] == []
+@pytest.mark.parametrize(
+    ("rules", "seed"), [*product([True], range(100, 124)), *product([claims.ALL_RULES], range(120, 136))]
+)
+def test_no_claim_is_false_in_awkward_units(rules, seed):
+    assert [each for each in claims.findings_on(seed, with_rules=rules) if each.verdict != claims.RIGHT] == []
 
 
 @pytest.mark.parametrize(
