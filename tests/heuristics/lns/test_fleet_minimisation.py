@@ -61,5 +61,11 @@ def test_it_gives_up_on_a_fleet_that_is_only_just_too_small():
     assert len(search.best_tours()) == 2
 
 
+def test_the_end_of_its_share_of_the_time_does_not_end_the_search():
+    search = started(eight_full_vans(10_000))
+    assert minimise_fleet(search, LnsParameters(), Clock(0.0), None) == 0
+    assert len(search.best_tours()) == 24
+
+
 def test_only_dear_vehicles_are_worth_it():
     assert [is_fleet_dear(started(eight_full_vans(cost))) for cost in (50, 10_000)] == [False, True]

@@ -21,6 +21,8 @@ from routefront.runtime.clock import Clock
 
 # A vehicle is dear if it costs this many times all that its route does.
 DEAR = 5.0
+# Each attempt works on the whole plan, and saves one vehicle of ever more.
+MOST_CUSTOMERS = 1000
 # In multiples of the distance per customer: the first price of leaving one out, and its rise in each batch.
 FIRST_PRICE, PRICE_RISE, BATCH = 10.0, 3.0, 30
 STRICTNESS = 1e6
@@ -34,14 +36,15 @@ def is_fleet_dear(search: Search) -> bool:
     if search.best_value == math.inf or search.run.pricing == BY_PLAN or data.skip_kind is not None:
         return False
     per_route = search.scale * size / search.state.in_use.sum()
-    return size > MOST_WITHOUT_SHORTCUTS and bool(search.state.cost_rates.fixed.min() >= DEAR * per_route)
+    is_dear = search.state.cost_rates.fixed.min() >= DEAR * per_route
+    return MOST_WITHOUT_SHORTCUTS < size <= MOST_CUSTOMERS and bool(is_dear)
 
 
 def minimise_fleet(search: Search, parameters: LnsParameters, clock: Clock, iterations: int | None) -> int:
     """Give the search each smaller plan that is found, and return the iterations spent."""
     spent, before = 0, math.inf
     while search.best_value < before and len(tours := search.best_tours()) > fewest_routes(search.data):
-        attempt, before = _Attempt(search, tours, parameters, clock), search.best_value
+        attempt, before = _Attempt(search, tours, parameters), search.best_value
         if attempt.serve_everyone(clock, math.inf if iterations is None else iterations - spent):
             search.start_from(attempt.current_tours())
         spent += attempt.run.iteration
@@ -51,7 +54,7 @@ def minimise_fleet(search: Search, parameters: LnsParameters, clock: Clock, iter
 class _Attempt(Search):
     """To do without the shortest of some routes."""
 
-    def __init__(self, whole: Search, tours: Sequence[Tour], parameters: LnsParameters, clock: Clock) -> None:
+    def __init__(self, whole: Search, tours: Sequence[Tour], parameters: LnsParameters) -> None:
         kept = sorted(tours, key=lambda tour: len(tour[1]))[1:]
         data = with_all_optional(
             whole.data, np.bincount([kind for kind, _ in kept], minlength=len(whole.data.kinds))
@@ -62,7 +65,7 @@ class _Attempt(Search):
         self._counts = ~np.isin(np.arange(len(data.sites)), data.sites.loaded_at)
         self._prices = data.sites.unserved_count
         self._prices[:] = FIRST_PRICE * self.typical_leg * self._counts
-        self.start_from(kept, clock.checkpoint)
+        self.start_from(kept)
 
     def serve_everyone(self, clock: Clock, iterations: float) -> bool:
         run, skips, routes = self.run, self.state.slots.skips, self.state.nodes.route[: len(self._prices)]
