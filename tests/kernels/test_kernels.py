@@ -10,9 +10,11 @@ import numpy as np
 import pytest
 
 import routefront as rf
-from routefront.heuristics.lns.insertion_cost import insertion_cost, sum_plan
+from routefront.heuristics.lns.insertion_cost import insertion_cost
+from routefront.heuristics.lns.measured_cost import sum_plan
 from routefront.heuristics.lns.parameters import LnsParameters
-from routefront.heuristics.lns.route_updates import insert, refresh, remove
+from routefront.heuristics.lns.route_links import remove
+from routefront.heuristics.lns.route_updates import insert, refresher_for
 from routefront.heuristics.lns.search import Search
 from routefront.heuristics.lns.state import BY_ROUTE
 from routefront.instances.tables import OBJECTIVES, ROUTE_SUM_OBJECTIVES
@@ -77,7 +79,7 @@ def quoted_and_charged(data, state, customer, after):
     """What moving a customer to a position is said to cost, and what it turns out to."""
     slot = state.nodes[customer].route
     remove(state, customer)
-    refresh(data, state, slot, state.slots[slot].kind)
+    refresher_for(data)(data, state, slot, state.slots[slot].kind)
     sum_plan(data, state)
     route, run = state.slots[state.nodes[after].route], state.run
     quoted = insertion_cost(data, state, customer, after, np.inf)

@@ -8,7 +8,8 @@ import routefront as rf
 from routefront.heuristics.lns.insertion_cost import insertion_cost
 from routefront.heuristics.lns.keep_or_undo import undo
 from routefront.heuristics.lns.parameters import LnsParameters
-from routefront.heuristics.lns.route_updates import refresh, remove, start_node
+from routefront.heuristics.lns.route_links import remove, start_node
+from routefront.heuristics.lns.route_updates import refresher_for
 from routefront.heuristics.lns.search import Search
 from routefront.heuristics.lns.state import BY_REPLAY
 from routefront.heuristics.lns.vectorised_insertion import LEAST_KEY, cheapest_key, node_before
@@ -36,7 +37,7 @@ def prices_in_ranked_order(data, state, customer):
     """The exact price of each position, in the vector loop's order, and how many positions there are."""
     slot = state.nodes[customer].route
     remove(state, customer)
-    refresh(data, state, slot, state.slots[slot].kind)
+    refresher_for(data)(data, state, slot, state.slots[slot].kind)
     prices, positions = np.zeros(2 * len(data.sites)), len(data.sites) - 1
     for slot in range(state.run.slots_in_use):
         positions += state.nodes[start_node(state, slot)].next < len(data.sites)
