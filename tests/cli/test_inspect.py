@@ -224,3 +224,9 @@ def test_a_bad_mapping_is_refused_by_its_key(command, text, message):
     assert outcome.status == 2
     assert "mapping m.toml: " in outcome.err
     assert message in outcome.err
+
+
+def test_no_speed_is_asked_for_where_roads_will_give_the_times(command):
+    save("stops.csv", "id,lat,lon,latest\ndepot,52.1,5.1,\nMill,52.2,5.2,10:00\n")
+    outcome = command("inspect stops.csv --roads town.osm.pbf")
+    assert (outcome.status, "No speed" in outcome.out) == (0, False)

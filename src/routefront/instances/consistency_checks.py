@@ -33,6 +33,10 @@ def awaiting_durations(they_follow: bool) -> Iterator[None]:
         _DURATIONS_FOLLOW.reset(token)
 
 
+def durations_follow() -> bool:
+    return _DURATIONS_FOLLOW.get()
+
+
 def cross_faults(
     tables: Mapping[str, Sequence[Any]],
     where: Callable[[str, int], str],
@@ -159,7 +163,7 @@ def _fleet_faults(
         named, ids = getattr(vehicle, field), [row.id for row in tables[table]]
         if named is not None and named not in ids:
             yield f"unknown {field} {quote(named)}; {suggest(named, ids)}"
-    if needs_speed and "speed" not in vehicle.model_fields_set and not _DURATIONS_FOLLOW.get():
+    if needs_speed and "speed" not in vehicle.model_fields_set and not durations_follow():
         yield (
             "speed is missing; with lat and lon, give speed in km/h (as with --speed), or give durations "
             "or --roads"

@@ -8,6 +8,7 @@ import numpy as np
 
 from routefront.errors import quote, raise_faults
 from routefront.instances.cautions import default_cautions
+from routefront.instances.consistency_checks import durations_follow
 from routefront.instances.formats.json_documents import require_known_format
 from routefront.instances.input_limits import require_rows_within_limit
 from routefront.instances.sheets.column_choices import IGNORE, choices_of
@@ -105,7 +106,7 @@ def assemble(
         parts["depots"],
         parts["vehicles"],
         parts["customers"],
-        has_durations=given["has_durations"],
+        has_durations=given["has_durations"] or durations_follow(),
         has_clock=units.has_clock,
     ).values()
     if hints.decimal and not marks.is_needed:
