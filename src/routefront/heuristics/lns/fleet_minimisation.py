@@ -10,7 +10,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from routefront.heuristics.lns.parameters import LnsParameters
-from routefront.heuristics.lns.search import Search
+from routefront.heuristics.lns.search import STRICTNESS, Search
 from routefront.heuristics.lns.state import BY_PLAN
 from routefront.heuristics.lns.state_setup import MOST_WITHOUT_SHORTCUTS
 from routefront.kernels.cost_rates import weights_for
@@ -23,9 +23,8 @@ from routefront.runtime.clock import Clock
 DEAR = 5.0
 # Each attempt works on the whole plan, and saves one vehicle of ever more.
 MOST_CUSTOMERS = 1000
-# In multiples of the distance per customer: the first price of leaving one out, and its rise in each batch.
+# Leaving one out first costs so many typical legs, and rises in each batch by so many customers' distance.
 FIRST_PRICE, PRICE_RISE, BATCH = 10.0, 3.0, 30
-STRICTNESS = 1e6
 # An attempt ends after this many iterations per customer without progress, over the fewest still out.
 PATIENCE = 400
 

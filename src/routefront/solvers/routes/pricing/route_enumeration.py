@@ -44,7 +44,7 @@ class EnumerationStorage(Bundle):
     objectives: Ints
     values: Floats
     set_hashes: Ints  # The xor of the `node_hashes` of the label's customers.
-    branch_marks: Ints  # By arc: what it adds to the counts of the branching rows, two bits a row.
+    branch_marks: Ints  # By arc: what it adds to the counts of the branching rows, a few bits a row.
     branch_counts: Ints
     next_in_bucket: Ints  # The next label in the same hash bucket, 0 at the end, or DOMINATED.
     buckets: Ints
