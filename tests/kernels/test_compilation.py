@@ -2,7 +2,7 @@
 
 import pytest
 
-from routefront.kernels.compilation.source_digest import source_digest
+from routefront.kernels.compilation.source_digest import PackageSource
 from tests.processes import run_python, words_printed_by
 
 TOP = """
@@ -50,6 +50,20 @@ def test_a_change_to_a_callee_in_another_file_is_compiled(release, toy, tmp_path
     assert [toy(release + RUN) for _ in range(2)] == [["14", "0"], ["14", "1"]]
     (tmp_path / "toy" / "leaf.py").write_text(LEAF.format(3))
     assert toy(release + RUN) == ["21", "0"]
+
+
+def test_the_imports_are_followed_again_only_if_the_package_or_the_note_of_them_has_changed(toy, tmp_path):
+    count = (
+        "from routefront.kernels.compilation.source_digest import _imports; import toy.top;"
+        "print(_imports.cache_info().misses > 0, toy.top.scaled.stats.cache_path)"
+    )
+    followed, folder = toy(count)
+    assert (followed, toy(count)) == ("True", ["False", folder])
+    (note,) = (tmp_path / "cache").glob("package-*/toy.top")
+    note.write_bytes(note.read_bytes()[:-1])
+    assert toy(count) == ["True", folder]
+    (tmp_path / "toy" / "unrelated.py").write_text("")
+    assert toy(count) == ["True", folder]
 
 
 def with_code_zeroed(content):
@@ -147,5 +161,5 @@ def test_the_cache_key_follows_the_imports_that_can_run(middle, matters, tmp_pat
     digests = set()
     for leaf in ("g = 1", "g = 2"):
         (deep / "leaf.py").write_text(leaf)
-        digests.add(source_digest(top, "pack.top"))
+        digests.add(PackageSource(top.parent).digest_for("pack.top"))
     assert len(digests) == 1 + matters

@@ -8,6 +8,7 @@ damaged cache file unchecked, which can crash the process, so the files have a c
 import contextlib
 import hashlib
 import os
+import re
 import sys
 import tempfile
 from collections.abc import Callable
@@ -18,7 +19,7 @@ from typing import Any
 import numba
 import platformdirs
 
-from routefront.kernels.compilation.source_digest import source_digest
+from routefront.kernels.compilation.source_digest import PackageSource
 
 CHECKSUM = "checksum"
 
@@ -104,8 +105,24 @@ def _keep(path: Path, content: bytes) -> None:
 
 @cache
 def _module_folder(module: str) -> Path:
+    """Following a module's imports is slow, so its digest is noted, under the digest of the whole package."""
     path = Path(sys.modules[module].__file__ or "").absolute()
-    return _cache_root() / f"kernels-{source_digest(path, module)}"
+    top = [path, *path.parents][module.count(".") + (path.name == "__init__.py")]
+    package = _package_source(top)
+    note = _cache_root() / f"package-{package.digest}" / module
+    with contextlib.suppress(OSError, UnicodeError):
+        if re.fullmatch("kernels-[0-9a-f]{16}", name := note.read_text("ascii")):
+            return _cache_root() / name
+    name = f"kernels-{package.digest_for(module if top != path else path.stem)}"
+    if _writable(note.parent):
+        with contextlib.suppress(OSError):
+            _keep(note, name.encode())
+    return _cache_root() / name
+
+
+@cache
+def _package_source(top: Path) -> PackageSource:
+    return PackageSource(top)
 
 
 def _cache_root() -> Path:

@@ -16,17 +16,34 @@ class Import(NamedTuple):
     function: str | None
 
 
-def source_digest(path: Path, module: str) -> str:
-    """Covers the module at `path`, and those of its package that it imports, directly or not."""
-    root = path.parents[module.count(".") + (path.name == "__init__.py")]
-    sources = {module: path.read_bytes()}
-    imports = set(_imports(sources[module], module, path.name))
-    while due := {each for each in imports if _can_run(each, sources)}:
-        imports -= due
-        for name in {each.module for each in due} - sources.keys():
-            if name.partition(".")[0] == module.partition(".")[0] and (file := _file_of(root, name)):
-                sources[name] = file.read_bytes()
-                imports.update(_imports(sources[name], name, file.name))
+class PackageSource:
+    """The source of every module of a package, read once. `top` is its folder, or a lone module's file."""
+
+    def __init__(self, top: Path) -> None:
+        self._sources: dict[str, bytes] = {}
+        self._packages: set[str] = set()
+        for path in top.rglob("*.py") if top.is_dir() else [top]:
+            *folders, stem = path.relative_to(top.parent).with_suffix("").parts
+            name = ".".join(folders if stem == "__init__" else [*folders, stem])
+            self._sources[name] = path.read_bytes()
+            if stem == "__init__":
+                self._packages.add(name)
+        self.digest = _digest(self._sources)
+
+    def digest_for(self, module: str) -> str:
+        """Covers the module, and those of the package that it imports, directly or not."""
+        sources: dict[str, bytes] = {}
+        imports = {Import(module, None)}
+        while due := {each for each in imports if _can_run(each, sources)}:
+            imports -= due
+            for name in ({each.module for each in due} & self._sources.keys()) - sources.keys():
+                sources[name] = self._sources[name]
+                package = name if name in self._packages else name.rpartition(".")[0]
+                imports.update(_imports(sources[name], package))
+        return _digest(sources)
+
+
+def _digest(sources: dict[str, bytes]) -> str:
     digests = sorted((name, hashlib.sha256(source).digest()) for name, source in sources.items())
     return hashlib.sha256(repr(digests).encode()).hexdigest()[:16]
 
@@ -37,14 +54,8 @@ def _can_run(statement: Import, sources: dict[str, bytes]) -> bool:
     return name is None or sum(source.count(name.encode()) for source in sources.values()) > 1
 
 
-def _file_of(root: Path, module: str) -> Path | None:
-    stem = root.joinpath(*module.split("."))
-    return next(filter(Path.is_file, (stem / "__init__.py", stem.with_suffix(".py"))), None)
-
-
 @cache
-def _imports(source: bytes, module: str, file_name: str) -> tuple[Import, ...]:
-    package = module if file_name == "__init__.py" else module.rpartition(".")[0]
+def _imports(source: bytes, package: str) -> tuple[Import, ...]:
     body = ast.parse(source).body
     # A module that imports its names on first use declares them to the type checker alone.
     is_lazy = any(isinstance(node, ast.FunctionDef) and node.name == "__getattr__" for node in body)
