@@ -36,6 +36,14 @@ FAULTS = {
         {**GLOBE, "customers": grid("id,lat,lon\na,51.9,4.5\nb,4.4,51.8\nc,51.7,4.3")},
         "customers, row 3 (id 'b'): latitude 4.4 and longitude 51.8 look swapped",
     ),
+    "swapped by their compass points": (
+        {**GLOBE, "customers": grid("id,lat,lon\na,4.5 E,51.9 N")},
+        "row 2 (id 'a'): lat is '4.5 E': it can be only N or S",
+    ),
+    "decimals as minutes": (
+        {**GLOBE, "customers": grid("id,lat,lon\na,51°907,4.5")},
+        "lat is '51°907': its minutes or seconds are over 60",
+    ),
     "not geocoded": (
         {**GLOBE, "customers": grid("id,lat,lon\na,51.9,4.5\nb,0,0\nc,51.7,4.3")},
         "row 3 (id 'b'): it is at 0, 0",

@@ -168,6 +168,23 @@ def test_flags(read, no):
 
 
 @pytest.mark.parametrize(
+    "row",
+    [
+        {"lat": "51.5 degrees", "lon": "-4.25 Degrees"},
+        {"lat": "51 deg 30' N", "lon": "4.25 degrees W"},
+        {"position": "4.25 W, 51.5 N"},
+        {"position": "W4.25; 51.5"},
+        {"position": "-4.25, 51°30'N"},
+    ],
+)
+def test_only_a_compass_point_decides_the_side_and_the_axis(read, row):
+    depots = grid("id,lat,lon\nNorth,51.4,-4.2")
+    customers = [["id", *row], ["a", *row.values()]]
+    (customer,) = read({"customers": customers, "depots": depots}, speed=30).customers
+    assert (customer.lat, customer.lon) == (51.5, -4.25)
+
+
+@pytest.mark.parametrize(
     ("yes", "fields"), [("Yes", "lat|lng"), ("TRUE", "Latitude|Longitude"), (1, "LAT (°)|Lon")]
 )
 def test_degrees_and_settings(read, yes, fields):

@@ -24,6 +24,7 @@ FLAGS = {
     ),
 }
 MONTHS = ("jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec")
+COMPASS_POINTS = {"lat": ("N", "S"), "lon": ("E", "W")}
 FIGURE = re.compile(r"[$€£¥]? ?([+-]?[\d.,]+(?:[ '’]\d{3}[\d.,]*)*)(e[+-]?\d{1,3})? ?([^\d]*3?)", re.I)
 COULD_BE_GROUPED = re.compile(r"[+-]?[1-9]\d{0,2}[.,]\d{3}")
 CLOCK = re.compile(
@@ -140,28 +141,41 @@ def _own_mark(digits: str, never_grouped: bool) -> str:
     return str(marks[-1]) if marks.count(marks[-1]) == 1 else {".": ",", ",": "."}[marks[-1]]
 
 
-def read_degrees(cell: Any) -> float:
-    """Decimal degrees, or degrees, minutes and seconds, perhaps with a point of the compass."""
-    match = (
-        re.fullmatch(r"([NSEW])? ?(.*?) ?([NSEW])?", _tidied(cell), re.I) if isinstance(cell, str) else None
-    )
-    if match is None:
+def read_degrees(cell: Any, axis: str) -> float:
+    """Decimal degrees, or degrees, minutes and seconds, perhaps with N, S, E or W. `axis` is lat or lon."""
+    if not isinstance(cell, str):
         return read_number(cell, "*").number
-    parts = [part for part in re.split(r"[°º'′’\"”]+ ?", match[2]) if part]
+    text, point = _without_compass_point(cell)
+    if point and point not in COMPASS_POINTS[axis]:
+        raise ValueError(f"it can be only {' or '.join(COMPASS_POINTS[axis])}; are lat and lon swapped?")
+    parts = [part for part in re.split(r"[°º'′’\"”]+ ?", text) if part]
     if not 1 <= len(parts) <= 3:
         raise ValueError("give a number")
-    size = sum(abs(read_number(part, "*").number) / 60**place for place, part in enumerate(parts))
-    return -size if parts[0].startswith("-") or (match[1] or match[3] or "").upper() in ("S", "W") else size
+    sizes = [abs(read_number(part, "*").number) for part in parts]
+    if max(sizes[1:], default=0) > 60:
+        raise ValueError("its minutes or seconds are over 60; correct them, or give decimal degrees")
+    size = sum(each / 60**place for place, each in enumerate(sizes))
+    return -size if text.startswith("-") or point in ("S", "W") else size
 
 
 def read_position(cell: Any) -> tuple[float, float]:
-    """A latitude and a longitude in one cell."""
+    """A latitude and a longitude in one cell, in that order unless their compass points say otherwise."""
     parts = re.split(
         r";\s*|,\s+|(?<=\d)\s+(?=[-\d])" if str(cell).count(",") != 1 else ",", str(cell).strip("()[] ")
     )
     if len(parts) != 2:
         raise ValueError("give a latitude and a longitude, as in 51.92, 4.47")
-    return read_degrees(parts[0]), read_degrees(parts[1])
+    first, second = (_without_compass_point(part)[1] for part in parts)
+    is_reversed = first in COMPASS_POINTS["lon"] or second in COMPASS_POINTS["lat"]
+    lat, lon = reversed(parts) if is_reversed else parts
+    return read_degrees(lat, "lat"), read_degrees(lon, "lon")
+
+
+def _without_compass_point(cell: str) -> tuple[str, str]:
+    """The rest, and the point in capitals or "". The s of "degrees" is not south."""
+    text = re.sub(r"(?i) ?deg(rees?)?\.?", "°", _tidied(cell))
+    match = re.fullmatch(r"([NSEW])? ?(.*?) ?([NSEW])?", text, re.I)
+    return (match[2], (match[1] or match[3] or "").upper()) if match else (text, "")
 
 
 def read_time(cell: Any, mark: str | None) -> Figure:

@@ -145,9 +145,8 @@ def _reader(table: str, column: Column, mark: str | None) -> Callable[[Any], Any
         return cell_parsing.read_position
     if column.field in DEGREES:
         is_negative = re.search(r"[(\[]°? ?[SW][)\]]", column.header)
-        return (
-            (lambda cell: -abs(cell_parsing.read_degrees(cell))) if is_negative else cell_parsing.read_degrees
-        )
+        read = partial(cell_parsing.read_degrees, axis=column.field)
+        return (lambda cell: -abs(read(cell))) if is_negative else read
     if table == "customers" and column.field in ("window", "closed"):
         return partial(read_windows if column.field == "window" else read_closed_spans, mark=mark)
     if column.field == "preferred":
