@@ -33,6 +33,19 @@ def both_ways(matrix):
     return pytest.approx((matrix[0, 1], matrix[1, 0]), abs=0.002)
 
 
+@pytest.mark.parametrize(("drawn", "kilometres"), [("m", DIRECT), ("abcdm", DIRECT), ("x", ROUND)])
+def test_roads_that_were_drawn_in_an_editor_are_driven(drawn, kilometres):
+    """Their nodes have negative ids. The extract lacks the node x."""
+    ways = [("axb" if drawn == "x" else "amb", {}), ("bcda", {})]
+    extract = Path(write_extract(BLOCK | {"m": (500, 0)}, ways))
+    text = extract.read_text().replace("<osm ", "<osm\n")
+    for letter in drawn:
+        text = text.replace(f'"{ord(letter)}"', f'"-{ord(letter)}"')
+    extract.write_text(text)
+    problem = rf.read(write_problem((0, 0), (1000, 0)), roads=extract)
+    assert both_ways(problem.distances) == (kilometres, kilometres)
+
+
 @pytest.mark.parametrize(
     ("tags", "there", "back"),
     [

@@ -1,5 +1,6 @@
 """The roads of an OpenStreetMap extract, as straight segments between nodes."""
 
+import re
 from array import array
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -61,7 +62,7 @@ def format_of(path: Path) -> str:
     for mark, name in ((b"\x1f\x8b", "osm.gz"), (b"BZh", "osm.bz2")):
         if start.startswith(mark):
             return name
-    if b"<osm " in start or b"<osm>" in start:
+    if re.search(rb"<osm[\s>]", start):
         return "osm"
     raise InputError(f"this file is {'of another kind' if start else 'empty'}; give {DOWNLOAD}")
 
@@ -69,6 +70,9 @@ def format_of(path: Path) -> str:
 def read_graph(path: Path) -> RoadGraph:
     ways = _read_ways(path)
     nodes = np.array(ways.nodes, np.int64).reshape(-1, 3)
+    if (is_drawn := nodes[:, 0] < 0).any():
+        drawn = _drawn_locations(path)
+        nodes[is_drawn, 1:] = [drawn.get(id_, missing) for id_, *missing in nodes[is_drawn].tolist()]
     ids, points = nodes[:, 0], nodes[:, 1:] / UNITS_PER_DEGREE
     way = np.repeat(np.arange(len(ways.sizes)), ways.sizes)
     is_present = np.asarray((np.abs(points) <= (180, 90)).all(axis=1))
@@ -100,12 +104,10 @@ def require_osmium() -> Any:
 def _read_ways(path: Path) -> _Ways:
     osmium, ways = require_osmium(), _Ways()
     roads = osmium.filter.TagFilter(*(("highway", kind) for kind in (*CLASS_SPEEDS, *BY_PERMISSION)))
-    # Osmium would download a name that begins like an address, which an absolute path does not.
-    file = osmium.io.File(str(path.absolute()), format_of(path))
+    entities = _entities(path, osmium.osm.NODE | osmium.osm.WAY)
     try:
         entities = (
-            osmium.FileProcessor(file, osmium.osm.NODE | osmium.osm.WAY)
-            .with_locations()
+            entities.with_locations()
             .with_filter(osmium.filter.KeyFilter("barrier").enable_for(osmium.osm.NODE))
             .with_filter(roads.enable_for(osmium.osm.WAY))
         )
@@ -116,6 +118,18 @@ def _read_ways(path: Path) -> _Ways:
             f"the extract is damaged or cut short ({inert(str(error))[:200]}); download it again"
         ) from None
     return ways
+
+
+def _drawn_locations(path: Path) -> dict[int, list[int]]:
+    """An editor gives the nodes that a user draws negative ids, which osmium's index leaves out."""
+    nodes = _entities(path, require_osmium().osm.NODE)
+    return {node.id: [node.location.x, node.location.y] for node in nodes if node.id < 0}
+
+
+def _entities(path: Path, kinds: Any) -> Any:
+    osmium = require_osmium()
+    # Osmium would download a name that begins like an address, which an absolute path does not.
+    return osmium.FileProcessor(osmium.io.File(str(path.absolute()), format_of(path)), kinds)
 
 
 def _in_bands(points: Floats, ends: Ints) -> tuple[Floats, Ints]:
