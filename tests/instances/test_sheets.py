@@ -414,3 +414,8 @@ def test_a_price_per_hour_in_a_row_of_units(tmp_path):
     assert (
         rf.read(save_folder(tmp_path, ON_THE_GLOBE | {"customers": customers})).customers[0].late_cost == 0.5
     )
+
+
+@pytest.mark.parametrize("settings", ["setting,value,meaning\nnote,,Shown", "name,note,rounding\nday,,none"])
+def test_a_blank_note_is_no_note(read, settings):
+    assert read({"settings": grid(settings)}).notes == ()

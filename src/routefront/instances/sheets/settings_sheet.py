@@ -36,9 +36,11 @@ def read_settings(sheet: Sheet, mark: str | None, findings: Findings) -> dict[st
                 raise ValueError(f"there is no such setting; {suggest(key, KINDS)}")
             if name in values:
                 raise ValueError("it stands twice; keep one")
+            if not given or given[0] is None:
+                continue
             if name == "note":
-                values["notes"] += map(str, given[:1])
-            elif given and given[0] is not None:
+                values["notes"].append(str(given[0]))
+            else:
                 values[name] = _value(name, given, mark)
                 if name in Settings.model_fields:
                     Settings(**{name: values[name]})
