@@ -48,6 +48,10 @@ FAULTS = {
         {**GLOBE, "customers": grid("id,lat,lon\na,51.9,4.5\nb,0,0\nc,51.7,4.3")},
         "row 3 (id 'b'): it is at 0, 0",
     ),
+    "a matrix of one word, for rows without ids": (
+        {"customers": grid("x,y\n1,1"), "distances": [["km"]]},
+        "distances: depot 'North', customer '1' is missing",
+    ),
     "a matrix without a place": (
         {"distances": [row[:4] for row in grid(SQUARE)[:4]]},
         "distances: customer '3' is missing",

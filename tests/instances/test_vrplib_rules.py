@@ -160,6 +160,7 @@ def test_a_reload_at_another_depot_is_refused(check):
         ("allowed", "3 2 3", "3 2", "no vehicle may serve node 3"),
         ("allowed", "3 2 3", "3 2 3 9", "line 20: unknown customer 9"),
         ("allowed", "EOF", "", "DEPOT_SECTION is missing"),
+        ("allowed", "EOF", "DEPOT_SECTION\n-1\nEOF", r"line \d+: DEPOT_SECTION names no depot"),
         ("pickups", "VRPSPD", "SDVRP", "Split deliveries are not supported"),
         ("loads", "3 5 2", "3 5", "line 14: expected 2 values"),
         ("loads", "1 20 2", "1 20 2 1", r"line 17: expected 2 values \(capacity of kind1"),

@@ -135,7 +135,10 @@ class Sections:
         has_several = self.word("TYPE").upper().startswith("MD")
         if "DEPOT" not in self.sections and (self.is_whole or self.is_tour) and not has_several:
             return [1]
-        return self.nodes(self.rows("DEPOT"), "depot", size)
+        lines = self.rows("DEPOT")
+        if not (depots := self.nodes(lines, "depot", size)):
+            raise lines[0].fault("DEPOT_SECTION names no depot; put its node's number before the -1")
+        return depots
 
     @staticmethod
     def nodes(lines: Sequence[Line], noun: str, size: int) -> list[int]:

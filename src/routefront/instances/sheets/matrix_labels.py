@@ -63,7 +63,7 @@ def _labels_of(grid: Sheet) -> list[str]:
     rows = grid.lines[first + 1 :]
     has_corner = len(header) == len(rows) + 1 and not is_number(header[0])
     labels = [read_label(cell) for cell in header[has_corner:]]
-    if len(set(labels)) != len(labels) or len(labels) != len(rows):
+    if not labels or len(set(labels)) != len(labels) or len(labels) != len(rows):
         return []
     margin = min(next(at for at, cell in enumerate(line.cells) if cell is not None) for line in rows)
     beside = [line.at(margin) for line in rows]
