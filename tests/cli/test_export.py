@@ -1,9 +1,12 @@
 import logging
+import subprocess
+from pathlib import Path
 
 import highspy
 import pytest
 
 import routefront as rf
+from tests.milp_solvers import needs
 from tests.support import line_problem
 
 
@@ -20,3 +23,19 @@ def test_export_warns_of_nothing(command, caplog, name, objective, optimum):
     assert reader.readModel(name) == highspy.HighsStatus.kOk
     reader.run()
     assert reader.getObjectiveValue() == pytest.approx(optimum)
+
+
+@needs("glpk")
+@pytest.mark.parametrize(("objective", "optimum"), [("distance", 60), ("lateness", 0)])
+def test_glpk_reads_the_mps_file(command, objective, optimum):
+    rf.write(line_problem(), "line.json")
+    assert command(f"export line.json model.mps --objective {objective}").status == 0
+    subprocess.run(["glpsol", "--freemps", "model.mps", "--output", "glpk"], check=True, capture_output=True)
+    assert f"= {optimum} (MINimum)" in Path("glpk").read_text()
+
+
+def test_an_mps_file_says_that_it_maximises(tmp_path):
+    milp = rf.formulate(line_problem(), "distance")
+    milp.model.objective.sense = "maximize"
+    milp.write(tmp_path / "model.mps")
+    assert "OBJSENSE\n MAX" in (tmp_path / "model.mps").read_text()

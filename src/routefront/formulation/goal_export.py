@@ -51,7 +51,7 @@ def write_goal_programme(
             )
         comments.append(SHORTER_LEGS)
     with _stating_goals(model, programme, solves.values):
-        write_model(model, path, comments, states_sense=False)
+        write_model(model, path, comments)
 
 
 @contextmanager

@@ -7,6 +7,7 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
+from pyomo.core import Objective
 from pyomo.opt import ProblemFormat
 
 from routefront.errors import InputError
@@ -25,14 +26,14 @@ def format_of_file(path: PathLike) -> Any:
     return FORMATS[ending]
 
 
-def write_model(
-    model: Any, path: PathLike, comments: Sequence[str] = (), *, states_sense: bool = True
-) -> None:
-    """Save a model under some comments. GLPK reads no MPS file that states the objective's sense."""
+def write_model(model: Any, path: PathLike, comments: Sequence[str] = ()) -> None:
+    """Save a model under some comments."""
     file_format = format_of_file(path)
     options: dict[str, Any] = {"labeler": _Names()}
     if file_format == ProblemFormat.mps:
-        options["skip_objective_sense"] = not states_sense
+        # GLPK reads no file that states the sense, and every reader minimises by default.
+        objectives = model.component_data_objects(Objective, active=True)
+        options["skip_objective_sense"] = all(each.is_minimizing() for each in objectives)
     with replacing(path) as scratch, _allowing_constant_objective():
         model.write(str(scratch), format=file_format, io_options=options)
         if comments:
