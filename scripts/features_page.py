@@ -5,8 +5,8 @@ from pathlib import Path
 
 from routefront.instances.features import FEATURES, Support
 from routefront.instances.formats import problem_json, vrplib_writer
+from routefront.instances.objective_names import OBJECTIVES
 from routefront.instances.sheets import problem_workbook
-from routefront.instances.tables import OBJECTIVES
 from routefront.solvers.method_table import ALL_METHODS
 
 PAGE = Path(__file__).parents[1] / "docs" / "features.md"

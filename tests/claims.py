@@ -11,7 +11,7 @@ from unittest import mock
 import numpy as np
 
 import routefront as rf
-from routefront.instances.tables import FORMAT_1_SUMS, LINEAR_OBJECTIVES, PROVABLE_OBJECTIVES
+from routefront.instances.objective_names import FORMAT_1_SUMS, LINEAR_OBJECTIVES, PROVABLE_OBJECTIVES
 from routefront.models.objective_units import objective_units
 from routefront.runtime.clock import OutOfTimeError
 from routefront.solvers import auto, initial_solution

@@ -7,7 +7,7 @@ from itertools import combinations, permutations, product
 import numpy as np
 
 import routefront as rf
-from routefront.instances.tables import PROVABLE_OBJECTIVES, ROUTE_SUM_OBJECTIVES
+from routefront.instances.objective_names import PROVABLE_OBJECTIVES, ROUTE_SUM_OBJECTIVES
 from routefront.models.evaluation import evaluate
 from tests.random_rules import with_random_itineraries, with_random_rules
 

@@ -11,7 +11,7 @@ import pytest
 
 import routefront as rf
 from routefront.heuristics import arrays as arrays_module
-from routefront.instances.tables import ROUTE_SUM_OBJECTIVES
+from routefront.instances.objective_names import ROUTE_SUM_OBJECTIVES
 from tests.oracle import is_about_the_route, tiny_day, tiny_itinerary_day, tiny_problem
 from tests.support import line_problem
 

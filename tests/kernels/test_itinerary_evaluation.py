@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 import routefront as rf
-from routefront.instances.tables import ROUTE_SUM_OBJECTIVES
+from routefront.instances.objective_names import ROUTE_SUM_OBJECTIVES
 from routefront.kernels.columns import Columns
 from routefront.kernels.problem_arrays import build_arrays
 from routefront.kernels.tours import plan_of, tours_of

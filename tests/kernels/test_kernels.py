@@ -17,7 +17,7 @@ from routefront.heuristics.lns.route_links import remove
 from routefront.heuristics.lns.route_updates import insert, refresher_for
 from routefront.heuristics.lns.search import Search
 from routefront.heuristics.lns.state import BY_ROUTE
-from routefront.instances.tables import OBJECTIVES, ROUTE_SUM_OBJECTIVES
+from routefront.instances.objective_names import OBJECTIVES, ROUTE_SUM_OBJECTIVES
 from routefront.kernels import route_evaluation
 from routefront.kernels.bits import trailing_zeros
 from routefront.kernels.compilation import numba_versions

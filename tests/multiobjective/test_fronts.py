@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 import routefront as rf
-from routefront.instances.tables import ROUTE_SUM_OBJECTIVES
+from routefront.instances.objective_names import ROUTE_SUM_OBJECTIVES
 from routefront.runtime import front_state
 from routefront.runtime.clock import Clock
 from tests.oracle import efficient_points, tiny_problem

@@ -3,7 +3,7 @@ import pyomo.environ as pyo
 import pytest
 
 import routefront as rf
-from routefront.instances.tables import LINEAR_OBJECTIVES, PROVABLE_OBJECTIVES, ROUTE_SUM_OBJECTIVES
+from routefront.instances.objective_names import LINEAR_OBJECTIVES, PROVABLE_OBJECTIVES, ROUTE_SUM_OBJECTIVES
 from routefront.models.goal_programme import PUBLISHED_APPROACHES, Programme
 from routefront.multiobjective.goals.goal_solver import GoalSolver
 from tests.goal_oracle import APPROACHES, achievement, best_achievement, draw_goals

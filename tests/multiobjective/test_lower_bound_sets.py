@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 import routefront as rf
-from routefront.instances.tables import FORMAT_1_SUMS
+from routefront.instances.objective_names import FORMAT_1_SUMS
 from routefront.models.scalarisation import Scalarisation
 from routefront.multiobjective.fronts import auto
 from routefront.multiobjective.fronts.indicators import measure_front

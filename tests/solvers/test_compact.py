@@ -7,7 +7,7 @@ import pyomo.environ as pyo
 import pytest
 
 import routefront as rf
-from routefront.instances.tables import LINEAR_OBJECTIVES
+from routefront.instances.objective_names import LINEAR_OBJECTIVES
 from routefront.kernels.tours import tours_of
 from routefront.runtime.milp import driver, highs_worker
 from routefront.runtime.milp.driver import Answer

@@ -7,8 +7,8 @@ import pyomo.environ as pyo
 import pytest
 
 import routefront as rf
+from routefront.instances.objective_names import PROVABLE_OBJECTIVES
 from routefront.instances.problem import unchecked_copy
-from routefront.instances.tables import PROVABLE_OBJECTIVES
 from routefront.models.goal_programme import PUBLISHED_APPROACHES
 from routefront.solvers import auto, compact
 from routefront.solvers.method_table import COMPACT_SUPPORT

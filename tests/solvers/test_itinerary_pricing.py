@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 import routefront as rf
-from routefront.instances.tables import OBJECTIVES, ROUTE_SUM_OBJECTIVES
+from routefront.instances.objective_names import OBJECTIVES, ROUTE_SUM_OBJECTIVES
 from routefront.kernels.columns import Columns
 from routefront.kernels.cost_rates import weights_for
 from routefront.kernels.nearest_neighbours import nearest_customers

@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 import routefront as rf
-from routefront.instances.tables import LINEAR_OBJECTIVES
+from routefront.instances.objective_names import LINEAR_OBJECTIVES
 from routefront.solvers.cpsat import method, model
 from tests.oracle import optimum, tiny_problem
 from tests.support import line_problem, status_without_a_plan

@@ -4,7 +4,7 @@ from itertools import product
 import pytest
 
 import routefront as rf
-from routefront.instances.tables import PROVABLE_OBJECTIVES
+from routefront.instances.objective_names import PROVABLE_OBJECTIVES
 from routefront.models.evaluation import evaluate
 from routefront.runtime.clock import Clock
 from routefront.solvers.diagnosis.diagnose import PARTIAL_OFFER

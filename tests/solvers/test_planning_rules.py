@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 import routefront as rf
-from routefront.instances.tables import PROVABLE_OBJECTIVES
+from routefront.instances.objective_names import PROVABLE_OBJECTIVES
 from routefront.kernels.problem_arrays import build_arrays
 from routefront.models.goal_programme import PUBLISHED_APPROACHES
 from routefront.runtime.clock import Clock

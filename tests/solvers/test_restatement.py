@@ -5,7 +5,7 @@ import pytest
 
 import routefront as rf
 from routefront.instances.features import has_itineraries
-from routefront.instances.tables import PROVABLE_OBJECTIVES
+from routefront.instances.objective_names import PROVABLE_OBJECTIVES
 from routefront.models.evaluation import evaluate
 from routefront.models.restatement import Restatement
 from tests import units

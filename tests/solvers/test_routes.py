@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 import routefront as rf
-from routefront.instances.tables import ROUTE_SUM_OBJECTIVES
+from routefront.instances.objective_names import ROUTE_SUM_OBJECTIVES
 from routefront.kernels.columns import Columns
 from routefront.kernels.cost_rates import weights_for
 from routefront.kernels.problem_arrays import build_arrays

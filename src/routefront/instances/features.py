@@ -9,7 +9,8 @@ from collections.abc import Callable, Collection, Iterable
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
-from routefront.instances.tables import FORMAT_1_OBJECTIVES, LOAD_FIELDS, RATIO_OBJECTIVES
+from routefront.instances.objective_names import FORMAT_1_OBJECTIVES, RATIO_OBJECTIVES
+from routefront.instances.tables import LOAD_FIELDS
 
 
 class Feature(NamedTuple):

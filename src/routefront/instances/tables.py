@@ -11,6 +11,7 @@ from routefront.errors import InputError, quote, require_choice
 from routefront.instances.closed_spans import Spans, require_openings
 from routefront.instances.input_limits import TOLERANCE
 from routefront.instances.load_kinds import Capacity, Quantity, amount_of, kinds_of
+from routefront.instances.objective_names import OBJECTIVES
 from routefront.instances.validated_record import (
     Amount,
     Count,
@@ -23,27 +24,6 @@ from routefront.instances.validated_record import (
     Share,
 )
 
-FORMAT_1_SUMS = (
-    "cost",
-    "distance",
-    "vehicles",
-    "waiting",
-    "lateness",
-    "priority_gap",
-    "dissatisfaction",
-    "early_delay",
-    "late_delay",
-)
-# An unserved customer counts as a route of its own in these sums.
-ROUTE_SUM_OBJECTIVES = (*FORMAT_1_SUMS, "duration", "unserved")
-# Those that both models of arcs can state. `COMPACT_SUPPORT` has three more.
-LINEAR_OBJECTIVES = ("cost", "distance", "vehicles", "waiting", "lateness", "priority_gap")
-RATIO_OBJECTIVES = ("load_loss", "relative_distance", "relative_waiting")
-FORMAT_1_OBJECTIVES = FORMAT_1_SUMS + RATIO_OBJECTIVES
-PROVABLE_OBJECTIVES = (*ROUTE_SUM_OBJECTIVES, "longest_route")
-# In the order that the kernels number them.
-OBJECTIVES = (*ROUTE_SUM_OBJECTIVES, *RATIO_OBJECTIVES, "longest_route")
-COUNTS = ("vehicles", "unserved")
 LOAD_FIELDS = ("demand_low", "demand", "demand_high", "pickup")
 BREAK_FIELDS = ("break_duration", "break_earliest", "break_latest")
 

@@ -7,7 +7,7 @@ import math
 
 from routefront.instances.input_limits import TOLERANCE
 from routefront.instances.network import Floats, Ints
-from routefront.instances.tables import OBJECTIVES, ROUTE_SUM_OBJECTIVES
+from routefront.instances.objective_names import OBJECTIVES, ROUTE_SUM_OBJECTIVES
 from routefront.kernels.compilation.decorators import inlined, kernel
 from routefront.kernels.problem_arrays import TIME_SLACK, CustomerData, ProblemArrays, Rules, VehicleData
 from routefront.kernels.route_restrictions import as_load, excess_beside_loads, offences_of, peak_load

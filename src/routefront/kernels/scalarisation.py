@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from routefront.instances.network import Floats
-from routefront.instances.tables import OBJECTIVES
+from routefront.instances.objective_names import OBJECTIVES
 from routefront.kernels.compilation.decorators import inlined, kernel
 from routefront.kernels.problem_arrays import Rules
 from routefront.kernels.record_arrays import Table, record, record_of, table

@@ -18,8 +18,8 @@ import numpy as np
 
 from routefront.instances.features import FORMAT_2_FEATURES, Support
 from routefront.instances.network import Floats, Network
+from routefront.instances.objective_names import PROVABLE_OBJECTIVES
 from routefront.instances.problem import Problem, unchecked_copy
-from routefront.instances.tables import PROVABLE_OBJECTIVES
 from routefront.instances.validated_record import Record
 
 # A step is at least this many times the largest ordinary part, which may have either sign.

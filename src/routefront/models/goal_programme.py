@@ -8,7 +8,7 @@ from math import prod
 from typing import Any
 
 from routefront.errors import InputError, quote, require_choice
-from routefront.instances.tables import OBJECTIVES
+from routefront.instances.objective_names import OBJECTIVES
 from routefront.instances.validated_record import Amount, Number, Record
 from routefront.models.scalarisation import GoalPenalty, Scalarisation
 

@@ -2,8 +2,8 @@
 
 from collections.abc import Iterable
 
+from routefront.instances.objective_names import OBJECTIVES
 from routefront.instances.problem import Problem
-from routefront.instances.tables import OBJECTIVES
 
 SHARE_OF_A_LEG = 0.1
 

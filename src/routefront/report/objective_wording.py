@@ -4,8 +4,8 @@ from collections.abc import Iterable, Mapping
 from typing import Any
 
 from routefront.instances.formats.format_versions import format_of_objectives, format_of_rules
+from routefront.instances.objective_names import FORMAT_1_OBJECTIVES, OBJECTIVES
 from routefront.instances.problem import Problem
-from routefront.instances.tables import FORMAT_1_OBJECTIVES, OBJECTIVES
 from routefront.instances.time_wording import is_in_minutes, shown_units, span
 from routefront.instances.unit_labels import OBJECTIVE_MEASURES, UnitLabels, objective_with_unit
 from routefront.solvers.result import Result

@@ -7,9 +7,9 @@ from dataclasses import replace
 from typing import Any
 
 from routefront.errors import MethodError
+from routefront.instances.objective_names import COUNTS
 from routefront.instances.plan import Plan
 from routefront.instances.problem import Problem
-from routefront.instances.tables import COUNTS
 from routefront.models.evaluation import EvaluatedPlan, evaluate
 from routefront.models.objective_units import objective_units
 from routefront.models.scalarisation import Scalarisation

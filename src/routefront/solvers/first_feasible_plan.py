@@ -7,8 +7,8 @@ from collections.abc import Collection
 from routefront.heuristics.lns.cooling_schedule import anneal
 from routefront.heuristics.lns.parameters import LnsParameters
 from routefront.heuristics.lns.search import Search
+from routefront.instances.objective_names import ROUTE_SUM_OBJECTIVES
 from routefront.instances.plan import Plan
-from routefront.instances.tables import ROUTE_SUM_OBJECTIVES
 from routefront.kernels.cost_rates import weights_for, with_tie_break
 from routefront.kernels.random_numbers import random_stream
 from routefront.kernels.tours import plan_of, whole_tours_of

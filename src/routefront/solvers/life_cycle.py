@@ -7,8 +7,8 @@ from dataclasses import dataclass, replace
 from typing import Any
 
 from routefront.errors import InputError, quote, require_choice
+from routefront.instances.objective_names import OBJECTIVES
 from routefront.instances.problem import Problem
-from routefront.instances.tables import OBJECTIVES
 from routefront.runtime.clock import Clock
 from routefront.runtime.ctrl_c import catching_ctrl_c
 from routefront.runtime.options import Listener, Options

@@ -15,8 +15,8 @@ from routefront.instances.features import (
     Support,
     has_itineraries,
 )
+from routefront.instances.objective_names import LINEAR_OBJECTIVES, OBJECTIVES, PROVABLE_OBJECTIVES
 from routefront.instances.problem import Problem
-from routefront.instances.tables import LINEAR_OBJECTIVES, OBJECTIVES, PROVABLE_OBJECTIVES
 from routefront.instances.validated_record import Record
 from routefront.runtime.options import COMPILING, Listener, Options, Progress, default_threads
 from routefront.runtime.warm_up import warm_up

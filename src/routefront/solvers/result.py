@@ -21,10 +21,10 @@ from routefront.instances.formats.json_documents import (
 from routefront.instances.formats.problem_json import problem_document, problem_from_document
 from routefront.instances.formats.solution_files import ROUTE_LINE, plans_from_document
 from routefront.instances.formats.solution_writer import names_a_solution, solution_text
+from routefront.instances.objective_names import FORMAT_1_OBJECTIVES, OBJECTIVES
 from routefront.instances.problem import Problem
 from routefront.instances.roads.shapes import is_on_roads, shapes_document, with_saved_shapes
 from routefront.instances.standing_cautions import cautions
-from routefront.instances.tables import FORMAT_1_OBJECTIVES, OBJECTIVES
 from routefront.instances.time_unit_doubts import time_doubts
 from routefront.models.evaluation import EvaluatedPlan, evaluate, left_out_of
 from routefront.models.schedule import places_of

@@ -6,7 +6,7 @@ from pydantic import ConfigDict, Field, field_validator, with_config
 from typing_extensions import TypedDict
 
 from routefront.errors import require_choice
-from routefront.instances.tables import OBJECTIVES
+from routefront.instances.objective_names import OBJECTIVES
 from routefront.instances.validated_record import Record
 
 Status = Literal["optimal", "feasible", "infeasible", "unknown"]

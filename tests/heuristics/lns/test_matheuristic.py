@@ -1,7 +1,7 @@
 import pytest
 
 import routefront as rf
-from routefront.instances.tables import OBJECTIVES
+from routefront.instances.objective_names import OBJECTIVES
 from tests.oracle import optimum, tiny_problem
 from tests.support import (
     BENCHMARKS,

@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 import routefront as rf
-from routefront.instances.tables import OBJECTIVES
+from routefront.instances.objective_names import OBJECTIVES
 from tests.oracle import optimum, tiny_day, tiny_itinerary_day
 from tests.support import PLANNING_NAMES, line_problem, planning_plans, planning_problem
 

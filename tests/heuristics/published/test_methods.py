@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 import routefront as rf
-from routefront.instances.tables import FORMAT_1_OBJECTIVES
+from routefront.instances.objective_names import FORMAT_1_OBJECTIVES
 from routefront.multiobjective.fronts.indicators import measure_front
 from tests.oracle import optimum, tiny_problem
 from tests.support import (

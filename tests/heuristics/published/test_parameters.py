@@ -7,7 +7,7 @@ from pathlib import Path
 import pytest
 
 import routefront as rf
-from routefront.instances.tables import FORMAT_1_OBJECTIVES
+from routefront.instances.objective_names import FORMAT_1_OBJECTIVES
 from routefront.solvers.method_table import ALL_METHODS, METHODS
 from tests.oracle import tiny_problem
 

@@ -22,8 +22,8 @@ from routefront.heuristics.lns.search_archive import new_search_archive, tours_o
 from routefront.heuristics.lns.set_partitioning import best_partition, promising_tours
 from routefront.heuristics.lns.warm_up import toy_problem
 from routefront.instances.network import Floats, Ints
+from routefront.instances.objective_names import OBJECTIVES, ROUTE_SUM_OBJECTIVES
 from routefront.instances.plan import Plan
-from routefront.instances.tables import OBJECTIVES, ROUTE_SUM_OBJECTIVES
 from routefront.kernels.columns import Columns
 from routefront.kernels.cost_rates import weights_for
 from routefront.kernels.nearest_neighbours import nearest_customers

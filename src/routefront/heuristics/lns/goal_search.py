@@ -15,7 +15,7 @@ from routefront.heuristics.lns.parameters import LnsParameters
 from routefront.heuristics.lns.search import Search
 from routefront.heuristics.lns.search_archive import new_search_archive, tours_on
 from routefront.instances.network import Floats, Ints
-from routefront.instances.tables import OBJECTIVES
+from routefront.instances.objective_names import OBJECTIVES
 from routefront.kernels.cost_rates import weights_for, with_tie_break
 from routefront.kernels.problem_arrays import ProblemArrays
 from routefront.kernels.random_numbers import Random

@@ -17,8 +17,8 @@ from routefront.heuristics.lns.route_pool import RoutePool
 from routefront.heuristics.lns.search import Search
 from routefront.heuristics.lns.search_archive import tours_on
 from routefront.heuristics.lns.set_partitioning import promising_tours, recombine
+from routefront.instances.objective_names import COUNTS, OBJECTIVES, ROUTE_SUM_OBJECTIVES
 from routefront.instances.plan import Plan
-from routefront.instances.tables import COUNTS, OBJECTIVES, ROUTE_SUM_OBJECTIVES
 from routefront.kernels.cost_rates import weights_for, with_tie_break
 from routefront.kernels.problem_arrays import ProblemArrays
 from routefront.kernels.random_numbers import random_stream

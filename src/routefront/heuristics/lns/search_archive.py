@@ -9,7 +9,7 @@ import numpy as np
 from routefront.heuristics.lns.route_links import copy_visits
 from routefront.heuristics.lns.state import State
 from routefront.instances.network import Floats, Ints
-from routefront.instances.tables import OBJECTIVES
+from routefront.instances.objective_names import OBJECTIVES
 from routefront.kernels.compilation.array_bundles import Bundle
 from routefront.kernels.compilation.decorators import inlined, kernel
 from routefront.kernels.record_arrays import Table, record

@@ -12,7 +12,7 @@ from scipy import sparse
 
 from routefront.heuristics.lns.route_pool import RoutePool
 from routefront.instances.network import Ints
-from routefront.instances.tables import ROUTE_SUM_OBJECTIVES
+from routefront.instances.objective_names import ROUTE_SUM_OBJECTIVES
 from routefront.kernels.columns import Columns
 from routefront.kernels.cost_rates import weights_for
 from routefront.kernels.load_limits import fewest_routes

@@ -12,7 +12,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from routefront.instances.network import Floats, Ints
-from routefront.instances.tables import OBJECTIVES
+from routefront.instances.objective_names import OBJECTIVES
 from routefront.kernels.compilation.array_bundles import Bundle
 from routefront.kernels.compilation.decorators import entry, inlined, kernel
 from routefront.kernels.cost_rates import VisitCostRates, weights_for

@@ -12,7 +12,7 @@ import numpy as np
 
 from routefront.heuristics.published.encoding import Workspace, excess_of, measure_genome
 from routefront.instances.network import Floats, Ints
-from routefront.instances.tables import OBJECTIVES
+from routefront.instances.objective_names import OBJECTIVES
 from routefront.kernels.compilation.array_bundles import Bundle
 from routefront.kernels.compilation.decorators import inlined, kernel
 from routefront.kernels.problem_arrays import ProblemArrays

@@ -9,9 +9,9 @@ from typing import Any, NamedTuple
 from routefront.instances.file_io import naming, read_text
 from routefront.instances.formats.json_documents import looks_like_json, parse_document
 from routefront.instances.formats.solution_files import as_plans, parse_plans, stated_cost
+from routefront.instances.objective_names import OBJECTIVES
 from routefront.instances.plan import Plan
 from routefront.instances.problem import Problem
-from routefront.instances.tables import OBJECTIVES
 
 
 class Claim(NamedTuple):

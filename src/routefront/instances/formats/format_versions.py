@@ -4,9 +4,10 @@ from collections.abc import Iterable, Mapping
 from typing import Any
 
 from routefront.instances.features import FORMAT_1_FEATURES
+from routefront.instances.objective_names import FORMAT_1_OBJECTIVES, OBJECTIVES
 from routefront.instances.plan import Plan, pauses_of
 from routefront.instances.problem import Problem
-from routefront.instances.tables import FORMAT_1_OBJECTIVES, FORMAT_2_FIELDS, OBJECTIVES, is_unused_addition
+from routefront.instances.tables import FORMAT_2_FIELDS, is_unused_addition
 from routefront.instances.validated_record import Record
 
 

@@ -5,12 +5,13 @@ from itertools import dropwhile
 from typing import Any
 
 from routefront.errors import InputError, quote, suggest
+from routefront.instances.objective_names import OBJECTIVES
 from routefront.instances.sheets import cell_parsing
 from routefront.instances.sheets.faults_and_remarks import Findings
 from routefront.instances.sheets.raw_grid import Line, Sheet
 from routefront.instances.sheets.row_parsing import RATES
 from routefront.instances.sheets.synonyms import folded, readings, unit_in
-from routefront.instances.tables import OBJECTIVES, Settings
+from routefront.instances.tables import Settings
 from routefront.instances.unit_labels import SETTING_OF
 
 # Beside the settings proper, the sheet holds the parts of a problem that have no table.

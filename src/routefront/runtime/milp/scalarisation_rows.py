@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from routefront.instances.network import Floats
-from routefront.instances.tables import OBJECTIVES
+from routefront.instances.objective_names import OBJECTIVES
 from routefront.kernels.route_evaluation import LOAD_LOSS
 from routefront.models.scalarisation import Scalarisation
 

@@ -6,7 +6,7 @@ from functools import cache
 from routefront.heuristics.lns.parameters import LnsParameters
 from routefront.heuristics.lns.warm_up import toy_problem
 from routefront.instances.features import FORMAT_2_FEATURES, Support
-from routefront.instances.tables import PROVABLE_OBJECTIVES
+from routefront.instances.objective_names import PROVABLE_OBJECTIVES
 from routefront.kernels.cost_rates import weights_for
 from routefront.kernels.problem_arrays import build_arrays
 from routefront.runtime.clock import Clock, OutOfTimeError

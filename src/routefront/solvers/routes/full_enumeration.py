@@ -14,7 +14,7 @@ import numpy as np
 
 from routefront.heuristics.lns.warm_up import toy_problem
 from routefront.instances.network import Floats, Ints
-from routefront.instances.tables import OBJECTIVES
+from routefront.instances.objective_names import OBJECTIVES
 from routefront.kernels.columns import Columns
 from routefront.kernels.compilation.array_bundles import Bundle
 from routefront.kernels.compilation.decorators import entry, inlined, kernel

@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from routefront.instances.tables import OBJECTIVES
+from routefront.instances.objective_names import OBJECTIVES
 from routefront.kernels.columns import Columns
 from routefront.kernels.tours import plan_of
 from routefront.models.evaluation import evaluate

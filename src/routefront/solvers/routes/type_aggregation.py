@@ -9,8 +9,9 @@ from itertools import permutations
 import numpy as np
 
 from routefront.instances.features import FORMAT_1_FEATURES, Support
+from routefront.instances.objective_names import OBJECTIVES
 from routefront.instances.problem import Problem
-from routefront.instances.tables import OBJECTIVES, VehicleType
+from routefront.instances.tables import VehicleType
 from routefront.instances.timetable import service_starts
 from routefront.kernels.columns import Columns
 from routefront.kernels.cost_rates import visit_cost_rates, weights_for

@@ -6,9 +6,9 @@ from pathlib import Path
 from typing import Any
 
 from routefront.instances.examples import example_path
+from routefront.instances.objective_names import PROVABLE_OBJECTIVES
 from routefront.instances.problem import Problem
 from routefront.instances.problem_files import read
-from routefront.instances.tables import PROVABLE_OBJECTIVES
 from routefront.runtime.options import Listener
 from routefront.studies.compare.builtin_methods import BuiltinMethod, RangeFinder
 from routefront.studies.compare.campaign_folder import Campaign

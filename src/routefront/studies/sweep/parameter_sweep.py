@@ -14,8 +14,8 @@ import numpy as np
 from routefront.errors import InputError, MethodError, UnsupportedError, quote
 from routefront.instances.file_io import naming
 from routefront.instances.formats.csv_markdown_latex import Rows
+from routefront.instances.objective_names import FORMAT_1_OBJECTIVES, OBJECTIVES
 from routefront.instances.problem import Problem
-from routefront.instances.tables import FORMAT_1_OBJECTIVES, OBJECTIVES
 from routefront.instances.time_wording import shown_units
 from routefront.instances.unit_labels import checked_units
 from routefront.multiobjective.goals.goal_solver import GoalSolver

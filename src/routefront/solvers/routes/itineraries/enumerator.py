@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from routefront.instances.network import Ints
-from routefront.instances.tables import OBJECTIVES
+from routefront.instances.objective_names import OBJECTIVES
 from routefront.kernels.columns import Columns
 from routefront.kernels.cost_rates import VisitCostRates, vehicle_cost_rates, visit_cost_rates, weights_for
 from routefront.kernels.problem_arrays import ItineraryArrays

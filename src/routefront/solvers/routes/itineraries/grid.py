@@ -8,7 +8,7 @@ import numpy as np
 
 from routefront.instances.input_limits import TOLERANCE
 from routefront.instances.network import Floats, Ints
-from routefront.instances.tables import OBJECTIVES
+from routefront.instances.objective_names import OBJECTIVES
 from routefront.kernels.columns import FIGURES, REPEATS, Columns
 from routefront.kernels.cost_rates import vehicle_cost_rates, weights_for
 from routefront.kernels.problem_arrays import ItineraryArrays

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from routefront.instances.network import Floats, Ints
-from routefront.instances.tables import OBJECTIVES
+from routefront.instances.objective_names import OBJECTIVES
 from routefront.kernels.columns import FIGURES, OVERTIME, REPEATS, Columns
 from routefront.kernels.cost_rates import weights_for
 from routefront.kernels.problem_arrays import ProblemArrays
