@@ -9,7 +9,7 @@ import pandas as pd
 import pytest
 
 import routefront as rf
-from routefront.instances import problem_files
+from routefront.instances import format_detection
 from routefront.instances.sheets import table_files, xlsx_worksheet
 from tests.large_inputs import row, stops, write_raw_workbook
 from tests.sheets import CLEAN, TABLES, save_folder, save_workbook
@@ -58,7 +58,7 @@ def test_a_large_file_is_refused_by_its_start(start, source, message, tmp_path, 
     with (tmp_path / "customers.txt").open("wb") as file:
         file.write(start + (b" " * 9_999 + b"\n") * 500)
         file.truncate(65 * 2**20)
-    monkeypatch.delattr(problem_files, "read_bytes")
+    monkeypatch.delattr(format_detection, "read_bytes")
     monkeypatch.delattr(table_files, "read_bytes")
     with pytest.raises(rf.InputError, match=message):
         rf.read(tmp_path / source)

@@ -8,6 +8,7 @@ from pathlib import Path
 
 from routefront.errors import InputError
 from routefront.instances.file_io import PathLike, naming
+from routefront.instances.format_detection import parse_files
 from routefront.instances.mappings.mapped_reading import (
     Attempt,
     Parser,
@@ -19,7 +20,7 @@ from routefront.instances.mappings.mapped_reading import (
 )
 from routefront.instances.mappings.mapping_file import read_mapping
 from routefront.instances.problem import Problem
-from routefront.instances.problem_files import locate, parse_files
+from routefront.instances.problem_files import locate
 from routefront.instances.sheets.column_choices import IGNORE, Choice, choices_of
 from routefront.instances.sheets.faults_and_remarks import Assignment, Findings, Hints
 from routefront.instances.sheets.table_assignment import BY_OPTION
