@@ -2,7 +2,7 @@ import pytest
 
 import routefront as rf
 from routefront.instances.consistency_checks import TABLES
-from routefront.instances.features import BASIC_FIELDS, FEATURES, Feature
+from routefront.instances.features import FEATURES, Feature
 from routefront.instances.problem import MANNERS, PARTS
 from routefront.instances.tables import ROWS, Place
 from routefront.models.restatement import Restatement
@@ -31,6 +31,13 @@ USES = {
     "early_service": {"settings": {"wait_if_early": False}},
     "preferred_windows": {"c": {"preferred_from": 5}},
 }
+
+
+# What every problem has, or what is only about how it is shown. Every method handles these.
+BASIC_FIELDS = (
+    *("name", "notes", "remarks", "clock_times", "units", "settings.objectives", "settings.rounding"),
+    *("places.id", "places.x", "places.y", "vehicles.id", "vehicles.depot", "customers.details"),
+)
 
 
 def test_every_field_of_a_problem_belongs_to_exactly_one_feature():

@@ -487,12 +487,15 @@ LEGS = {
     [*(tables for tables, _, _ in READ.values()), {"shipments": SHIPMENTS}, {"customers": HOURS}, LEGS],
 )
 def test_the_recorded_columns_repeat_the_reading(save, tables):
+    def key(column):
+        return f"{column.table}.{column.field or 'ignore'}" + f":{column.unit}" * bool(column.unit)
+
     problem, columns = rf.read(path := save(**tables)), {}
     recorded = recorded_columns(path)
     for column in recorded:
-        columns.setdefault(column.key, []).append(column.position)
+        columns.setdefault(key(column), []).append(column.position)
     assert rf.read(path, columns=columns) == problem
-    assert [each.key for each in recorded_columns(path, columns=columns)] == [each.key for each in recorded]
+    assert list(map(key, recorded_columns(path, columns=columns))) == list(map(key, recorded))
 
 
 def test_columns_are_recorded_when_reading_fails(save):

@@ -1,7 +1,7 @@
 """The features that a problem can use, and how a method, shortcut or writer says which it supports.
 
-Each field of a problem belongs to one feature. Code that does not list a feature refuses a problem that
-uses it, or is skipped, so a new rule is never silently ignored.
+Each field that holds a rule belongs to one feature. Code that does not list a feature refuses a problem
+that uses it, or is skipped, so a new rule is never silently ignored.
 """
 
 import math
@@ -35,12 +35,6 @@ def _has_loads_by_kind(problem: Any) -> bool:
         isinstance(getattr(row, field), dict) for row in problem.customers for field in LOAD_FIELDS
     )
 
-
-# What every problem has, or what is only about how it is shown. Every method handles these.
-BASIC_FIELDS = (
-    *("name", "notes", "remarks", "clock_times", "units", "settings.objectives", "settings.rounding"),
-    *("places.id", "places.x", "places.y", "vehicles.id", "vehicles.depot", "customers.details"),
-)
 
 FEATURES = {
     "multiple_depots": _of_problem("", lambda problem: len(problem.depots) > 1),

@@ -40,11 +40,11 @@ def scaled(load: Load, factor: float) -> Load:
     )
 
 
-def in_words(load: Load, decimals: int = 2) -> str:
+def in_words(load: Load) -> str:
     """As "120", or as "120 kg, 2 pallets"."""
     if not isinstance(load, Mapping):
-        return figure(load, decimals)
-    return ", ".join(f"{figure(each, decimals)} {kind}" for kind, each in load.items())
+        return figure(load, 2)
+    return ", ".join(f"{figure(each, 2)} {kind}" for kind, each in load.items())
 
 
 def kinds_of(load: Load) -> tuple[str, ...]:

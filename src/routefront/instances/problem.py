@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from functools import cached_property
+from operator import eq
 from typing import Any, TypeVar
 
 import numpy as np
@@ -362,13 +363,10 @@ class Problem:
         ]
         return self.replace(customers=customers, vehicles=vehicles, **kept)
 
-    def _parts(self) -> dict[str, Any]:
-        return {part: getattr(self, part) for part in PARTS}
-
     def __eq__(self, other: object) -> bool:
         return isinstance(other, Problem) and all(
-            np.array_equal(mine, getattr(other, part)) if part in MATRICES else mine == getattr(other, part)
-            for part, mine in self._parts().items()
+            (np.array_equal if part in MATRICES else eq)(getattr(self, part), getattr(other, part))
+            for part in PARTS
         )
 
     def __hash__(self) -> int:

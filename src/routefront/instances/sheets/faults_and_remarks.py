@@ -10,7 +10,7 @@ from pydantic import field_validator
 from routefront.instances.input_limits import MAX_NUMBER
 from routefront.instances.load_kinds import Capacity
 from routefront.instances.sheets.cell_parsing import Figure, is_number, read_number
-from routefront.instances.sheets.column_choices import IGNORE, Choice
+from routefront.instances.sheets.column_choices import Choice
 from routefront.instances.validated_record import Count, Record
 
 # Why a column is not read.
@@ -69,11 +69,6 @@ class ColumnReading(NamedTuple):
     field: str | None = None  # As --column takes it: demand.kg, earliest.2, pickup_x.
     unit: str | None = None
     why: str | None = None  # It is not read: "chosen", "empty", "text", "figures" or "refused".
-
-    @property
-    def key(self) -> str:
-        """With the position as its value, this key of `Hints.columns` repeats the decision."""
-        return f"{self.table}.{self.field or IGNORE}" + f":{self.unit}" * bool(self.unit)
 
 
 @dataclass

@@ -109,7 +109,7 @@ def _pair(row: Entry, findings: Findings, *, by_name: bool) -> None:
 
 
 def _describe(end: Entry, place: Entry | None) -> None:
-    for fields in INHERITED if place is not None else ():
+    for fields in INHERITED:
         if place is not None and not has_any(end, fields):
             copy_fields(place, end, fields)
     name = end.place_name if end.place_name != end.fields.get("id") else None

@@ -35,7 +35,7 @@ def write_workbook(
             if comment := (comments or {}).get(title, {}).get(str(name).partition(" ")[0]):
                 cell.comment = Comment(comment, "routefront", height=110, width=320)
             texts = [value for row in rows[:200] if isinstance(value := row[column - 1], str)]
-            page.column_dimensions[get_column_letter(column)].width = min(90, max(8, *map(len, texts), 0) + 3)
+            page.column_dimensions[get_column_letter(column)].width = min(90, max([8, *map(len, texts)]) + 3)
             if name in TEXTS or str(name).partition(" ")[0] == "closed":
                 # So that an id such as 007, or a span such as 1-2, stays as it is typed.
                 page.column_dimensions[get_column_letter(column)].number_format = "@"
