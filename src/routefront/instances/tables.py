@@ -25,6 +25,7 @@ from routefront.instances.validated_record import (
 )
 
 LOAD_FIELDS = ("demand_low", "demand", "demand_high", "pickup")
+WINDOW_FIELDS = ("earliest", "preferred_from", "preferred_to", "latest")
 BREAK_FIELDS = ("break_duration", "break_earliest", "break_latest")
 
 FORMAT_2_FIELDS = frozenset(
@@ -245,7 +246,7 @@ class Customer(Place):
             _require_order(self, "demand_low", "demand", "demand_high", kind=kind)
         _require_order(self, "earliest", "latest")
         _require_order(self, "preferred_from", "latest")
-        _require_order(self, "earliest", "preferred_from", "preferred_to", "latest")
+        _require_order(self, *WINDOW_FIELDS)
         require_openings(self.closed, self.earliest, self.latest)
         return self
 

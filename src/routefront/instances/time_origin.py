@@ -5,7 +5,7 @@ from typing import TypeVar
 
 from routefront.instances.features import FORMAT_2_FEATURES, Support
 from routefront.instances.problem import Problem, unchecked_copy
-from routefront.instances.tables import Customer, VehicleType
+from routefront.instances.tables import WINDOW_FIELDS, Customer, VehicleType
 from routefront.instances.validated_record import Record
 from routefront.instances.vehicle_rules import earliest_departure, latest_end
 
@@ -13,7 +13,6 @@ Row = TypeVar("Row", bound=Record)
 
 # A day that starts within this many units of zero, as one in minutes does, loses nothing as it is.
 LARGEST_KEPT = 1440
-WINDOW_FIELDS = ("earliest", "preferred_from", "preferred_to", "latest")
 # Those whose moments are all shifted here.
 SUPPORT = Support(FORMAT_2_FEATURES)
 

@@ -7,8 +7,8 @@ import numpy as np
 
 from routefront.instances.features import FORMAT_2_FEATURES, ITINERARY_FEATURES, Support, has_itineraries
 from routefront.instances.problem import Problem, unchecked_copy
-from routefront.instances.tables import Customer
-from routefront.instances.time_origin import WINDOW_FIELDS, from_time_origin
+from routefront.instances.tables import WINDOW_FIELDS, Customer
+from routefront.instances.time_origin import from_time_origin
 from routefront.models.big_m_reduction import Reduction, ends_of_waits, longest_busy_time, reduce_big_m
 
 # Depots open later if nothing is due for this many times as long as any route could take.

@@ -23,8 +23,9 @@ from routefront.instances.problem import Problem
 from routefront.instances.problem_files import locate
 from routefront.instances.sheets.column_choices import IGNORE, Choice, choices_of
 from routefront.instances.sheets.faults_and_remarks import Assignment, Findings, Hints
+from routefront.instances.sheets.header_qualifiers import COORDINATES
+from routefront.instances.sheets.synonyms import STOP_LOADS
 from routefront.instances.sheets.table_assignment import BY_OPTION
-from routefront.instances.sheets.table_contents import LOAD_FIELDS, POSITION_FIELDS
 from routefront.instances.sheets.table_names import Naming, tables_in_name
 from routefront.instances.standing_cautions import cautions
 from routefront.instances.tables import MATRICES
@@ -142,13 +143,13 @@ def _lacking(findings: Findings, hints: Hints) -> Iterator[str]:
     has_depot = (
         hints.depot is not None
         or "depots" in tables
-        or any(each.table in ("depots", "vehicles") and each.field in POSITION_FIELDS for each in read)
+        or any(each.table in ("depots", "vehicles") and each.field in COORDINATES for each in read)
     )
-    if stops.isdisjoint(POSITION_FIELDS) and tables.isdisjoint(MATRICES):
+    if stops.isdisjoint(COORDINATES) and tables.isdisjoint(MATRICES):
         yield "No coordinates: give the customers x and y, or lat and lon, or add a table of distances."
     if not has_depot:
         yield "No table of depots: unless a row has the id depot, pass --depot with its id or coordinates."
-    if fields.isdisjoint(LOAD_FIELDS):
+    if fields.isdisjoint(STOP_LOADS):
         yield "No demand: if a column has it, pass --column demand=HEADER."
     if "capacity" not in fields and hints.capacity is None:
         yield "No capacity: pass --capacity LOAD, or one vehicle can carry any load."

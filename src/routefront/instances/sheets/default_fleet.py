@@ -11,7 +11,7 @@ from routefront.instances.sheets import cell_parsing
 from routefront.instances.sheets.faults_and_remarks import Findings, Hints
 from routefront.instances.sheets.header_detection import field_of
 from routefront.instances.sheets.row_parsing import Entry
-from routefront.instances.sheets.synonyms import NAME_LISTS, folded
+from routefront.instances.sheets.synonyms import NAME_LISTS, STOP_LOADS, folded
 
 AS_A_DEPOT = {
     "id": "id",
@@ -75,9 +75,7 @@ def depots_among_customers(customers: list[Entry], depots: list[Entry]) -> list[
 
 
 def _is_at(stop: Entry, depot: Entry) -> bool:
-    has_load = any(
-        each.number for name, each in stop.fields.items() if field_of(name) in ("demand", "pickup")
-    )
+    has_load = any(each.number for name, each in stop.fields.items() if field_of(name) in STOP_LOADS)
     return not has_load and all(
         stop.fields.get(key) == depot.fields.get(key) for key in ("id", "x", "y", "lat", "lon")
     )

@@ -29,7 +29,7 @@ from routefront.instances.sheets.raw_grid import TOP_COLUMNS, TOP_LINES, Line, S
 from routefront.instances.sheets.rule_words import is_figure
 from routefront.instances.sheets.synonyms import (
     BREAK_COLUMNS,
-    WINDOW_FIELDS,
+    DEPOT_HOURS,
     Unit,
     folded,
     names_of,
@@ -149,7 +149,7 @@ class Recogniser:
         field, rank = self._names.get(ways[1][0].replace("1", ""), ("", 0))
         first = Column(position, str(header), field, ways[1][1], rank + 1)
         return self._named(position, str(header)) or (
-            first if field in WINDOW_FIELDS + BREAK_COLUMNS else self._of_a_base(position, str(header))
+            first if field in DEPOT_HOURS + BREAK_COLUMNS else self._of_a_base(position, str(header))
         )
 
     def _of_a_base(self, position: int, header: str) -> Column | None:

@@ -6,6 +6,7 @@ from typing import Any
 from routefront.errors import InputError, quote, raise_faults
 from routefront.instances.sheets.faults_and_remarks import Findings, Hints
 from routefront.instances.sheets.header_detection import Recogniser, Table
+from routefront.instances.sheets.header_qualifiers import COORDINATES
 from routefront.instances.sheets.join_keys import KEY
 from routefront.instances.sheets.joined_sheet import (
     JoinedRow,
@@ -16,9 +17,8 @@ from routefront.instances.sheets.joined_sheet import (
 )
 from routefront.instances.sheets.key_join import KeyJoin
 from routefront.instances.sheets.raw_grid import Sheet
-from routefront.instances.sheets.synonyms import folded
+from routefront.instances.sheets.synonyms import STOP_LOADS, folded
 from routefront.instances.sheets.table_body import read_table
-from routefront.instances.sheets.table_contents import LOAD_FIELDS, POSITION_FIELDS
 
 ORDER_NAMES = ("orders", "deliveries", "jobs")
 
@@ -31,14 +31,14 @@ def joined(
     fields = [
         {each.name for each in part.columns.values() if each.field not in ("id", "details")} for part in parts
     ]
-    are_alike = all(has_any_of(part, POSITION_FIELDS) for part in parts) or all(
+    are_alike = all(has_any_of(part, COORDINATES) for part in parts) or all(
         each == fields[0] for each in fields
     )
     if are_alike and KEY not in (hints.columns or {}):
         return _stacked(parts, findings)
     main = min(parts, key=_precedence) if table == "customers" else parts[0]
     others = sorted(
-        (part for part in parts if part is not main), key=lambda part: not has_any_of(part, POSITION_FIELDS)
+        (part for part in parts if part is not main), key=lambda part: not has_any_of(part, COORDINATES)
     )
     return KeyJoin(main, recogniser, hints, findings, seeks_depots=seeks_depots).join(others)
 
@@ -58,7 +58,7 @@ def _table_of(sheet: Sheet, recogniser: Recogniser, findings: Findings) -> Table
 def _precedence(table: Table) -> tuple[bool, ...]:
     """The main table says who is visited: it has the loads, or is called orders, or has the positions."""
     has_orders = any(name in folded(table.sheet.name) for name in ORDER_NAMES)
-    has_loads, is_placed = has_any_of(table, LOAD_FIELDS), has_any_of(table, POSITION_FIELDS)
+    has_loads, is_placed = has_any_of(table, STOP_LOADS), has_any_of(table, COORDINATES)
     return not has_loads, not (has_loads and is_placed), not has_orders, not is_placed
 
 

@@ -7,6 +7,7 @@ from routefront.instances.cautions import ASSUMED, NOT_READ
 from routefront.instances.sheets.cell_parsing import read_label
 from routefront.instances.sheets.faults_and_remarks import Findings, Hints
 from routefront.instances.sheets.header_detection import Recogniser, Table
+from routefront.instances.sheets.header_qualifiers import COORDINATES
 from routefront.instances.sheets.join_keys import KEY, Key, find_key, loose_key
 from routefront.instances.sheets.joined_sheet import (
     JoinedRow,
@@ -16,8 +17,7 @@ from routefront.instances.sheets.joined_sheet import (
     joined_sheet,
 )
 from routefront.instances.sheets.raw_grid import Line
-from routefront.instances.sheets.synonyms import folded
-from routefront.instances.sheets.table_contents import LOAD_FIELDS, POSITION_FIELDS
+from routefront.instances.sheets.synonyms import STOP_LOADS, folded
 from routefront.text import counted, listing
 
 KIND_HEADERS = ("type", "kind", "role", "category")
@@ -42,12 +42,12 @@ class KeyJoin:
         chosen = (self._hints.columns or {}).get(KEY)
         keys = [find_key(self._main, other, self._recogniser, chosen) for other in others]
         own_id = self._id_column(keys[0].main)
-        has_places = self._recogniser.table == "customers" and not has_any_of(self._main, POSITION_FIELDS)
+        has_places = self._recogniser.table == "customers" and not has_any_of(self._main, COORDINATES)
         if has_places and self._seeks_depots:
             self._add_depots(others[0], keys[0], own_id)
         for other, key in zip(others, keys, strict=True):
             self._add(other, key, are_places=has_places and other is others[0])
-        if has_places and (has_any_of(others[0], POSITION_FIELDS) or len(self._rows) > len(self._main.lines)):
+        if has_places and (has_any_of(others[0], COORDINATES) or len(self._rows) > len(self._main.lines)):
             # A matrix without labels has the places' order.
             self._rows.sort(key=lambda row: row.place_row)
         self._settle_the_id(keys[0].main, own_id)
@@ -134,7 +134,7 @@ class KeyJoin:
             for row, line in zip(self._rows, matches, strict=True)
             if line is None and not row.is_depot
         ]
-        if has_any_of(other, POSITION_FIELDS) and not has_any_of(self._main, POSITION_FIELDS):
+        if has_any_of(other, COORDINATES) and not has_any_of(self._main, COORDINATES):
             raise_faults(
                 [
                     f"{row.origins[0]}: no row of {other.sheet.title} has {text} under "
@@ -152,7 +152,7 @@ class KeyJoin:
         """A place with no order is left out, but a load never is."""
         named = {read_label(line.at(key.other)) for line in matches if line}
         left = [(line, name) for line in other.lines if (name := read_label(line.at(key.other))) not in named]
-        loads = [each.position for each in other.columns.values() if each.field in LOAD_FIELDS]
+        loads = [each.position for each in other.columns.values() if each.field in STOP_LOADS]
         raise_faults(
             [
                 f"{other.sheet.where(line)}: {quote(name)} has a load, but no row of "

@@ -6,7 +6,15 @@ from collections.abc import Sequence
 from functools import cache
 from typing import NamedTuple
 
-from routefront.instances.sheets.synonyms import LOADS, Unit, folded, names_of, unit_named, word_breaks
+from routefront.instances.sheets.synonyms import (
+    LOADS,
+    STOP_LOADS,
+    Unit,
+    folded,
+    names_of,
+    unit_named,
+    word_breaks,
+)
 
 MEASURES = {
     **dict.fromkeys(("weight", "mass", "gewicht", "poids", "peso"), "weight"),
@@ -64,7 +72,7 @@ def quoted_kind(table: str, header: str) -> tuple[str, str] | None:
 
 def kind_in(words: Sequence[str], field: str) -> Kind | None:
     """None if the words name no kind."""
-    fillers = FILLERS if field in ("demand", "pickup") else FILLERS | BOUNDS
+    fillers = FILLERS if field in STOP_LOADS else FILLERS | BOUNDS
     words = [word for word in words if word.casefold() not in fillers]
     unit_word = next((word for word in reversed(words) if load_unit(word)), "")
     unit, others = load_unit(unit_word), " ".join(word for word in words if word != unit_word)

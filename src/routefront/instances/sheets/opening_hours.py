@@ -8,9 +8,10 @@ from routefront.instances.sheets.faults_and_remarks import Findings
 from routefront.instances.sheets.header_detection import field_of
 from routefront.instances.sheets.header_qualifiers import CLOSED_FIELDS, OPEN_FIELDS
 from routefront.instances.sheets.row_parsing import Entry
+from routefront.instances.sheets.synonyms import WINDOW_ENDS
 from routefront.text import clock_time
 
-OPEN, CLOSED = ("earliest", "latest"), ("closed_from", "closed_to")
+OPEN, CLOSED = WINDOW_ENDS["window"], WINDOW_ENDS["closed"]
 ONE_O_CLOCK = 13 * 60
 LATER_HOURS = ". After noon it is 13:00, and on the next day 25:00"
 JOINED = "Several windows are read as one, from the first's start to the last's end, closed in between."

@@ -18,13 +18,7 @@ from routefront.instances.sheets.default_fleet import depots_among_customers
 from routefront.instances.sheets.faults_and_remarks import Findings, Hints
 from routefront.instances.sheets.fleet_assembly import complete_depots_and_fleet
 from routefront.instances.sheets.fleet_columns import split_off_fleet
-from routefront.instances.sheets.header_detection import (
-    CHOSEN,
-    Heading,
-    Recogniser,
-    Table,
-    heading_of,
-)
+from routefront.instances.sheets.header_detection import CHOSEN, Heading, Recogniser, Table, heading_of
 from routefront.instances.sheets.id_columns import drop_unfit_names
 from routefront.instances.sheets.idle_choices import idle_choices
 from routefront.instances.sheets.joined_sheet import name_joined_places

@@ -23,8 +23,10 @@ from routefront.instances.sheets.synonyms import (
     MINUTE,
     NAME_LISTS,
     TEXTS,
+    WINDOW_ENDS,
     unit_implied,
     unit_in,
+    window_ends,
 )
 from routefront.instances.sheets.window_cells import read_closed_spans, read_whole_window, read_windows
 from routefront.instances.sheets.window_columns import SpareWindows
@@ -54,14 +56,6 @@ RATES = {
     "waiting_cost": "time",
     "time_cost": "time",
     "overtime_cost": "time",
-}
-WINDOWS = {
-    ("customers", "window"): ("earliest", "latest"),
-    ("customers", "preferred"): ("preferred_from", "preferred_to"),
-    ("depots", "window"): ("open", "close"),
-    ("vehicles", "shift"): ("shift_start", "shift_end"),
-    ("customers", "closed"): ("closed_from", "closed_to"),
-    ("vehicles", "break_window"): ("break_earliest", "break_latest"),
 }
 # Where one of these does not apply, people write "no".
 OPTIONAL_FIGURES = ("pickup", "release", "reload_time", "break_duration", "break_window")
@@ -151,9 +145,8 @@ def _reader(table: str, column: Column, mark: str | None) -> Callable[[Any], Any
         return partial(read_windows if column.field == "window" else read_closed_spans, mark=mark)
     if column.field == "preferred":
         return partial(cell_parsing.read_window, mark=mark)
-    if (table, column.field) in WINDOWS:
-        ends = "earliest and latest" if table == "depots" else " and ".join(WINDOWS[table, column.field])
-        return partial(read_whole_window, mark=mark, ends=ends)
+    if column.field in WINDOW_ENDS:
+        return partial(read_whole_window, mark=mark, ends=" and ".join(WINDOW_ENDS[column.field]))
     return partial(
         cell_parsing.read_time if column.field in MOMENTS + SPANS else cell_parsing.read_number, mark=mark
     )
@@ -176,7 +169,7 @@ def _with_its_unit(column: Column, table: Table, findings: Findings) -> Column:
     if field in RATES or field == "max_distance":
         stated, measure = column.unit and column.unit.name, RATES.get(field, "length")
         return column._replace(unit=unit_implied(header, measure) or unit_in(stated, measure))
-    if field in (*MOMENTS, *SPANS, *(name for _, name in WINDOWS)):
+    if field in (*MOMENTS, *SPANS, *WINDOW_ENDS):
         is_m = column.unit is not None and column.unit.name == "m"
         column = column._replace(
             unit=MINUTE if is_m else unit_in(" ".join(BRACKETED.findall(header)), "time") or column.unit
@@ -236,7 +229,7 @@ def _add_cell(
     if _is_left_out(column.field, cell):
         return
     own = column.own_name
-    pair = DEGREES if column.field == "position" else WINDOWS.get((table, column.field))
+    pair = DEGREES if column.field == "position" else window_ends(table, column.field)
     names = [name + own.removeprefix(column.field) for name in pair or [column.field]]
     if twice := [name for name in names if name in entry.typed]:
         why = ", or number the columns of two windows" * (twice[0] in ("earliest", "latest"))

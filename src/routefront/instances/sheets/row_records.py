@@ -13,16 +13,15 @@ from routefront.instances.sheets.header_detection import field_of
 from routefront.instances.sheets.opening_hours import LATER_HOURS, join_hours
 from routefront.instances.sheets.row_parsing import Entry
 from routefront.instances.sheets.synonyms import IDS, NAME_LISTS
-from routefront.instances.tables import ROWS
+from routefront.instances.tables import ROWS, WINDOW_FIELDS
 from routefront.instances.validated_record import Record
 from routefront.text import clock_time
 
-WINDOW_ORDER = ("earliest", "preferred_from", "preferred_to", "latest")
 ORDERED_TIMES = (
     ("open", "close"),
     ("shift_start", "shift_end"),
     ("break_earliest", "break_latest"),
-    *combinations(WINDOW_ORDER, 2),
+    *combinations(WINDOW_FIELDS, 2),
 )
 # These are unlimited by being left out, and take no infinity.
 WITHOUT_INFINITY = ("count", "max_stops", "skip_cost")

@@ -5,15 +5,24 @@ import unicodedata
 from typing import NamedTuple
 
 from routefront.instances.sheets.other_languages import OTHER_LANGUAGES
-from routefront.instances.tables import ROWS
+from routefront.instances.tables import BREAK_FIELDS, ROWS
 
 IDS = ("id", "depot", "hub", "end_depot", "loaded_at")
 NAME_LISTS = ("needs", "allowed_vehicles", "skills", "first_stops")
 TEXTS = (*IDS, *NAME_LISTS, "details")
 LOADS = ("demand", "demand_low", "demand_high", "pickup", "capacity")
+STOP_LOADS = ("demand", "pickup")
 DEGREES = ("lat", "lon")
-WINDOW_FIELDS = ("window", "open", "close")
-BREAK_COLUMNS = ("break_duration", "break_earliest", "break_latest", "break_window")
+DEPOT_HOURS = ("window", "open", "close")
+# The two fields that a column with a whole window gives.
+WINDOW_ENDS = {
+    "window": ("earliest", "latest"),
+    "closed": ("closed_from", "closed_to"),
+    "preferred": ("preferred_from", "preferred_to"),
+    "shift": ("shift_start", "shift_end"),
+    "break_window": ("break_earliest", "break_latest"),
+}
+BREAK_COLUMNS = (*BREAK_FIELDS, "break_window")
 SHEETS = {
     "customers": "customer clients orders deliveries stops locations nodes jobs",
     "shipments": "shipment pickup_and_delivery pickups_and_deliveries requests parcels transfers",
@@ -285,6 +294,10 @@ def names_of(table: str) -> dict[str, tuple[str, int]]:
     return {name: meaning for name, meaning in known.items() if name} | {
         folded(field): (field, 0) for field in fields
     }
+
+
+def window_ends(table: str, field: str) -> tuple[str, str] | None:
+    return ("open", "close") if (table, field) == ("depots", "window") else WINDOW_ENDS.get(field)
 
 
 def table_named(name: str) -> str | None:

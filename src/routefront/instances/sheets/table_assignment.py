@@ -8,9 +8,9 @@ from routefront.errors import InputError, quote, raise_faults
 from routefront.instances.cautions import NOT_READ
 from routefront.instances.sheets.column_choices import IGNORE, without_positions
 from routefront.instances.sheets.faults_and_remarks import Assignment, Findings, Hints
+from routefront.instances.sheets.header_qualifiers import COORDINATES
 from routefront.instances.sheets.synonyms import SHEETS
 from routefront.instances.sheets.table_contents import (
-    POSITION_FIELDS,
     data_fields,
     has_ends,
     has_stops,
@@ -126,7 +126,7 @@ class _Assigner:
         likely = self._likely(candidate)
         if table in ("depots", "hubs") and is_the_only_one and likely == ["customers"]:
             fields = data_fields(candidate.top, "customers", self._hints)
-            return "demand" not in fields and not fields.isdisjoint(POSITION_FIELDS)
+            return "demand" not in fields and not fields.isdisjoint(COORDINATES)
         return table in likely
 
     def _unnamed_stops(self, claims: Sequence[Claim]) -> list[Claim]:
@@ -169,7 +169,7 @@ class _Assigner:
         """Stops with positions go before a log of orders, and a CSV file before the workbook it came from."""
         fields = data_fields(claim.candidate.top, "customers", self._hints)
         is_exact = claim.naming == Naming.EXACT
-        lacks_positions = claim.table == "customers" and not is_exact and fields.isdisjoint(POSITION_FIELDS)
+        lacks_positions = claim.table == "customers" and not is_exact and fields.isdisjoint(COORDINATES)
         return not is_exact, lacks_positions, claim.naming, claim.candidate.sheet is not None
 
     def _adds_to(self, candidate: Candidate, others: Sequence[Candidate]) -> bool:

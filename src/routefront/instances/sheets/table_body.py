@@ -7,17 +7,11 @@ from typing import Any
 
 from routefront.errors import quote
 from routefront.instances.sheets.cell_parsing import read_number
-from routefront.instances.sheets.column_choices import (
-    IGNORE,
-)
+from routefront.instances.sheets.column_choices import IGNORE
 from routefront.instances.sheets.faults_and_remarks import Findings
 from routefront.instances.sheets.header_detection import TOTAL, Column, Heading, Recogniser, Table, heading_of
 from routefront.instances.sheets.raw_grid import Sheet
-from routefront.instances.sheets.synonyms import (
-    LOADS,
-    TEXTS,
-    unit_named,
-)
+from routefront.instances.sheets.synonyms import LOADS, TEXTS, unit_named
 from routefront.instances.sheets.unread_columns import account_for_columns
 
 

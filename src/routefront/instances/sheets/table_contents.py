@@ -7,15 +7,14 @@ from routefront.instances.sheets.cell_parsing import read_label
 from routefront.instances.sheets.column_choices import IGNORE
 from routefront.instances.sheets.faults_and_remarks import Findings, Hints
 from routefront.instances.sheets.header_detection import Recogniser, header_of, heading_of
+from routefront.instances.sheets.header_qualifiers import COORDINATES
 from routefront.instances.sheets.matrix_sheets import figure_in
 from routefront.instances.sheets.raw_grid import TOP_LINES, Line, Sheet
 from routefront.instances.sheets.rule_words import is_figure
 from routefront.instances.sheets.shipment_columns import settle_ends
-from routefront.instances.sheets.synonyms import folded
+from routefront.instances.sheets.synonyms import STOP_LOADS, folded
 from routefront.instances.tables import MATRICES
 
-POSITION_FIELDS = frozenset(("x", "y", "lat", "lon", "position"))
-LOAD_FIELDS = frozenset(("demand", "pickup"))
 FLEET_FIELD = re.compile(r"capacity|speed|shift.*|max_.*|.*_cost")
 # Only a plan has these, such as one that was saved beside its problem.
 PLAN_HEADERS = frozenset(("arrival", "departure"))
@@ -47,11 +46,11 @@ def has_ends(top: Sheet, hints: Hints) -> bool:
 def likely_tables(top: Sheet, hints: Hints) -> list[str]:
     """The tables that a sheet may be. A grid does not show whether it has distances or durations."""
     stops, legs = data_fields(top, "customers", hints), data_fields(top, "legs", hints)
-    is_placed = len(stops & POSITION_FIELDS) > 1 or "position" in stops
+    is_placed = len(stops.intersection(COORDINATES)) > 1 or "position" in stops
     if _is_plan(top):
         return []
     listed = [name for name in MATRICES if {"from", "to"} <= legs and legs & {name, "value"}]
-    if listed and not is_placed and stops.isdisjoint(LOAD_FIELDS):
+    if listed and not is_placed and stops.isdisjoint(STOP_LOADS):
         return listed
     if not is_placed and _is_grid(top.lines):
         return list(MATRICES)

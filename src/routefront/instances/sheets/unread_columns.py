@@ -25,7 +25,7 @@ from routefront.instances.sheets.rule_words import (
     are_several_days,
     rule_suggested,
 )
-from routefront.instances.sheets.synonyms import BREAK_COLUMNS, BREAK_NAMES, WINDOW_FIELDS, folded, readings
+from routefront.instances.sheets.synonyms import BREAK_COLUMNS, BREAK_NAMES, DEPOT_HOURS, folded, readings
 from routefront.text import listing
 
 MOST_IGNORED_SHOWN = 12
@@ -180,7 +180,7 @@ def _second_or_break(header: str, position: int, recogniser: Recogniser) -> str 
         )
     first = recogniser.column(position, re.sub(r"(?i)second|2nd|[2-9]|\.1$", "", header))
     if first is not None and first.header != header and recogniser.table != "customers":
-        if first.field in WINDOW_FIELDS:
+        if first.field in DEPOT_HOURS:
             return "gives a second window, but a depot has only one. "
         if first.field in BREAK_COLUMNS:
             return "gives a second break, but a vehicle has only one. "

@@ -9,31 +9,19 @@ from routefront.instances.sheets.cell_parsing import is_blank
 from routefront.instances.sheets.header_detection import Column, Heading
 from routefront.instances.sheets.header_qualifiers import CLOSED_FIELDS, OPEN_FIELDS
 from routefront.instances.sheets.raw_grid import Line
-from routefront.instances.sheets.synonyms import folded
+from routefront.instances.sheets.synonyms import folded, window_ends
 from routefront.instances.sheets.window_cells import holds_windows
-
-ENDS_OF = {
-    "window": ("earliest", "latest"),
-    "closed": ("closed_from", "closed_to"),
-    "preferred": ("preferred_from", "preferred_to"),
-    "shift": ("shift_start", "shift_end"),
-    "break_window": ("break_earliest", "break_latest"),
-}
 
 
 def split_twin_columns(heading: Heading) -> None:
     """Two columns side by side under one window's header, with a time in each, are its two ends."""
     for at, (first, second) in enumerate(pairwise(heading.columns)):
-        is_twin = (first.name, first.header, first.position + 1) == (
-            second.name,
-            second.header,
-            second.position,
-        )
-        if not is_twin or heading.columns[at].field not in ENDS_OF:
+        is_twin = (first.name, first.header) == (second.name, second.header)
+        ends = window_ends(heading.name, heading.columns[at].field)
+        if not is_twin or first.position + 1 != second.position or ends is None:
             continue
         if not any(map(holds_windows, heading.cells(first.position) + heading.cells(second.position))):
-            start, end = ("open", "close") if heading.name == "depots" else ENDS_OF[first.field]
-            heading.columns[at : at + 2] = first._replace(field=start), second._replace(field=end)
+            heading.columns[at : at + 2] = first._replace(field=ends[0]), second._replace(field=ends[1])
 
 
 def number_windows(heading: Heading) -> None:

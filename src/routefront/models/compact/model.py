@@ -17,11 +17,7 @@ from routefront.models.compact.objective_expressions import (
     required_time_terms,
 )
 from routefront.models.compact.route_durations import RouteDurations
-from routefront.models.compact.time_constraints import (
-    Times,
-    add_flexible_departure,
-    add_schedule,
-)
+from routefront.models.compact.time_constraints import Times, add_flexible_departure, add_schedule
 from routefront.models.reachability import DEPOT_NODE
 
 SHORTEST_TYPICAL_LEG = 1e-4
