@@ -12,7 +12,6 @@ from routefront.instances.format_detection import parse_files
 from routefront.instances.mappings.mapped_reading import (
     Attempt,
     Parser,
-    as_columns,
     attempt,
     by_sheet,
     columns_named,
@@ -21,7 +20,7 @@ from routefront.instances.mappings.mapped_reading import (
 from routefront.instances.mappings.mapping_file import read_mapping
 from routefront.instances.problem import Problem
 from routefront.instances.problem_files import locate
-from routefront.instances.sheets.column_choices import IGNORE, Choice, choices_of
+from routefront.instances.sheets.column_choices import IGNORE, Choice, as_columns, choices_of
 from routefront.instances.sheets.faults_and_remarks import Assignment, Findings, Hints
 from routefront.instances.sheets.header_qualifiers import COORDINATES
 from routefront.instances.sheets.synonyms import STOP_LOADS

@@ -4,13 +4,13 @@ A choice settles doubts, such as which of two loads is the demand. So a column t
 chosen while it is still recognised: tomorrow's doubts are then raised as they would be without a mapping.
 """
 
-from collections.abc import Callable, Iterable, Sequence
-from typing import Any, NamedTuple
+from collections.abc import Callable, Sequence
+from typing import NamedTuple
 
 from routefront.errors import InputError
 from routefront.instances.mappings.mapping_file import OPTIONS, OPTIONS_GO_FIRST, MappingFile, table_of_key
 from routefront.instances.problem import Problem
-from routefront.instances.sheets.column_choices import IGNORE, Choice, choices_of
+from routefront.instances.sheets.column_choices import IGNORE, Choice, as_columns, choices_of
 from routefront.instances.sheets.faults_and_remarks import ColumnReading, Findings, Hints
 from routefront.instances.sheets.synonyms import LOADS
 from routefront.instances.unit_labels import checked_units
@@ -35,14 +35,6 @@ def attempt(parse: Parser, hints: Hints, mapping: MappingFile | None = None) -> 
         return Attempt(hints, findings, parse(hints, findings))
     except InputError as fault:
         return Attempt(hints, findings, fault)
-
-
-def as_columns(choices: Iterable[Choice]) -> dict[str, list[Any]]:
-    """As `Hints.columns` has them."""
-    columns: dict[str, list[Any]] = {}
-    for choice in choices:
-        columns.setdefault(choice.key, []).append(choice.wanted)
-    return columns
 
 
 def by_sheet(findings: Findings) -> dict[str, list[ColumnReading]]:

@@ -5,10 +5,10 @@ from collections.abc import Iterator, Mapping
 from typing import Any
 
 from routefront.instances.mappings.inspection import Inspection
-from routefront.instances.mappings.mapped_reading import as_columns, by_sheet, columns_named
+from routefront.instances.mappings.mapped_reading import by_sheet, columns_named
 from routefront.instances.mappings.mapping_file import FORMAT, OPTIONS
 from routefront.instances.sheets.cell_parsing import read_label
-from routefront.instances.sheets.column_choices import IGNORE, choices_of
+from routefront.instances.sheets.column_choices import IGNORE, as_columns, choices_of
 from routefront.instances.sheets.faults_and_remarks import (
     BY_CHOICE,
     EMPTY,

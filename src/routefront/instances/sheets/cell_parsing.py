@@ -46,6 +46,11 @@ class Figure(NamedTuple):
     zone: float | None = None  # Minutes ahead of UTC.
 
 
+def without_unit(value: Any) -> Any:
+    """A figure's number, or any other value as it is."""
+    return value.number if isinstance(value, Figure) else value
+
+
 def is_blank(cell: Any) -> bool:
     return cell is None or (isinstance(cell, str) and cell.casefold() in BLANKS)
 

@@ -1,7 +1,7 @@
 """The user's word on which column is which: [TABLE.]FIELD[.KIND][:UNIT], and a header or a position."""
 
 import re
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from functools import cache
 from numbers import Integral
 from typing import Any, NamedTuple
@@ -89,12 +89,12 @@ def choices_of(chosen: Mapping[str, Any]) -> list[Choice]:
     ]
 
 
-def without_positions(chosen: Mapping[str, Any]) -> dict[str, list[str | int]]:
-    kept: dict[str, list[str | int]] = {}
-    for choice in choices_of(chosen):
-        if choice.position is None:
-            kept.setdefault(choice.key, []).append(choice.wanted)
-    return kept
+def as_columns(choices: Iterable[Choice]) -> dict[str, list[Any]]:
+    """As `Hints.columns` has them."""
+    columns: dict[str, list[Any]] = {}
+    for choice in choices:
+        columns.setdefault(choice.key, []).append(choice.wanted)
+    return columns
 
 
 def _choice(key: str, wanted: str | int) -> Choice:

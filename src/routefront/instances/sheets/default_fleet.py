@@ -7,7 +7,7 @@ from typing import Any
 from routefront.errors import quote, suggest
 from routefront.instances.cautions import ASSUMED, NOT_READ
 from routefront.instances.load_kinds import Load
-from routefront.instances.sheets import cell_parsing
+from routefront.instances.sheets.cell_parsing import is_blank, read_id, read_number, without_unit
 from routefront.instances.sheets.faults_and_remarks import Findings, Hints
 from routefront.instances.sheets.header_detection import field_of
 from routefront.instances.sheets.row_parsing import Entry
@@ -26,7 +26,7 @@ AS_A_DEPOT = {
 
 def depot_names(wanted: Any, ids: list[Any]) -> list[str]:
     listed = wanted if isinstance(wanted, list | tuple) else [wanted]
-    names = [cell_parsing.read_id(each).strip() for each in listed]
+    names = [read_id(each).strip() for each in listed]
     return (
         [part.strip() for part in names[0].split(",")] if len(names) == 1 and names[0] not in ids else names
     )
@@ -84,13 +84,9 @@ def _is_at(stop: Entry, depot: Entry) -> bool:
 def _as_depot(row: Entry, findings: Findings) -> Entry:
     if any(field_of(name) in ("earliest", "latest") and name not in AS_A_DEPOT for name in row.fields):
         findings.faults.append(f"{row.title}: a depot has only one window; give its first and last time")
-    unused = [
-        name
-        for name, value in row.fields.items()
-        if name not in (*AS_A_DEPOT, "details", "waiting_cost") and getattr(value, "number", value)
-    ]
     findings.remarks.append(f"{row.title} is a depot.")
-    if unused := [name for name in unused if name not in ("priority", "preferred_from", "preferred_to")]:
+    harmless = (*AS_A_DEPOT, "details", "waiting_cost", "priority", "preferred_from", "preferred_to")
+    if unused := [name for name, value in row.fields.items() if name not in harmless and without_unit(value)]:
         findings.remarks.append(f"{NOT_READ} the {' and '.join(unused)} of {row.title}, which is a depot.")
     row.fields, row.typed = (
         {AS_A_DEPOT[name]: value for name, value in each.items() if name in AS_A_DEPOT}
@@ -158,19 +154,16 @@ def complete_fleet(
             name: each for name, each in entry.fields.items() if field_of(name) not in given
         } | given
         if "speed" in given:
-            entry.fields["speed"], entry.typed["speed"] = (
-                cell_parsing.read_number(hints.speed, "."),
-                hints.speed,
-            )
+            entry.fields["speed"], entry.typed["speed"] = read_number(hints.speed, "."), hints.speed
         if len(homes) == 1:
             entry.fields.setdefault("depot", homes[0])
-        if cell_parsing.is_blank(entry.fields.get("hub")):
+        if is_blank(entry.fields.get("hub")):
             entry.fields.pop("hub", None)
 
 
 def _replacements(entry: Entry, given: Mapping[str, Any]) -> Iterator[str]:
     for name, value in entry.fields.items():
         field = field_of(name)
-        if field in given and name in entry.typed and getattr(value, "number", value) != given[field]:
+        if field in given and name in entry.typed and without_unit(value) != given[field]:
             option = "--vehicles" if field == "count" else f"--{field}"
             yield f"{option} replaces the {name} {entry.typed[name]} of {entry.title}."

@@ -25,7 +25,7 @@ from routefront.instances.sheets.header_qualifiers import (
     without_end,
     without_ordinal,
 )
-from routefront.instances.sheets.raw_grid import TOP_COLUMNS, TOP_LINES, Line, Sheet
+from routefront.instances.sheets.raw_grid import TOP_COLUMNS, TOP_LINES, Line, Sheet, count_titles
 from routefront.instances.sheets.rule_words import is_figure
 from routefront.instances.sheets.synonyms import (
     BREAK_COLUMNS,
@@ -248,14 +248,10 @@ def header_of(sheet: Sheet, recogniser: Recogniser) -> Line | None:
 def _header_score(line: Line, recogniser: Recogniser) -> int:
     """A row of data may have a word such as Customer or van among its figures."""
     words = Line(line.number, [None if is_figure(cell) else cell for cell in line.cells[:TOP_COLUMNS]])
-    figures = sum(cell is not None for cell in line.cells[:TOP_COLUMNS]) - _filled(words)
+    figures = sum(cell is not None for cell in line.cells[:TOP_COLUMNS]) - len(words.filled)
     words.cells.extend(line.cells[TOP_COLUMNS:])
     named = len(set(recogniser.telling_fields(words, by_position=False)))
     return 0 if figures >= named and named < 3 else named
-
-
-def _filled(line: Line) -> int:
-    return sum(cell is not None for cell in line.cells)
 
 
 def _unnamed_header(top: list[Line]) -> Line | None:
@@ -264,14 +260,14 @@ def _unnamed_header(top: list[Line]) -> Line | None:
         is_default = top[0].cells == list(range(len(top[0].cells)))
         return Line(0, []) if is_default else None if _lacks_header(top) else top[0]
     first = next((at for at, line in enumerate(top) if any(map(is_figure, line.cells))), 0)
-    above = max(top[:first], key=_filled, default=None)
-    if above is not None and _filled(above) > max(1, _filled(top[first]) / 2):
+    above = max(top[:first], key=lambda line: len(line.filled), default=None)
+    if above is not None and len(above.filled) > max(1, len(top[first].filled) / 2):
         return above
     return Line(top[first].number - 1, [])
 
 
 def _lacks_header(top: list[Line]) -> bool:
-    first = next((line for line in top if _filled(line) > 1), None)
+    first = next((line for line in top if len(line.filled) > 1), None)
     return first is not None and any(map(is_figure, first.cells))
 
 
@@ -289,8 +285,8 @@ def heading_of(sheet: Sheet, recogniser: Recogniser, findings: Findings) -> Head
 
 def _refuse_without_header(sheet: Sheet, recogniser: Recogniser, findings: Findings) -> None:
     top = sheet.lines[:TOP_LINES]
-    first = next((line for line in top if _filled(line) > 1), top[0] if top else Line(0, []))
-    seen = listing([quote(cell) for cell in first.cells if cell is not None])
+    first = top[count_titles(top)] if top else Line(0, [])
+    seen = listing([quote(cell) for cell in first.filled])
     if has_none := _lacks_header(top):
         scope = f"{recogniser.name}." * (recogniser.name != "customers")
         one, two = ("id", "capacity") if recogniser.table == "vehicles" else ("x", "y")

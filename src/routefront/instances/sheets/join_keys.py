@@ -1,14 +1,13 @@
 """The columns by which the rows of one table name those of another."""
 
 import re
-import unicodedata
 from collections.abc import Iterator, Sequence
 from typing import Any, NamedTuple
 
 from routefront.errors import InputError, quote
 from routefront.instances.sheets.cell_parsing import is_number, read_label
 from routefront.instances.sheets.header_detection import Recogniser, Table
-from routefront.instances.sheets.synonyms import folded
+from routefront.instances.sheets.synonyms import folded, loosely
 
 KEY = "key"
 ID_ENDING = re.compile(r"(id|no|nr|number|code|name|ref|key|index|label)$")
@@ -25,8 +24,7 @@ class Key(NamedTuple):
 
 
 def loose_key(cell: Any) -> str:
-    """Whatever its case, its spacing, and the way that its accents are encoded."""
-    return " ".join(unicodedata.normalize("NFKC", read_label(cell)).casefold().split())
+    return loosely(read_label(cell))
 
 
 def find_key(main: Table, other: Table, recogniser: Recogniser, chosen: Any) -> Key:

@@ -1,7 +1,6 @@
 """Ids for tables that have none, from the labels of a matrix."""
 
 from collections.abc import Mapping, Sequence
-from typing import Any
 
 from routefront.errors import quote
 from routefront.instances.consistency_checks import PLACES
@@ -9,7 +8,7 @@ from routefront.instances.sheets.cell_parsing import is_number, read_label
 from routefront.instances.sheets.faults_and_remarks import Findings, Hints
 from routefront.instances.sheets.header_detection import Table
 from routefront.instances.sheets.matrix_sheets import QUALIFIED, figure_in
-from routefront.instances.sheets.raw_grid import Sheet
+from routefront.instances.sheets.raw_grid import Sheet, count_titles, margin_of
 from routefront.instances.sheets.row_parsing import Entry
 from routefront.instances.tables import MATRICES
 
@@ -57,15 +56,13 @@ def _readings(label: str) -> set[str]:
 
 def _labels_of(grid: Sheet) -> list[str]:
     """Those of a square grid's columns, unless its rows are labelled otherwise."""
-    filled = ([cell for cell in line.cells if cell is not None] for line in grid.lines)
-    first = next((at for at, cells in enumerate(filled) if len(cells) > 1), 0)
-    header: list[Any] = [cell for cell in grid.lines[first].cells if cell is not None]
-    rows = grid.lines[first + 1 :]
+    first = count_titles(grid.lines)
+    header, rows = grid.lines[first].filled, grid.lines[first + 1 :]
     has_corner = len(header) == len(rows) + 1 and not is_number(header[0])
     labels = [read_label(cell) for cell in header[has_corner:]]
     if not labels or len(set(labels)) != len(labels) or len(labels) != len(rows):
         return []
-    margin = min(next(at for at, cell in enumerate(line.cells) if cell is not None) for line in rows)
+    margin = margin_of(rows)
     beside = [line.at(margin) for line in rows]
     is_bare = all(figure_in(line.at(margin + at)) == 0 for at, line in enumerate(rows))
     return labels if is_bare or list(map(read_label, beside)) == labels else []

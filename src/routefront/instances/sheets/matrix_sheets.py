@@ -16,7 +16,7 @@ from routefront.instances.sheets import cell_parsing
 from routefront.instances.sheets.decimal_marks import Marks
 from routefront.instances.sheets.faults_and_remarks import Findings
 from routefront.instances.sheets.header_detection import Recogniser, Table, header_of
-from routefront.instances.sheets.raw_grid import Line, Sheet
+from routefront.instances.sheets.raw_grid import Line, Sheet, count_titles
 from routefront.instances.sheets.synonyms import Unit, unit_in
 from routefront.instances.sheets.table_body import read_table
 from routefront.instances.sheets.unit_conversion import Units
@@ -93,9 +93,7 @@ class MatrixReader:
                 f"position, as in --column from=1 --column to=2 --column {name}=3"
             )
             return {}
-        first = next(
-            (at for at, line in enumerate(sheet.lines) if sum(cell is not None for cell in line.cells) > 1), 0
-        )
+        first = count_titles(sheet.lines)
         corner = [
             cell
             for cell in sheet.lines[first].cells[:1]

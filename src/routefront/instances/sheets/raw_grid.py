@@ -21,6 +21,10 @@ class Line(NamedTuple):
     def at(self, column: int) -> Any:
         return self.cells[column] if column < len(self.cells) else None
 
+    @property
+    def filled(self) -> list[Any]:
+        return [cell for cell in self.cells if cell is not None]
+
 
 class Unreadable(NamedTuple):
     """A cell that holds no value, though it is not blank."""
@@ -51,6 +55,17 @@ class Source(Protocol):
     def top(self) -> Sheet: ...
 
     def whole(self, limits: SheetLimits) -> Sheet: ...
+
+
+def count_titles(lines: Sequence[Line]) -> int:
+    """The lines above the first that has several cells, or 0 if none has."""
+    return next((at for at, line in enumerate(lines) if len(line.filled) > 1), 0)
+
+
+def margin_of(lines: Iterable[Line]) -> int:
+    """How many columns on the left are blank throughout."""
+    starts = (next(at for at, cell in enumerate(line.cells) if cell is not None) for line in lines)
+    return min(starts, default=0)
 
 
 def lines_of(rows: Iterable[tuple[int, Sequence[Any]]]) -> list[Line]:

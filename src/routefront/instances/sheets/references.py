@@ -1,6 +1,5 @@
 """Cells that name the rows or skills of another table, where people seldom type a name twice alike."""
 
-import unicodedata
 from collections import defaultdict
 from collections.abc import Iterable, Mapping
 
@@ -9,6 +8,7 @@ from routefront.instances.sheets.cell_parsing import is_blank
 from routefront.instances.sheets.faults_and_remarks import Findings
 from routefront.instances.sheets.list_cells import EVERYTHING, says_nothing
 from routefront.instances.sheets.row_parsing import Entry
+from routefront.instances.sheets.synonyms import loosely
 
 # What stands in a cell in place of a blank.
 NO_NAMES = {"allowed_vehicles": EVERYTHING, "first_stops": ("no", "false")}
@@ -76,7 +76,3 @@ def _settle_list(entry: Entry, field: str, known: _Names) -> None:
         del entry.fields[field]
     else:
         entry.fields[field] = [known.meant_by(name, field) for name in entry.fields[field]]
-
-
-def loosely(name: str) -> str:
-    return " ".join(unicodedata.normalize("NFKC", name).casefold().split())

@@ -61,7 +61,7 @@ def _name_of(key: Any) -> str | None:
 
 def _pairs(sheet: Sheet) -> list[tuple[Line, Any, list[Any]]]:
     """Each setting's line, its name, and the cells after that. Titles and the header are left out."""
-    if len(sheet.lines) == 2 and all(_name_of(cell) for cell in sheet.lines[0].cells if cell is not None):
+    if len(sheet.lines) == 2 and all(map(_name_of, sheet.lines[0].filled)):
         names, values = sheet.lines
         if not _name_of(_entries(values)[0]):
             return [(values, key, [values.at(at)]) for at, key in enumerate(names.cells) if key is not None]

@@ -5,7 +5,7 @@ from collections import Counter
 from collections.abc import Iterable, Mapping, Sequence
 
 from routefront.errors import quote
-from routefront.instances.sheets.cell_parsing import Figure
+from routefront.instances.sheets.cell_parsing import Figure, without_unit
 from routefront.instances.sheets.faults_and_remarks import Findings
 from routefront.instances.sheets.header_detection import Table
 from routefront.instances.sheets.header_qualifiers import (
@@ -15,9 +15,9 @@ from routefront.instances.sheets.header_qualifiers import (
     OPEN_FIELDS,
     PICKUP,
 )
-from routefront.instances.sheets.references import loosely
 from routefront.instances.sheets.row_parsing import Entry
 from routefront.instances.sheets.shipment_ends import copy_fields, has_any, keep_one_quantity, loads_of
+from routefront.instances.sheets.synonyms import loosely
 from routefront.text import counted, listing
 
 # What an end takes from the row that it names. It takes each group only if it has none of it.
@@ -69,8 +69,7 @@ def _load_at_the_depot(rows: Sequence[Entry], depot: Entry, findings: Findings) 
     """Where the pickup is just the only depot, the row is a plain delivery."""
 
     def point(entry: Entry) -> list[float | None]:
-        values = (entry.fields.get(axis) for axis in COORDINATES)
-        return [each.number if isinstance(each, Figure) else each for each in values]
+        return [without_unit(entry.fields.get(axis)) for axis in COORDINATES]
 
     def is_the_depot(end: Entry) -> bool:
         if has_any(end, OPEN_FIELDS + CLOSED_FIELDS):

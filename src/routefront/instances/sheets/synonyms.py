@@ -246,6 +246,11 @@ def folded(text: object) -> str:
     return "".join(each for each in unicodedata.normalize("NFKD", str(text)).casefold() if each.isalnum())
 
 
+def loosely(name: str) -> str:
+    """Whatever its case, its spacing, and the way that its accents are encoded."""
+    return " ".join(unicodedata.normalize("NFKC", name).casefold().split())
+
+
 def word_breaks(text: str) -> str:
     """With a space between the words of a name such as costPerHour."""
     return re.sub(r"(?<=[a-z])(?=[A-Z])", " ", text)

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from routefront.errors import InputError, quote, raise_faults
 from routefront.instances.cautions import NOT_READ
-from routefront.instances.sheets.column_choices import IGNORE, without_positions
+from routefront.instances.sheets.column_choices import IGNORE, as_columns, choices_of
 from routefront.instances.sheets.faults_and_remarks import Assignment, Findings, Hints
 from routefront.instances.sheets.header_qualifiers import COORDINATES
 from routefront.instances.sheets.synonyms import SHEETS
@@ -212,7 +212,8 @@ class _Assigner:
         """One that seems to hold what the problem lacks is a fault, since another problem would be solved."""
         claimed, unnamed = {each.candidate: [each.table] for each in claims}, []
         # A column's position fits any sheet, so it tells nothing about one that is left over.
-        by_header = self._hints.replace(columns=without_positions(self._hints.columns or {}))
+        choices = choices_of(self._hints.columns or {})
+        by_header = self._hints.replace(columns=as_columns(each for each in choices if each.position is None))
         for each in self._undecided():
             likely = claimed.get(each) or likely_tables(each.top, by_header)
             if each.fault:

@@ -80,9 +80,7 @@ def _take_a_row_of_units(table: Table, findings: Findings) -> None:
 
 def _drop_the_total(table: Table, findings: Findings) -> None:
     """A customer could be called Total too, but would have a position, and no column's sum."""
-    if not table.lines or not TOTAL.match(
-        str(next((cell for cell in table.lines[-1].cells if cell is not None), ""))
-    ):
+    if not table.lines or not TOTAL.match(str(next(iter(table.lines[-1].filled), ""))):
         return
     *others, last = table.lines
     places = [name for name, each in table.columns.items() if each.field in ("y", "lon", "position", "depot")]

@@ -9,7 +9,7 @@ from routefront.instances.sheets.faults_and_remarks import Findings, Hints
 from routefront.instances.sheets.header_detection import Recogniser, header_of, heading_of
 from routefront.instances.sheets.header_qualifiers import COORDINATES
 from routefront.instances.sheets.matrix_sheets import figure_in
-from routefront.instances.sheets.raw_grid import TOP_LINES, Line, Sheet
+from routefront.instances.sheets.raw_grid import TOP_LINES, Line, Sheet, margin_of
 from routefront.instances.sheets.rule_words import is_figure
 from routefront.instances.sheets.shipment_columns import settle_ends
 from routefront.instances.sheets.synonyms import STOP_LOADS, folded
@@ -90,9 +90,7 @@ def _is_fleet(top: Sheet, hints: Hints) -> bool:
 
 def _is_grid(lines: Sequence[Line]) -> bool:
     """Whether figures fill a square or a triangle, below any titles and beside any labels."""
-    margin = min(
-        (next(at for at, cell in enumerate(line.cells) if cell is not None) for line in lines), default=0
-    )
+    margin = margin_of(lines)
     return any(
         _is_square(lines, first_row, first_column)
         for first_row in range(min(MOST_TITLE_ROWS, len(lines)))

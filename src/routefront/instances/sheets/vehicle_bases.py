@@ -6,6 +6,7 @@ from itertools import count
 from typing import Any
 
 from routefront.errors import quote
+from routefront.instances.sheets.cell_parsing import without_unit
 from routefront.instances.sheets.column_choices import ROUTE_END
 from routefront.instances.sheets.faults_and_remarks import Findings
 from routefront.instances.sheets.row_parsing import Entry
@@ -42,7 +43,9 @@ def _depot_at(
 ) -> Entry:
     name, ids = vehicle.fields.get(field), [each.fields.get("id") for each in depots]
     there = [
-        each for each in depots if all(_number(each.fields.get(at)) == _number(place[at]) for at in place)
+        each
+        for each in depots
+        if all(without_unit(each.fields.get(at)) == without_unit(place[at]) for at in place)
     ]
     if name is not None and name in ids:
         depot = depots[ids.index(name)]
@@ -58,10 +61,6 @@ def _depot_at(
     depots.append(Entry(vehicle.where, {"id": name, **place}, {"id": name, **place}))
     findings.remarks.append(f"{vehicle.title} gives the position of a depot, which is called {quote(name)}.")
     return depots[-1]
-
-
-def _number(value: Any) -> Any:
-    return getattr(value, "number", value)
 
 
 def open_for_the_shifts(bases: Sequence[Entry], vehicles: Sequence[Entry]) -> None:
