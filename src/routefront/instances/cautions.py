@@ -8,7 +8,7 @@ import math
 from collections.abc import Iterator, Sequence
 
 from routefront.errors import quote
-from routefront.instances.load_kinds import amount_of, kinds_of
+from routefront.instances.load_kinds import has_amount
 from routefront.instances.tables import Customer, Depot, VehicleType
 from routefront.text import clock_time, listing
 
@@ -25,7 +25,7 @@ def default_cautions(
     has_clock: bool,
 ) -> dict[str, str]:
     """On the defaults that shape the plan, each by the words that it begins with."""
-    has_loads = any(_is_load(row.demand_high) or _is_load(row.pickup) for row in customers)
+    has_loads = any(has_amount(row.demand_high) or has_amount(row.pickup) for row in customers)
     matters = {
         "count": (True, "--vehicles N", "there is no limit to those vehicles"),
         "capacity": (has_loads, "--capacity LOAD", "one vehicle can carry any load"),
@@ -47,10 +47,6 @@ def default_cautions(
     if has_clock and (early := list(_windows_of_the_next_day(depots, vehicles, customers))):
         found["The night shift starts after the window of"] = f"{listing(early, 5)}."
     return {start: f"{start} {rest}" for start, rest in found.items()}
-
-
-def _is_load(load: object) -> bool:
-    return any(amount_of(load, kind) for kind in kinds_of(load) or (None,))  # type: ignore[arg-type]
 
 
 def _has_time_rules(

@@ -32,6 +32,10 @@ def amount_of(load: Load, kind: str | None = None, missing: float = 0.0) -> floa
     return load.get(kind or "", missing) if isinstance(load, Mapping) else load
 
 
+def has_amount(load: Load) -> bool:
+    return any(load.values()) if isinstance(load, Mapping) else bool(load)
+
+
 def scaled(load: Load, factor: float) -> Load:
     return (
         ByKind({kind: each * factor for kind, each in load.items()})

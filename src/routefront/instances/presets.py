@@ -8,8 +8,8 @@ import numpy as np
 
 from routefront.errors import require_choice, require_whole
 from routefront.instances.load_kinds import scaled
-from routefront.instances.problem import Problem
-from routefront.instances.tables import MATRICES, Customer, Hub
+from routefront.instances.problem import Problem, matrices_of
+from routefront.instances.tables import Customer, Hub
 
 Random = np.random.Generator
 
@@ -121,8 +121,7 @@ def _with_preferences(problem: Problem, draw: Callable[[Customer], dict[str, flo
 def _central_hub(problem: Problem) -> dict[str, Any]:
     """A hub at the mean coordinates or, where matrices rule, at the most central customer."""
     axes = ("lat", "lon") if problem.network.geographic else ("x", "y")
-    matrices = {key: matrix for key in MATRICES if (matrix := getattr(problem, key)) is not None}
-    if not matrices:
+    if not (matrices := matrices_of(problem)):
         centre = {axis: np.mean([getattr(row, axis) for row in problem.customers]) for axis in axes}
         return {"hubs": [Hub(id="hub", **centre)]}
     first, size = problem.network.first_customer, problem.network.size

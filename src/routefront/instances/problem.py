@@ -348,8 +348,7 @@ class Problem:
                 f"cannot keep the first {quote(count)} customers; give 1 to {len(self.customers)}"
             )
         size = len(self.depots) + len(self.hubs) + count
-        matrices = {key: getattr(self, key) for key in MATRICES}
-        kept = {key: matrix[:size, :size] for key, matrix in matrices.items() if matrix is not None}
+        kept = {key: matrix[:size, :size] for key, matrix in matrices_of(self).items()}
         ids = {row.id for row in self.customers[:count]}
         vehicles = [
             row.replace(first_stops=[id_ for id_ in row.first_stops if id_ in ids] or None)
@@ -384,6 +383,11 @@ class Problem:
         }
         rows = ({name: _as_cell(value) for name, value in row.to_dict().items()} for row in self.customers)
         return html_view(f"Problem {quote(self.name)}", facts, rows, len(self.customers), self.notes)
+
+
+def matrices_of(problem: Problem) -> dict[str, Floats]:
+    """Those that it has, by name."""
+    return {key: matrix for key in MATRICES if (matrix := getattr(problem, key)) is not None}
 
 
 def unchecked_copy(problem: Problem, **parts: Any) -> Problem:

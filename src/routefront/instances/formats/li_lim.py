@@ -5,9 +5,8 @@ from collections.abc import Iterator, Mapping
 from itertools import islice
 from typing import Any, NamedTuple
 
-from routefront.errors import InputError, raise_faults
-from routefront.instances.formats.numeric_lines import Line, content_lines, next_line
-from routefront.instances.input_limits import MAX_ROWS, require_rows_within_limit
+from routefront.errors import raise_faults
+from routefront.instances.formats.numeric_lines import Line, content_lines, customer_lines, next_line
 from routefront.instances.problem import Problem
 
 COLUMNS = ("id", "x", "y", "demand", "earliest", "latest", "service", "pickup", "delivery")
@@ -66,12 +65,8 @@ def _task(line: Line) -> _Task:
 
 
 def _tasks(lines: Iterator[Line]) -> dict[int, _Task]:
-    rows = list(islice(lines, MAX_ROWS["customers"] + 1))
-    require_rows_within_limit("customers", len(rows))
-    if not rows:
-        raise InputError("the file ends before the customers; it looks truncated, so copy it again")
     tasks: dict[int, _Task] = {}
-    for task in map(_task, rows):
+    for task in map(_task, customer_lines(lines)):
         if task.id == 0 or task.id in tasks:
             raise task.line.fault(f"the id {task.id} stands twice; give each row its own")
         tasks[task.id] = task

@@ -2,9 +2,11 @@
 
 import math
 from collections.abc import Iterator, Sequence
+from itertools import islice
 from typing import NamedTuple
 
 from routefront.errors import InputError, quote
+from routefront.instances.input_limits import MAX_ROWS, require_rows_within_limit
 
 
 class Line(NamedTuple):
@@ -69,3 +71,10 @@ def next_line(lines: Iterator[Line], expected: str) -> Line:
     if line is None:
         raise InputError(f"the file ends before {expected}; it looks truncated, so copy it again")
     return line
+
+
+def customer_lines(lines: Iterator[Line]) -> list[Line]:
+    """All that are left, of which there must be some, and no more than a problem may have."""
+    rows = [next_line(lines, "the customers"), *islice(lines, MAX_ROWS["customers"])]
+    require_rows_within_limit("customers", len(rows))
+    return rows

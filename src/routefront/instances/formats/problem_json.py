@@ -15,9 +15,9 @@ from routefront.instances.formats.format_versions import format_of, written_fiel
 from routefront.instances.formats.json_documents import FORMAT, require_known_format
 from routefront.instances.input_limits import MAX_ROWS
 from routefront.instances.network import Floats
-from routefront.instances.problem import PARTS, Problem
+from routefront.instances.problem import PARTS, Problem, matrices_of
 from routefront.instances.roads.shapes import with_saved_shapes
-from routefront.instances.tables import MATRICES, ROWS
+from routefront.instances.tables import ROWS
 
 SUPPORT = Support(FORMAT_2_FEATURES)
 # Fewer unknown names than this, in a file that has all our tables, are faults to mend one by one.
@@ -75,9 +75,8 @@ def problem_digest(problem: Problem) -> str:
     """A hash of all that bears on a problem's plans: not its name or notes."""
     tables = {table: [row.to_dict() for row in getattr(problem, table)] for table in TABLES}
     digest = hashlib.sha256(json.dumps([problem.settings.to_dict(), tables], sort_keys=True).encode())
-    for key in MATRICES:
-        if (matrix := getattr(problem, key)) is not None:
-            digest.update(key.encode() + matrix.astype("<f8").tobytes())
+    for key, matrix in matrices_of(problem).items():
+        digest.update(key.encode() + matrix.astype("<f8").tobytes())
     return digest.hexdigest()
 
 
@@ -95,10 +94,7 @@ def problem_document(problem: Problem) -> dict[str, Any]:
     document["settings"] = problem.settings.to_dict()
     for table in TABLES:
         document[table] = [written_fields(row) for row in getattr(problem, table)]
-    for key in MATRICES:
-        if (matrix := getattr(problem, key)) is not None:
-            document[key] = _with_nulls(matrix)
-    return document
+    return document | {key: _with_nulls(matrix) for key, matrix in matrices_of(problem).items()}
 
 
 def _with_nulls(matrix: Floats) -> list[list[float | None]]:

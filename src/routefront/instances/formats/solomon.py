@@ -1,12 +1,9 @@
 """Solomon's text format, which the Gehring–Homberger problems share."""
 
 import re
-from itertools import islice
 from typing import Any
 
-from routefront.errors import InputError
-from routefront.instances.formats.numeric_lines import Line, content_lines, next_line
-from routefront.instances.input_limits import MAX_ROWS, require_rows_within_limit
+from routefront.instances.formats.numeric_lines import Line, content_lines, customer_lines, next_line
 from routefront.instances.problem import Problem
 
 COLUMNS = ("id", "x", "y", "demand", "earliest", "latest", "service")
@@ -34,10 +31,6 @@ def parse_solomon(text: str, name: str) -> Problem:
             "the depot has a demand or a service time, which is not supported; check that this row is "
             "the depot, or give a loading time as a hub's service in a problem JSON"
         )
-    rows = list(islice(lines, MAX_ROWS["customers"] + 1))
-    require_rows_within_limit("customers", len(rows))
-    if not rows:
-        raise InputError("the file ends before the customers; it looks truncated, so copy it again")
     return Problem(
         name=name if title.words[0].upper() == "VEHICLE" else title.text,
         settings={"objectives": ["distance"], "rounding": "truncate1"},
@@ -45,7 +38,7 @@ def parse_solomon(text: str, name: str) -> Problem:
             {"id": "0", "x": depot["x"], "y": depot["y"], "open": depot["earliest"], "close": depot["latest"]}
         ],
         vehicles=[{"id": "vehicle", "depot": "0", **fleet}],
-        customers=[_row(row) for row in rows],
+        customers=[_row(row) for row in customer_lines(lines)],
     )
 
 

@@ -1,7 +1,6 @@
 """The loads in a VRPLIB file: deliveries, backhauls and capacities, with a column for each kind."""
 
 from collections.abc import Sequence
-from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -9,7 +8,7 @@ from numpy.typing import NDArray
 from routefront.errors import InputError, quote
 from routefront.instances.formats.numeric_lines import Line
 from routefront.instances.formats.vrplib_sections import Sections
-from routefront.instances.load_kinds import Load
+from routefront.instances.load_kinds import Load, has_amount
 from routefront.instances.problem import Problem
 
 ONE_CAPACITY_REMARK = "There are several kinds of load but one capacity, which is taken to hold for each."
@@ -82,10 +81,6 @@ class Loads:
         return dict(zip(self._kinds, np.broadcast_to(amounts, len(self._kinds)).tolist(), strict=True))
 
 
-def is_something(load: Any) -> bool:
-    return any(load.values()) if isinstance(load, dict) else bool(load)
-
-
 def backhaul_bars(problem: Problem) -> NDArray[np.bool_]:
     """In a VRPB no route begins with a pickup, and none delivers after one."""
     first, size = problem.network.first_customer, problem.network.size
@@ -100,7 +95,7 @@ def backhaul_bars(problem: Problem) -> NDArray[np.bool_]:
 
 def with_backhauls_last(problem: Problem) -> Problem:
     for row in problem.customers:
-        if is_something(row.demand) and is_something(row.pickup):
+        if has_amount(row.demand) and has_amount(row.pickup):
             raise InputError(
                 f"node {quote(row.id)} has both a delivery and a backhaul, which a VRPB does not allow; "
                 "for pickups and deliveries in any order, set TYPE to VRPSPD"

@@ -13,9 +13,10 @@ from routefront.instances.formats.vrplib_fleet import (
     fleet_remarks,
     vehicle_types,
 )
-from routefront.instances.formats.vrplib_loads import Loads, is_something, with_backhauls_last
+from routefront.instances.formats.vrplib_loads import Loads, with_backhauls_last
 from routefront.instances.formats.vrplib_sections import TOUR_TYPES, Sections
 from routefront.instances.input_limits import require_rows_within_limit
+from routefront.instances.load_kinds import has_amount
 from routefront.instances.problem import Problem
 
 # In the first, pickups come after all deliveries. In the second they come in any order.
@@ -110,7 +111,7 @@ def _customer(file: Sections, node: Row, vehicles: list[Row]) -> Row:
 
 
 def _depot(node: Row) -> Row:
-    if any(is_something(node.get(field)) for field in ("demand", "pickup", "service")):
+    if any(has_amount(node.get(field, 0.0)) for field in ("demand", "pickup", "service")):
         raise InputError(
             f"depot {node['id']} has a demand or a service time, which is not supported; check that "
             "DEPOT_SECTION names the right node, or give a loading time as a hub's service in a problem JSON"

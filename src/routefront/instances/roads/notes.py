@@ -7,10 +7,10 @@ import numpy as np
 from routefront.errors import InputError, quote
 from routefront.instances.consistency_checks import PLACES
 from routefront.instances.network import Floats
-from routefront.instances.problem import Problem
+from routefront.instances.problem import Problem, matrices_of
 from routefront.instances.roads.shapes import CREDIT, ORIGIN_NOTE
 from routefront.instances.roads.travel import Travel
-from routefront.instances.tables import MATRICES, Settings
+from routefront.instances.tables import Settings
 from routefront.text import counted, figure, listing
 
 # In metres from the road: a place is named beyond the first, and refused beyond the second.
@@ -55,7 +55,7 @@ def road_notes(problem: Problem, settings: Settings, travel: Travel) -> Iterator
 
 
 def _replaced(problem: Problem, settings: Settings) -> Iterator[str]:
-    if own := [name for name in MATRICES if getattr(problem, name) is not None]:
+    if own := matrices_of(problem):
         yield f"the problem's own {' and '.join(own)}, but for any barred or big-M legs, which are kept"
     given = [row for row in problem.vehicles if "speed" in row.model_fields_set]
     if given:

@@ -15,7 +15,7 @@ from routefront.instances.file_io import PathLike
 from routefront.instances.formats.format_versions import format_of, written_fields
 from routefront.instances.input_limits import MAX_WORKBOOK_PLACES
 from routefront.instances.load_kinds import amount_of, kinds_of
-from routefront.instances.problem import Problem
+from routefront.instances.problem import Problem, matrices_of
 from routefront.instances.sheets.column_help import MEANINGS
 from routefront.instances.sheets.coordinate_checks import look_like_degrees
 from routefront.instances.sheets.list_cells import names_text
@@ -25,7 +25,7 @@ from routefront.instances.sheets.raw_grid import INVISIBLE
 from routefront.instances.sheets.row_parsing import MOMENTS, SPANS
 from routefront.instances.sheets.synonyms import LOADS, NAME_LISTS
 from routefront.instances.sheets.xlsx_writer import Grid, write_workbook
-from routefront.instances.tables import MATRICES, ROWS, Settings
+from routefront.instances.tables import ROWS, Settings
 from routefront.instances.unit_labels import SETTING_OF
 from routefront.text import clock_time
 
@@ -37,9 +37,7 @@ def write_problem(problem: Problem, path: PathLike, *, every_field: bool = False
     """With `every_field` it has the optional columns, sheets and settings too, left blank."""
     if lost := SUPPORT.lacks(problem.features):
         raise InputError(f"a workbook cannot hold {', '.join(lost)}; write .json instead")
-    if len(problem.places) > MAX_WORKBOOK_PLACES and (
-        problem.distances is not None or problem.durations is not None
-    ):
+    if len(problem.places) > MAX_WORKBOOK_PLACES and matrices_of(problem):
         raise InputError(f"a workbook takes matrices of up to {MAX_WORKBOOK_PLACES:,} places; use .json")
     _require_lasting_texts(problem)
     sheets: dict[str, Grid] = {
@@ -48,7 +46,7 @@ def write_problem(problem: Problem, path: PathLike, *, every_field: bool = False
         if every_field or getattr(problem, table)
     }
     sheets["settings"] = _settings(problem, every_field)
-    sheets |= {key: _matrix(problem, key) for key in MATRICES if getattr(problem, key) is not None}
+    sheets |= {key: _matrix(problem, key) for key in matrices_of(problem)}
     write_workbook(path, sheets, MEANINGS)
 
 
