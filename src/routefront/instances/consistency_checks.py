@@ -137,11 +137,9 @@ class _References:
 
     def _plain_load_faults(self, row: Any, fields: Sequence[str], default: float) -> Iterator[str]:
         loads = {field: getattr(row, field) for field in fields} if self._a_kind else {}
-        for field in [field for field, load in loads.items() if isinstance(load, float) and load != default][
-            :1
-        ]:
+        if plain := [field for field, load in loads.items() if isinstance(load, float) and load != default]:
             yield (
-                f"{field} is a plain number, but other loads are by kind, such as {quote(self._a_kind)}; "
+                f"{plain[0]} is a plain number, but other loads are by kind, such as {quote(self._a_kind)}; "
                 "say which kind it is"
             )
 

@@ -118,15 +118,8 @@ FEATURES = {
 # to, so that whatever lists them does not come to claim a later feature.
 FORMAT_1_FEATURES = frozenset(
     (
-        *(
-            "multiple_depots",
-            "hubs",
-            "mixed_fleet",
-            "limited_fleet",
-            "open_routes",
-            "capacity",
-            "fuzzy_demand",
-        ),
+        *("multiple_depots", "hubs", "mixed_fleet", "limited_fleet", "open_routes"),
+        *("capacity", "fuzzy_demand"),
         *("latitudes", "distance_matrix", "duration_matrix", "speeds", "service_times", "time_windows"),
         *("depot_hours", "duration_limits", "flexible_departure", "early_service", "late_arrivals"),
         *("preferred_windows", "delay_margins", "priorities", "fixed_costs", "distance_costs"),

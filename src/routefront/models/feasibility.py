@@ -25,6 +25,14 @@ RULE_MEASURES = {
     "distance": "distance",
     **dict.fromkeys(("duration", "close", "late", "shift", "break"), "time"),
 }
+_LIMIT_WORDINGS = {
+    "duration": "takes {:g}{unit}, over its max_duration of {:g}{unit}",
+    "close": "is back at {:.12g}{unit}, after its depot closes at {:.12g}{unit}",
+    "shift": "ends at {:.12g}{unit}, after its shift ends at {:.12g}{unit}",
+    "distance": "drives {:g}{unit}, over its max_distance of {:g}{unit}",
+    "stops": "has {:g} stops, over its max_stops of {:g}",
+    "trips": "has {:g} trips, over its max_trips of {:g}",
+}
 _CLOCK_WORDINGS = {
     "close": "is back at {}, {} after its depot closes at {}",
     "shift": "ends at {}, {} after its shift ends at {}",
@@ -88,21 +96,12 @@ def broken_by_routes(
     problem: Problem, fleet: Mapping[str, VehicleType], routes: Sequence[ScheduledRoute]
 ) -> Iterator[Violation]:
     """The offences that each route would have on its own."""
+    checks = (_capacity, _limits, _late_arrivals, _skills, _barred_legs, _first_stops, _break, _order)
     for number, route in enumerate(routes, 1):
-        for rules in (
-            _capacity,
-            _limits,
-            _late_arrivals,
-            _skills,
-            _barred_legs,
-            _first_stops,
-            _break,
-            _order,
-        ):
-            for rule, amount, wording, customer in rules(problem, fleet[route.vehicle], route):
-                yield Violation(
-                    rule, amount, f"{_named(route, number)} {wording}", number, route.vehicle, customer
-                )
+        for check in checks:
+            for rule, amount, wording, customer in check(problem, fleet[route.vehicle], route):
+                message = f"{_named(route, number)} {wording}"
+                yield Violation(rule, amount, message, number, route.vehicle, customer)
 
 
 def _coverage(problem: Problem, routes: Sequence[ScheduledRoute]) -> Iterator[Violation]:
@@ -159,37 +158,17 @@ def _capacity(problem: Problem, vehicle: VehicleType, route: ScheduledRoute) -> 
 def _limits(problem: Problem, vehicle: VehicleType, route: ScheduledRoute) -> Iterator[_Offence]:
     close = end_depot_of(problem, vehicle).close if vehicle.returns else math.inf
     stops = math.inf if vehicle.max_stops is None else vehicle.max_stops
-    limits = [
-        (
-            "duration",
-            route.duration,
-            vehicle.max_duration,
-            "takes {:g}{unit}, over its max_duration of {:g}{unit}",
-        ),
-        ("close", route.end, close, "is back at {:.12g}{unit}, after its depot closes at {:.12g}{unit}"),
-        (
-            "shift",
-            route.end,
-            vehicle.shift_end,
-            "ends at {:.12g}{unit}, after its shift ends at {:.12g}{unit}",
-        ),
-        (
-            "distance",
-            route.distance,
-            vehicle.max_distance,
-            "drives {:g}{unit}, over its max_distance of {:g}{unit}",
-        ),
-        ("stops", len(route.customers), stops, "has {:g} stops, over its max_stops of {:g}"),
-        (
-            "trips",
-            len(route.reload_after) + 1,
-            vehicle.max_trips,
-            "has {:g} trips, over its max_trips of {:g}",
-        ),
-    ]
-    for rule, value, limit, wording in limits:
+    limits = {
+        "duration": (route.duration, vehicle.max_duration),
+        "close": (route.end, close),
+        "shift": (route.end, vehicle.shift_end),
+        "distance": (route.distance, vehicle.max_distance),
+        "stops": (len(route.customers), stops),
+        "trips": (len(route.reload_after) + 1, vehicle.max_trips),
+    }
+    for rule, (value, limit) in limits.items():
         if value > limit + TOLERANCE:
-            words = wording.format(value, limit, unit=_unit(problem, RULE_MEASURES.get(rule)))
+            words = _LIMIT_WORDINGS[rule].format(value, limit, unit=_unit(problem, RULE_MEASURES.get(rule)))
             if rule in _CLOCK_WORDINGS and problem.clock_times:
                 times = moment(problem, value), span(problem, value - limit), moment(problem, limit)
                 words = _CLOCK_WORDINGS[rule].format(*times)

@@ -38,9 +38,8 @@ def plans_and_claims(problem: Problem, source: Any) -> tuple[list[Plan], list[Cl
         if looks_like_json(text):
             return plans_and_claims(problem, parse_document(text))
         stated = stated_cost(text)
-        return as_plans(problem, parse_plans(text, problem)), [] if stated is None else [
-            Claim(0, None, *stated)
-        ]
+        claims = [] if stated is None else [Claim(0, None, *stated)]
+        return as_plans(problem, parse_plans(text, problem)), claims
 
 
 def document_claims(document: Mapping[str, Any]) -> list[Claim]:

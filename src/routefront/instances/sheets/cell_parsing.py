@@ -205,14 +205,14 @@ def read_time(cell: Any, mark: str | None) -> Figure:
     if spelled := re.fullmatch(r"(?:(\d+) ?h(?:ours?|rs?)? )?(\d+) ?m(?:in(?:ute)?s?)?", text, re.I):
         return Figure(60.0 * int(spelled[1] or 0) + int(spelled[2]), MINUTE)
     dated = DATED.fullmatch(_with_month_as_number(text))
-    if (minutes := _clock_minutes(dated[2] if dated else text)) is None:
+    if (clock := _clock_minutes(dated[2] if dated else text)) is None:
         try:
             return read_number(cell, mark)
         except ValueError as error:
             raise ValueError(
                 str(error).replace("give a number", "give a number, or a time such as 8:30")
             ) from None
-    return Figure(minutes, MINUTE, True, *(_day_and_zone(dated[1], dated[3]) if dated else ()))
+    return Figure(clock, MINUTE, True, *(_day_and_zone(dated[1], dated[3]) if dated else ()))
 
 
 def is_time(cell: Any) -> bool:
@@ -231,15 +231,12 @@ def _with_month_as_number(text: str) -> str:
     return f"{match[4]}-{MONTHS.index(match[2].lower()) + 1}-{match[1] or match[3]}{text[match.end() :]}"
 
 
-def _clock_minutes(text: str) -> Any:
+def _clock_minutes(text: str) -> float | None:
     match = CLOCK.fullmatch(text)
     if match is None or not (match[2] or match[5]):
         return None
-    hours, minutes, seconds = (
-        int(match[1]),
-        int(match[2] or match[4] or 0),
-        float((match[3] or "0").replace(",", ".")),
-    )
+    hours, minutes = int(match[1]), int(match[2] or match[4] or 0)
+    seconds = float((match[3] or "0").replace(",", "."))
     if minutes > 59 or seconds >= 60 or (match[5] and hours > 12):
         raise ValueError("there is no such time")
     if match[5]:
@@ -264,13 +261,10 @@ def read_window(cell: Any, mark: str | None) -> tuple[Figure | None, Figure | No
     if not isinstance(cell, str):
         return (read_time(cell, mark),) * 2
     text = re.sub(r"(?i)^(?:from|between) (?=.+ (?:to|and) )", "", _tidied(cell).strip("[]() "))
-    if dated := re.fullmatch(r"(\S+,?) (\d\d?:\d\d) ?[-–] ?(\d\d?:\d\d)", text):
+    dated = re.fullmatch(r"(\S+,?) (\d\d?:\d\d) ?[-–] ?(\d\d?:\d\d)", text)
+    if dated and DATED.fullmatch(f"{dated[1]} {dated[2]}"):
         # Here the second time is no offset from UTC.
-        text = (
-            f"{dated[1]} {dated[2]} - {dated[1]} {dated[3]}"
-            if DATED.fullmatch(f"{dated[1]} {dated[2]}")
-            else text
-        )
+        text = f"{dated[1]} {dated[2]} - {dated[1]} {dated[3]}"
     if half := re.fullmatch(r"(?:(after|from)|before|by|until) (.+)", text, re.I):
         return (read_time(half[2], mark), None) if half[1] else (None, read_time(half[2], mark))
     ends = [
@@ -304,12 +298,8 @@ def _with_shared_noon(first: Figure | None, last: Figure | None, ends: list[str]
 
 
 def _tidied(text: str) -> str:
-    return " ".join(
-        unicodedata.normalize("NFKC", text.replace("º", "°").replace("″", '"'))
-        .replace("−", "-")
-        .lstrip("'")
-        .split(" ")
-    ).strip()
+    plain = unicodedata.normalize("NFKC", text.replace("º", "°").replace("″", '"'))
+    return plain.replace("−", "-").lstrip("'").strip()
 
 
 def _require_readable(cell: Any) -> None:

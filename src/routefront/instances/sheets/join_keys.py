@@ -73,15 +73,9 @@ def _affinity(main: Table, a: int, other: Table, b: int, shared: set[str]) -> in
     if not (own and their) and (noun := own or their):
         # A bare id is that of its own table, which the other may name, as in location_id.
         named = folded((other if own else main).sheet.name)
-        return (
-            4
-            if noun in named
-            else 3
-            if own in PLACE_NOUNS
-            else 1
-            if _is_id(main, a) and _is_id(other, b)
-            else 0
-        )
+        if noun in named:
+            return 4
+        return 3 if own in PLACE_NOUNS else int(_is_id(main, a) and _is_id(other, b))
     if not own and not their:
         return 2
     is_text = not any(map(is_number, shared))

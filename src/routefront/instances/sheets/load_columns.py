@@ -32,20 +32,8 @@ UNNAMED = Kind("load", "", None)
 # A header with one of these, as in pickup_lat or Demand date, is about something else.
 NO_LOADS = frozenset(
     (
-        *(
-            "id",
-            "index",
-            "node",
-            "location",
-            "address",
-            "x",
-            "y",
-            "lat",
-            "lon",
-            "lng",
-            "latitude",
-            "longitude",
-        ),
+        *("id", "index", "node", "location", "address"),
+        *("x", "y", "lat", "lon", "lng", "latitude", "longitude"),
         *("time", "date", "day", "window", "start", "end", "from", "to", "earliest", "latest", "duration"),
         *("service", "cost", "price", "per", "low", "high", "min"),
     )

@@ -138,23 +138,16 @@ class MatrixReader:
                 f"{table.sheet.where(table.header)}: no column has the {name}; name it {name[:-1]}"
             )
         rows = [
-            (line, origin, target)
+            (line, (origin, target))
             for line, origin, target in zip(table.lines, *ends, strict=True)
             if origin >= 0 and target >= 0
         ]
         positions = [position for position, _ in found.values()]
-        return {
-            key: self._filled(
-                key,
-                table.sheet,
-                [
-                    Leg(line, origin, target, _listed_cell(line, position, positions))
-                    for line, origin, target in rows
-                ],
-                unit,
-            )
-            for key, (position, unit) in found.items()
-        }
+        matrices = {}
+        for key, (position, unit) in found.items():
+            legs = [Leg(line, *pair, _listed_cell(line, position, positions)) for line, pair in rows]
+            matrices[key] = self._filled(key, table.sheet, legs, unit)
+        return matrices
 
     def _legs_of_grid(self, sheet: Sheet, lines: list[Line]) -> list[Leg]:
         columns = sorted({at for line in lines for at, cell in enumerate(line.cells) if cell is not None})
@@ -301,11 +294,9 @@ class MatrixReader:
 
 
 def _is_barring(cell: Any) -> bool:
-    return (
-        cell.casefold() in BARRING_MARKS
-        if isinstance(cell, str)
-        else isinstance(cell, float) and cell == math.inf
-    )
+    if isinstance(cell, str):
+        return cell.casefold() in BARRING_MARKS
+    return isinstance(cell, float) and cell == math.inf
 
 
 def _listed_cell(line: Line, position: int, positions: Sequence[int]) -> Any:

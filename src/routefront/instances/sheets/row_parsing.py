@@ -32,19 +32,8 @@ from routefront.instances.sheets.window_cells import read_closed_spans, read_who
 from routefront.instances.sheets.window_columns import SpareWindows
 
 MOMENTS = (
-    "open",
-    "close",
-    "earliest",
-    "latest",
-    "preferred_from",
-    "preferred_to",
-    "shift_start",
-    "shift_end",
-    "release",
-    "closed_from",
-    "closed_to",
-    "break_earliest",
-    "break_latest",
+    *("open", "close", "earliest", "latest", "preferred_from", "preferred_to", "shift_start", "shift_end"),
+    *("release", "closed_from", "closed_to", "break_earliest", "break_latest"),
 )
 SPANS = ("service", "max_duration", "delay_margin", "overtime_after", "reload_time", "break_duration")
 # Each is a price per unit of this measure.

@@ -88,18 +88,11 @@ def _check_times(entry: Entry, findings: Findings) -> None:
         if entry.fields.get(last, 0.0) < 0:
             findings.faults.append(entry.fault(last, "give 0 or more, or leave it blank for no limit"))
         elif entry.fields.get(last, math.inf) < entry.fields.get(first, 0.0):
-            is_overnight = last in ("latest", "close", "shift_end", "break_latest") and ":" in str(
-                entry.typed[last]
-            )
-            cure = "correct one of them" + LATER_HOURS * is_overnight
-            findings.faults.append(
-                entry.fault(
-                    last,
-                    f"it ends before it begins; {cure}"
-                    if entry.typed[first] is entry.typed[last]
-                    else f"that is before {first}, {entry.typed[first]}; {cure}",
-                )
-            )
+            is_end = last in ("latest", "close", "shift_end", "break_latest")
+            cure = "correct one of them" + LATER_HOURS * (is_end and ":" in str(entry.typed[last]))
+            start, end = entry.typed[first], entry.typed[last]
+            cause = "it ends before it begins" if start is end else f"that is before {first}, {start}"
+            findings.faults.append(entry.fault(last, f"{cause}; {cure}"))
 
 
 def _check_demands(entry: Entry, findings: Findings) -> None:

@@ -72,19 +72,8 @@ def _breaks(endings: str) -> str:
 
 
 def _leg_ends(ends: str) -> str:
-    nouns = (
-        "id",
-        "name",
-        "node",
-        "node_id",
-        "stop",
-        "stop_id",
-        "location",
-        "location_id",
-        "place",
-        "customer",
-    )
-    return " ".join(f"{end}_{noun} {noun}_{end}" for end in ends.split() for noun in nouns)
+    nouns = "id name node node_id stop stop_id location location_id place customer"
+    return " ".join(f"{end}_{noun} {noun}_{end}" for end in ends.split() for noun in nouns.split())
 
 
 COLUMNS = {
