@@ -3,7 +3,7 @@ import pytest
 import routefront as rf
 from routefront.instances.consistency_checks import TABLES
 from routefront.instances.features import FEATURES, Feature
-from routefront.instances.problem import MANNERS, PARTS
+from routefront.instances.problem import DISPLAY_PARTS, PARTS
 from routefront.instances.tables import ROWS, Place
 from routefront.models.restatement import Restatement
 from routefront.runtime.clock import Clock
@@ -41,7 +41,7 @@ BASIC_FIELDS = (
 
 
 def test_every_field_of_a_problem_belongs_to_exactly_one_feature():
-    fields = {part for part in PARTS + MANNERS if part not in (*TABLES, "settings")}
+    fields = {part for part in PARTS + DISPLAY_PARTS if part not in (*TABLES, "settings")}
     for table, row in (ROWS | {"settings": rf.Settings}).items():
         is_of_any_place = [issubclass(row, Place) and name in Place.model_fields for name in row.model_fields]
         owners = ["places" if flag else table for flag in is_of_any_place]

@@ -12,7 +12,7 @@ from typing import Any
 
 from routefront.errors import quote, suggest
 from routefront.instances.load_kinds import kinds_of
-from routefront.instances.shipment_checks import Shipments
+from routefront.instances.shipment_checks import ShipmentChecks
 from routefront.instances.tables import LOAD_FIELDS, Customer, Depot, Place, VehicleType
 
 TABLES = ("depots", "hubs", "vehicles", "customers")
@@ -46,7 +46,7 @@ def cross_faults(
 ) -> list[str]:
     """What is wrong between valid rows. `where` names a table's row, from its index."""
     geographic = any(place.lat is not None for table in PLACES for place in tables[table])
-    references, shipments = _References(tables), Shipments(tables["customers"], tables["vehicles"])
+    references, shipments = _ReferenceChecks(tables), ShipmentChecks(tables["customers"], tables["vehicles"])
     faults = []
     for table in TABLES:
         first_index: dict[str, int] = {}
@@ -92,7 +92,7 @@ def needless_break_remarks(depots: Sequence[Depot], vehicles: Sequence[VehicleTy
     ]
 
 
-class _References:
+class _ReferenceChecks:
     """Checks what a row says of rows in other tables: skills, ids, and the form of its loads."""
 
     def __init__(self, tables: Mapping[str, Sequence[Any]]) -> None:

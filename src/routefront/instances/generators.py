@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from routefront.errors import InputError, require_choice, require_whole
-from routefront.instances.greedy_plan import frugal_plan
+from routefront.instances.greedy_plan import best_greedy_plan
 from routefront.instances.input_limits import MAX_ROWS
 from routefront.instances.plan import Plan
 from routefront.instances.presets import PRESETS, Random
@@ -71,7 +71,7 @@ def generate_with_witness(
     drawn = draw(size, depots or usual_depots, random)
     counts = [vehicles or row.count for row in drawn.vehicles]
     problem = PRESETS[model](drawn, random)
-    feasible_plan = frugal_plan(problem, random)
+    feasible_plan = best_greedy_plan(problem, random)
     used = Counter(route.vehicle for route in feasible_plan.routes)
     fleet = [
         row.replace(count=count and max(count, used[row.id]))

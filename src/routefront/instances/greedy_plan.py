@@ -16,7 +16,7 @@ CUSTOMER_VISITS_TO_SPEND = 5_000
 MOST_ATTEMPTS = 200
 
 
-def frugal_plan(problem: Problem, random: np.random.Generator) -> Plan:
+def best_greedy_plan(problem: Problem, random: np.random.Generator) -> Plan:
     """The plan with the fewest routes among some randomised greedy ones. Counts are not minded."""
     attempts = min(MOST_ATTEMPTS, max(1, CUSTOMER_VISITS_TO_SPEND // len(problem.customers)))
     return min((_greedy_plan(problem, random) for _ in range(attempts)), key=lambda plan: len(plan.routes))

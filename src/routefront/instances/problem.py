@@ -35,7 +35,7 @@ Fields = Mapping[str, Any]
 
 PARTS = ("name", "notes", "settings", *TABLES, *MATRICES)
 # These bear only on how a problem is shown, so two that differ in them are equal.
-MANNERS = ("clock_times", "units", "remarks")
+DISPLAY_PARTS = ("clock_times", "units", "remarks")
 # Where a problem that was read with roads keeps their shapes, for maps.
 ROAD_SHAPES = "_road_shapes"
 
@@ -289,7 +289,7 @@ class Problem:
         >>> problem.replace(name="larger", vehicles=[row.replace(count=9) for row in problem.vehicles])
         <Problem 'larger': depots=1, hubs=0, vehicles=1, customers=12>
         """
-        copy = Problem(**{**{part: getattr(self, part) for part in PARTS + MANNERS}, **parts})
+        copy = Problem(**{**{part: getattr(self, part) for part in PARTS + DISPLAY_PARTS}, **parts})
         if ROAD_SHAPES in vars(self) and copy.distances is not None:
             vars(copy)[ROAD_SHAPES] = vars(self)[ROAD_SHAPES]
         return copy
@@ -393,7 +393,7 @@ def matrices_of(problem: Problem) -> dict[str, Floats]:
 def unchecked_copy(problem: Problem, **parts: Any) -> Problem:
     """A copy for the solvers' own use, which shares the network unless it is given another."""
     copy = object.__new__(Problem)
-    kept = {part: getattr(problem, part) for part in (*PARTS, *MANNERS, "network")}
+    kept = {part: getattr(problem, part) for part in (*PARTS, *DISPLAY_PARTS, "network")}
     vars(copy).update(kept | {"uncounted": uncounted(problem)} | parts)
     return copy
 

@@ -10,7 +10,7 @@ from routefront.instances.tables import Customer, VehicleType
 from routefront.text import listing
 
 
-class Shipments:
+class ShipmentChecks:
     def __init__(self, customers: Sequence[Customer], vehicles: Sequence[VehicleType]) -> None:
         self._places = {row.id: row.loaded_at for row in customers}
         self._vehicles = vehicles

@@ -35,9 +35,9 @@ class ItineraryReachability(Reachability):
     The distances are those of the direct way.
     """
 
-    def __init__(self, problem: Problem, needs: CustomerColumns, vehicle: VehicleType) -> None:
+    def __init__(self, problem: Problem, columns: CustomerColumns, vehicle: VehicleType) -> None:
         self._problem, self._vehicle = problem, vehicle
-        super().__init__(problem, needs, vehicle)
+        super().__init__(problem, columns, vehicle)
         self.direct &= self.allowed
         self.via_reload &= self.allowed
 
@@ -60,7 +60,7 @@ class ItineraryReachability(Reachability):
 
         loads, capacities = problem.loads, problem.loads.capacities[problem.vehicles.index(vehicle)]
         fits = (np.maximum(loads.deliveries, loads.pickups) <= capacities + TOLERANCE).all(axis=1)
-        fits &= self._needs.servable[problem.vehicles.index(vehicle)]
+        fits &= self._columns.servable[problem.vehicles.index(vehicle)]
         may_start, may_end = fits & (places < 0), fits.copy()
         may_end[places[(places >= 0) & required_customers(problem)]] = False
 
@@ -88,12 +88,12 @@ class ItineraryReachability(Reachability):
         ends = [span[1] for row in self._problem.customers for span in row.closed]
         releases = [row.release for row in self._problem.customers]
         return float(
-            max(self.opening, self._needs.opens.max(), self._vehicle.break_earliest, *ends, *releases)
+            max(self.opening, self._columns.opens.max(), self._vehicle.break_earliest, *ends, *releases)
         )
 
     def _horizon(self) -> float:
         longest = np.maximum(self.direct_time, self.reload_time * (self._vehicle.max_trips > 1))
-        steps = np.sort(self._needs.service + longest[:-1].max(axis=1))[::-1][: self.most_stops]
+        steps = np.sort(self._columns.service + longest[:-1].max(axis=1))[::-1][: self.most_stops]
         after_waiting = self.time[DEPOT_NODE].max() + self._vehicle.break_duration + steps.sum()
         return float(self.last_wait_ends + after_waiting) * (1 + 1e-12) + TOLERANCE
 

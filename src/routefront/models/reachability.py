@@ -52,8 +52,8 @@ class Reachability:
     arrivals and `latest` starts of service hold for the customers that are `usable`.
     """
 
-    def __init__(self, problem: Problem, needs: CustomerColumns, vehicle: VehicleType) -> None:
-        self._needs = needs
+    def __init__(self, problem: Problem, columns: CustomerColumns, vehicle: VehicleType) -> None:
+        self._columns = columns
         self.opening = earliest_departure(problem, vehicle)
         self.time, self.loaded_distance, self.empty_distance = legs_of(problem, vehicle)
         self.end = TOLERANCE + self._latest_end(problem, vehicle)
@@ -63,9 +63,9 @@ class Reachability:
 
         self.soonest = self._soonest_arrivals(direct, hops)
         self.latest = np.minimum(self._latest_starts(hops), self._horizon())
-        start = service_starts(self.soonest, needs.opens)
+        start = service_starts(self.soonest, columns.opens)
         self.usable = start <= self.latest
-        self.free = start + needs.service
+        self.free = start + columns.service
         self.allowed = np.zeros(self.time.shape, bool)
         self.allowed[:-1, :-1] = np.outer(self.usable, self.usable) & (
             self.free[:, None] + hops <= self.latest
@@ -75,7 +75,7 @@ class Reachability:
         self.allowed &= possible
 
     def _latest_end(self, problem: Problem, vehicle: VehicleType) -> float:
-        is_fixed = problem.settings.departure == "opening" or not self._needs.opens.any()
+        is_fixed = problem.settings.departure == "opening" or not self._columns.opens.any()
         return min(
             latest_end(problem, vehicle), self.opening + vehicle.max_duration if is_fixed else math.inf
         )
@@ -85,11 +85,11 @@ class Reachability:
 
     def _arcs_within_loads(self, problem: Problem, vehicle: VehicleType) -> NDArray[np.bool_]:
         """Those whose ends fit the vehicle together. It also finds `most_stops`."""
-        needs, kind = self._needs, problem.vehicles.index(vehicle)
-        further, capacity = needs.further_loads, problem.loads.capacities[kind, tightest_kind(problem)]
+        columns, kind = self._columns, problem.vehicles.index(vehicle)
+        further, capacity = columns.further_loads, problem.loads.capacities[kind, tightest_kind(problem)]
         limits = zip(further.deliveries.T, further.pickups.T, further.capacities[kind], strict=True)
         fits, stops = ~np.eye(len(self.time), dtype=bool), []
-        for demands, pickups, room in [(needs.load, 0 * needs.load, capacity), *limits]:
+        for demands, pickups, room in [(columns.load, 0 * columns.load, capacity), *limits]:
             # Shipments need not be aboard with the other loads.
             deliveries = demands * (problem.loads.loaded_at < 0)
             stops.append(int((np.cumsum(np.sort(deliveries)) <= room + TOLERANCE).sum()))
@@ -100,38 +100,38 @@ class Reachability:
         return fits
 
     def _permitted_arcs(self, problem: Problem, vehicle: VehicleType) -> NDArray[np.bool_]:
-        servable = np.append(self._needs.servable[problem.vehicles.index(vehicle)], True)
+        servable = np.append(self._columns.servable[problem.vehicles.index(vehicle)], True)
         permitted = np.outer(servable, servable)
         permitted &= self.loaded_distance + self.empty_distance <= vehicle.max_distance + TOLERANCE
-        if self._needs.forbidden is not None:
-            forbidden = self._needs.forbidden[_ends_of_legs(problem, vehicle)]
+        if self._columns.forbidden is not None:
+            forbidden = self._columns.forbidden[_ends_of_legs(problem, vehicle)]
             forbidden[:, DEPOT_NODE] &= vehicle.returns
             permitted &= ~forbidden
         return permitted
 
     def _horizon(self) -> float:
         """No service starts later: after its last wait, a vehicle makes at most a full load of stops."""
-        steps = np.sort(self._needs.service + self.time[:-1, :-1].max(axis=1))[::-1]
-        last_wait_ends = max(self.opening + self.time[DEPOT_NODE].max(), self._needs.opens.max())
+        steps = np.sort(self._columns.service + self.time[:-1, :-1].max(axis=1))[::-1]
+        last_wait_ends = max(self.opening + self.time[DEPOT_NODE].max(), self._columns.opens.max())
         return float(last_wait_ends + steps[: self.most_stops - 1].sum()) * (1 + 1e-12) + TOLERANCE
 
     def _soonest_arrivals(self, direct: Floats, hops: Floats) -> Floats:
         """Dijkstra's algorithm forward from the depot, with waiting."""
-        needs, arrival, pending = self._needs, direct, np.ones(len(direct), bool)
+        columns, arrival, pending = self._columns, direct, np.ones(len(direct), bool)
         while (at := _least_pending(arrival, pending)) is not None:
-            if arrival[at] <= needs.closes[at]:
+            if arrival[at] <= columns.closes[at]:
                 arrival = np.minimum(
-                    arrival, service_starts(arrival[at], needs.opens[at]) + needs.service[at] + hops[at]
+                    arrival, service_starts(arrival[at], columns.opens[at]) + columns.service[at] + hops[at]
                 )
         return arrival
 
     def _latest_starts(self, hops: Floats) -> Floats:
         """Dijkstra's algorithm backward from the depot: the last start that still ends the route in time."""
-        needs, pending = self._needs, np.ones(len(hops), bool)
-        start: Floats = np.minimum(needs.closes, self.end - self.time[:-1, DEPOT_NODE] - needs.service)
+        columns, pending = self._columns, np.ones(len(hops), bool)
+        start: Floats = np.minimum(columns.closes, self.end - self.time[:-1, DEPOT_NODE] - columns.service)
         while (at := _least_pending(-start, pending)) is not None:
             near = np.isfinite(hops[:, at])
-            by_way_of = np.minimum(needs.closes[near], start[at] - hops[near, at] - needs.service[near])
+            by_way_of = np.minimum(columns.closes[near], start[at] - hops[near, at] - columns.service[near])
             start[near] = np.maximum(start[near], by_way_of)
         return start
 

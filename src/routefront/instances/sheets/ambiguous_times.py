@@ -43,10 +43,10 @@ def _may_be_hours(
 def _serial_dates(bare: Sequence[Cell]) -> Iterator[tuple[Cell, str]]:
     """A timestamp that has lost its format is a count of days, and all of a plan's are within a few."""
     numbers = [figure.number for _, _, figure in bare]
-    is_huddle = (
+    is_cluster = (
         numbers and SERIAL_DAYS[0] < min(numbers) and max(numbers) < min(SERIAL_DAYS[1], min(numbers) + 7)
     )
-    if is_huddle and not all(number.is_integer() for number in numbers):
+    if is_cluster and not all(number.is_integer() for number in numbers):
         yield (
             bare[0],
             "it looks like a date kept as a count of days; format the column as times, or give it a unit",

@@ -11,7 +11,7 @@ FAR, NEARER = 5.0, 5.0
 
 
 def look_like_degrees(points: Sequence[tuple[float, float]]) -> bool:
-    """Finely given x and y within the range of degrees, in a huddle well away from the origin."""
+    """Finely given x and y within the range of degrees, in a cluster well away from the origin."""
     if len(points) < 2:
         return False
     both = np.array(points)
@@ -34,10 +34,10 @@ def misplaced(entries: Sequence[Entry]) -> Iterator[str]:
     points = np.array([(entry.fields["lat"], entry.fields["lon"]) for entry in placed]).reshape(-1, 2)
     # A median that is one of the values, so that two camps do not give a centre between them.
     centre = np.quantile(points, 0.5, axis=0, method="lower") if len(points) > 2 else None
-    is_huddle = centre is not None and np.median(np.hypot(*(points - centre).T)) < FAR
+    is_cluster = centre is not None and np.median(np.hypot(*(points - centre).T)) < FAR
     for entry, point in zip(placed, points, strict=True):
         lat, lon = point
-        away, mirrored = (np.hypot(*(each - centre)) if is_huddle else 0.0 for each in (point, point[::-1]))
+        away, mirrored = (np.hypot(*(each - centre)) if is_cluster else 0.0 for each in (point, point[::-1]))
         if (90 < abs(lat) <= 180 and abs(lon) <= 90) or (away > FAR and away > NEARER * mirrored):
             entry.fields["lat"], entry.fields["lon"] = (lon, lat) if abs(lon) <= 90 else (lat, lon)
             why = (

@@ -14,7 +14,7 @@ from routefront.text import figure
 CELLS_SAMPLED = 50_000
 
 
-class Marks:
+class DecimalMarks:
     """Which mark is the decimal one: by the user's word, else the column's, the sheet's or all sheets'."""
 
     def __init__(self, given: str | None, findings: Findings) -> None:

@@ -13,7 +13,7 @@ from routefront.errors import quote
 from routefront.instances.input_limits import MAX_NUMBER
 from routefront.instances.network import Floats
 from routefront.instances.sheets import cell_parsing
-from routefront.instances.sheets.decimal_marks import Marks
+from routefront.instances.sheets.decimal_marks import DecimalMarks
 from routefront.instances.sheets.faults_and_remarks import Findings
 from routefront.instances.sheets.header_detection import Recogniser, Table, header_of
 from routefront.instances.sheets.raw_grid import Line, Sheet, count_titles
@@ -60,7 +60,7 @@ class MatrixReader:
         places: Sequence[Place],
         order: Sequence[int],
         recogniser: Recogniser,
-        marks: Marks,
+        marks: DecimalMarks,
         units: Units,
         findings: Findings,
     ) -> None:

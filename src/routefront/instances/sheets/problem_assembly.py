@@ -13,7 +13,7 @@ from routefront.instances.formats.json_documents import require_known_format
 from routefront.instances.input_limits import require_rows_within_limit
 from routefront.instances.sheets.column_choices import IGNORE, choices_of
 from routefront.instances.sheets.coordinate_checks import look_like_degrees, misplaced
-from routefront.instances.sheets.decimal_marks import Marks
+from routefront.instances.sheets.decimal_marks import DecimalMarks
 from routefront.instances.sheets.default_fleet import depots_among_customers
 from routefront.instances.sheets.faults_and_remarks import Findings, Hints
 from routefront.instances.sheets.fleet_assembly import complete_depots_and_fleet
@@ -57,7 +57,7 @@ def assemble(
 
     `sheets` are by the name of their table, and include the customers. `settings` go before a sheet's.
     """
-    chosen, marks = hints.columns or {}, Marks(hints.decimal, findings)
+    chosen, marks = hints.columns or {}, DecimalMarks(hints.decimal, findings)
     findings.remarks += [remark for sheet in sheets.values() for remark in sheet.remarks]
     labels = _matrix_labels(sheets)
     headings = _headings(sheets, hints, labels, findings)
@@ -115,7 +115,7 @@ def assemble(
 
 
 def _entries(
-    tables: Mapping[str, Table], marks: Marks, findings: Findings, *, has_fleet_table: bool
+    tables: Mapping[str, Table], marks: DecimalMarks, findings: Findings, *, has_fleet_table: bool
 ) -> dict[str, list[Entry]]:
     """The shipments' rows follow the customers'."""
     entries: dict[str, list[Entry]] = {}
@@ -187,7 +187,7 @@ def _tables(
     sheets: Mapping[str, Sheet],
     headings: Mapping[str, Heading],
     hints: Hints,
-    marks: Marks,
+    marks: DecimalMarks,
     findings: Findings,
 ) -> dict[str, Table]:
     for name, sheet in sheets.items():
@@ -228,9 +228,9 @@ def _places_as_listed(
         )
     findings.remarks += depots_among_customers(entries["customers"], entries["depots"])
     kept = {id(entry) for table in ("depots", "customers") for entry in entries[table]}
-    yards = [*entries["depots"], *entries.setdefault("hubs", [])]
+    depots_and_hubs = [*entries["depots"], *entries.setdefault("hubs", [])]
     return [
-        *(entry for entry in yards if not any(entry is stop for stop in stops)),
+        *(entry for entry in depots_and_hubs if not any(entry is stop for stop in stops)),
         *(stop for stop in stops if id(stop) in kept),
     ]
 

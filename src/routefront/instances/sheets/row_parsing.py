@@ -10,7 +10,7 @@ from typing import Any
 from routefront.errors import quote
 from routefront.instances.sheets import cell_parsing
 from routefront.instances.sheets.cell_parsing import Figure
-from routefront.instances.sheets.decimal_marks import Marks
+from routefront.instances.sheets.decimal_marks import DecimalMarks
 from routefront.instances.sheets.faults_and_remarks import Findings
 from routefront.instances.sheets.header_detection import Column, Table
 from routefront.instances.sheets.list_cells import amounts_by_kind, read_names, says_nothing
@@ -83,7 +83,7 @@ class Entry:
 
 
 def read_entries(
-    name: str, table: Table, marks: Marks, findings: Findings, *, is_numbered: bool = True
+    name: str, table: Table, marks: DecimalMarks, findings: Findings, *, is_numbered: bool = True
 ) -> list[Entry]:
     # The id goes first, so that each message can name it.
     ordered = sorted(table.columns.values(), key=lambda column: column.name != "id")

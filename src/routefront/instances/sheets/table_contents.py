@@ -54,8 +54,8 @@ def likely_tables(top: Sheet, hints: Hints) -> list[str]:
         return listed
     if not is_placed and _is_grid(top.lines):
         return list(MATRICES)
-    if is_placed and "demand" not in stops and (yard := _kind_of_yard(top)):
-        return [yard]
+    if is_placed and "demand" not in stops and (table := _depots_or_hubs(top)):
+        return [table]
     if not is_placed and _is_fleet(top, hints):
         return ["vehicles"]
     if has_ends(top, hints):
@@ -72,7 +72,7 @@ def _is_plan(top: Sheet) -> bool:
     return any(set(map(folded, line.cells)) >= PLAN_HEADERS for line in top.lines[:MOST_TITLE_ROWS])
 
 
-def _kind_of_yard(top: Sheet) -> str | None:
+def _depots_or_hubs(top: Sheet) -> str | None:
     """A table of depots or hubs says so in its first header."""
     header = header_of(top, Recogniser("depots", {}))
     first = folded(next(filter(None, header.cells))) if header else ""
