@@ -6,6 +6,7 @@ import pytest
 
 import routefront as rf
 from routefront.studies.compare.runs import Run
+from tests.support import line_problem
 
 
 def run_with_gap(seed, gap):
@@ -39,3 +40,26 @@ def test_goals_names_the_study_files_that_it_saved(command, monkeypatch):
     assert [name for name in files if name not in printed.partition("Saved")[2]] == []
     # A study that is run from its own folder is not written again.
     assert "study.toml" not in command("goals kept/study.toml --out kept").out
+
+
+@pytest.mark.parametrize(
+    "line",
+    [
+        "check line.json plans/line.sol",
+        "compare line.json --methods plans --exact-time-limit 0",
+        "solve line.json --capacity 1",
+        "goals line.json --capacity 1",
+    ],
+)
+def test_out_saves_only_the_report_if_it_names_a_page(command, line):
+    rf.write(line_problem(a={"demand": 2}).replace(name="line"), "line.json")
+    Path("plans").mkdir()
+    Path("plans/line.sol").write_text("Route #1: 1 2 3")
+    assert command(f"{line} --out kept/day.html").out.endswith(f"Saved {Path('kept/day.html')}\n")
+    assert [(file.name, file.is_file()) for file in Path("kept").iterdir()] == [("day.html", True)]
+
+
+def test_a_folder_that_is_named_like_a_page_is_still_a_folder(tmp_path):
+    (tmp_path / "day.html").mkdir()
+    files = rf.write_report(rf.check(line_problem(), [("van", list("abc"))]), tmp_path / "day.html")
+    assert tmp_path / "day.html/result.json" in files

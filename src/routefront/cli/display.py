@@ -86,7 +86,7 @@ def deliver(
 def _save(answer: Any, output: Output) -> list[Path]:
     if output.out is None:
         return []
-    if output.folder is None and not answer.plans:
+    if output.is_solution_file and not answer.plans:
         tell(f"There is no plan, so {output.out} is not written.")
         return []
     return rf.write_report(answer, output.out)

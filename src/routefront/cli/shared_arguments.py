@@ -150,20 +150,32 @@ class Output:
 
     out: Annotated[
         Path | None,
-        Option(metavar="DIR", help="Save the result, report and tables here; or one plan as FILE.sol."),
+        Option(
+            metavar="DIR",
+            help="Save the result, report and tables here; or only the report as FILE.html, "
+            "or one plan as FILE.sol.",
+        ),
     ] = None
     as_json: Annotated[bool, Option("--json", help="Print the result document and nothing else.")] = False
 
     @property
-    def folder(self) -> Path | None:
-        """`out`, unless that is a VRPLIB solution."""
+    def is_solution_file(self) -> bool:
         from routefront.instances.formats.solution_writer import names_a_solution
 
-        return None if self.out is None or names_a_solution(self.out) else self.out
+        return self.out is not None and names_a_solution(self.out)
+
+    @property
+    def folder(self) -> Path | None:
+        """`out`, unless that is a single file."""
+        if self.out is None or self.is_solution_file:
+            return None
+        from routefront.report.output_folder import names_a_page
+
+        return None if names_a_page(self.out) else self.out
 
     def refuse_solution_file(self) -> None:
         """For a command whose answer is more than one plan."""
-        if self.out is not None and self.folder is None:
+        if self.is_solution_file:
             raise InputError(f"--out {self.out}: a VRPLIB solution holds only one plan; give a folder")
 
 

@@ -145,7 +145,7 @@ def compare(
         exact_time_limit=exact_time_limit,
         best_known=best_known or _solutions_beside(problems, loaded),
         target=parse_gap("--target", target),
-        campaign=output.out,
+        campaign=output.folder,
         **scalarisations.keywords(),
         **vars(workforce),
     )
@@ -187,7 +187,7 @@ def tune(
         objectives=_names(objectives),
         seeds=seeds,
         confirmation_seeds=confirmation_seeds,
-        campaign=output.out,
+        campaign=output.folder,
         **scalarisations.keywords(),
         **vars(workforce),
     )

@@ -72,7 +72,7 @@ def write_report(
     if names_a_solution(target):
         answer.save(target, **({} if plan is None else {"plan": plan}))
         return [target]
-    if target.suffix.lower() in (".html", ".htm"):
+    if names_a_page(target):
         if plan is not None:
             raise InputError("a report has every plan; to write one plan's timetable, give a folder")
         write_text(target, page_of(answer))
@@ -90,6 +90,10 @@ def write_report(
     for name, write in writers.items():
         write(target / name)
     return [*(target / name for name in writers), *write_sheets(answer, target, plan)]
+
+
+def names_a_page(path: Path) -> bool:
+    return path.suffix.lower() in (".html", ".htm") and not path.is_dir()
 
 
 def load_answer(path: PathLike) -> Result | StudyResult:
