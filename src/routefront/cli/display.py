@@ -11,7 +11,8 @@ from rich.console import Console, RenderableType
 from rich.text import Text
 
 import routefront as rf
-from routefront.cli.shared_arguments import Output, tell
+from routefront.cli.messages import tell
+from routefront.cli.shared_arguments import Output
 from routefront.instances.file_io import naming
 from routefront.runtime.options import COMPILING, Listener, Progress
 from routefront.solvers.result import relative_gap
@@ -23,19 +24,21 @@ WIDTH_WHEN_PIPED = 120
 @contextmanager
 def live_progress() -> Iterator[Listener]:
     """A listener that keeps one line up to date on a terminal. Elsewhere it only announces a compilation."""
-    console = Console(stderr=True)
+    console, has_compiled = Console(stderr=True), False
 
-    def show(state: Progress) -> None:
-        if state.stage == COMPILING:
+    def update(state: Progress) -> None:
+        nonlocal has_compiled
+        if state.stage == COMPILING and not has_compiled:
+            has_compiled = True
             console.print("Compiling kernels. This happens once, and does not count against the time limit.")
         status.update(Text(inert(_progress_line(state))))
 
     status = console.status("starting")
     if not console.is_terminal:
-        yield show
+        yield update
         return
     with status:
-        yield show
+        yield update
 
 
 def _progress_line(state: Progress) -> str:

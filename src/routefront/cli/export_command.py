@@ -6,15 +6,8 @@ from typing import Annotated, Any
 from typer import Argument, Option
 
 import routefront as rf
-from routefront.cli.shared_arguments import (
-    GoalOptions,
-    Objective,
-    Reading,
-    Solver,
-    SolverEffort,
-    tell,
-    with_groups,
-)
+from routefront.cli.messages import tell
+from routefront.cli.shared_arguments import GoalOptions, Objective, Reading, Solver, SolverEffort, with_groups
 from routefront.cli.study_arguments import Study, merged_options, open_study
 from routefront.errors import InputError
 

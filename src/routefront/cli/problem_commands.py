@@ -9,7 +9,8 @@ from typing import Annotated
 from typer import Argument, Option
 
 import routefront as rf
-from routefront.cli.shared_arguments import Reading, Source, tell, with_groups
+from routefront.cli.messages import tell
+from routefront.cli.shared_arguments import Reading, Source, with_groups
 
 
 def generate(
@@ -64,9 +65,8 @@ def examples() -> None:
 def _save_or_print(problem: rf.Problem, path: Path | None) -> None:
     from routefront.instances.formats.vrplib_writer import vrplib_remarks
     from routefront.instances.problem_files import problem_text
-    from routefront.instances.time_unit_doubts import time_doubts
 
-    for note in (*problem.notes, *time_doubts(problem)):
+    for note in problem.notes:
         tell(note)
     if path is None:
         sys.stdout.write(problem_text(problem))

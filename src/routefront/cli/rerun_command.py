@@ -8,7 +8,8 @@ from typing import Annotated
 from typer import Argument, Exit, Option
 
 import routefront as rf
-from routefront.cli.shared_arguments import Output, tell
+from routefront.cli.messages import tell
+from routefront.cli.shared_arguments import Output
 
 
 def rerun(

@@ -4,6 +4,8 @@ from collections.abc import Callable, Sequence
 from pathlib import Path
 from typing import Any, TypeVar
 
+import routefront as rf
+from routefront.cli.messages import already_seen
 from routefront.cli.shared_arguments import Effort, Output
 
 Answer = TypeVar("Answer", bound=Any)
@@ -22,5 +24,6 @@ def run_and_deliver(
     require_writable(output)
     with live_progress() as progress:
         answer = work(progress=progress, **effort.keywords())
-    deliver(answer, describe(answer), output, also_saved)
+    seen = already_seen(answer.problem) if isinstance(answer, rf.Result) else ()
+    deliver(answer, describe(answer, seen), output, also_saved)
     return answer

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import functools
 import inspect
-import sys
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, fields, is_dataclass
 from pathlib import Path
@@ -13,6 +12,7 @@ from typing import Annotated, Any, get_type_hints
 from typer import Argument, Option
 
 import routefront as rf
+from routefront.cli.messages import with_remarks
 from routefront.cli.option_parsing import (
     assignments,
     names,
@@ -23,7 +23,6 @@ from routefront.cli.option_parsing import (
     parse_value,
 )
 from routefront.errors import InputError
-from routefront.text import inert
 
 Source = Annotated[
     str,
@@ -245,16 +244,3 @@ def with_groups(command: Callable[..., None]) -> Callable[..., None]:
     flat = [each.replace(kind=each.KEYWORD_ONLY, annotation=hints[each.name]) for each in parameters]
     grouped.__signature__ = inspect.Signature(flat)  # type: ignore[attr-defined]
     return grouped
-
-
-def with_remarks(problem: rf.Problem, source: str) -> rf.Problem:
-    """Say how a problem's file was read, before any time is spent on it."""
-    from routefront.instances.problem_files import is_example
-
-    for remark in () if is_example(source) else problem.remarks:
-        tell(remark)
-    return problem
-
-
-def tell(message: str) -> None:
-    print(inert(message), file=sys.stderr)

@@ -7,17 +7,10 @@ from typing import Annotated
 from typer import Argument, Exit, Option
 
 import routefront as rf
+from routefront.cli.messages import tell
 from routefront.cli.option_parsing import names
 from routefront.cli.run_and_show import run_and_deliver
-from routefront.cli.shared_arguments import (
-    Objective,
-    Output,
-    Reading,
-    SolverEffort,
-    Source,
-    tell,
-    with_groups,
-)
+from routefront.cli.shared_arguments import Objective, Output, Reading, SolverEffort, Source, with_groups
 
 
 @with_groups

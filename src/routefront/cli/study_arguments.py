@@ -8,7 +8,8 @@ from typing import Annotated, Any
 from typer import Argument
 
 import routefront as rf
-from routefront.cli.shared_arguments import Effort, GoalOptions, Reading, with_remarks
+from routefront.cli.messages import with_remarks
+from routefront.cli.shared_arguments import Effort, GoalOptions, Reading
 
 Study = Annotated[str, Argument(metavar="PROBLEM", help="A problem, or a study's .toml file.")]
 

@@ -10,6 +10,7 @@ from typing import Annotated, Any
 from typer import Exit, Option
 
 import routefront as rf
+from routefront.cli.messages import tell
 from routefront.cli.option_parsing import assignments, names, parse_gap, parse_steps, parse_value
 from routefront.cli.run_and_show import run_and_deliver
 from routefront.cli.shared_arguments import (
@@ -22,7 +23,6 @@ from routefront.cli.shared_arguments import (
     SolverEffort,
     Sources,
     WorkerOptions,
-    tell,
     with_groups,
 )
 from routefront.cli.study_arguments import Study, merged_options, open_study

@@ -69,18 +69,20 @@ def table_of(rows: Rows) -> Table:
     return table(columns, ([row.get(name, "") for name in columns] for row in rows), word_columns(rows))
 
 
-def describe(answer: Result | StudyResult) -> Iterator[RenderableType]:
-    return _describe_result(answer) if isinstance(answer, Result) else _describe_study(answer)
+def describe(answer: Result | StudyResult, seen: Sequence[str] = ()) -> Iterator[RenderableType]:
+    """Without the notes that the reader has `seen`."""
+    return _describe_result(answer, seen) if isinstance(answer, Result) else _describe_study(answer)
 
 
-def _describe_result(result: Result) -> Iterator[RenderableType]:
+def _describe_result(result: Result, seen: Sequence[str]) -> Iterator[RenderableType]:
     """The verdict first, then each plan."""
     yield Text(inert(f"{result.problem.name}: {verdict(result)}"), style=STYLES[result.status])
     if saving := saving_on_start(result):
         yield Text(inert(saving))
     warnings = cautions(result.problem)
     for note in (*result.problem.notes, *result.notes):
-        yield Text(inert(note), style="yellow" if note in warnings else "dim")
+        if note not in seen:
+            yield Text(inert(note), style="yellow" if note in warnings else "dim")
     for heading, lines in diagnosis_lines(result).items():
         yield Text(f"\n{heading}:", style="bold")
         yield from (Text(inert(f"  - {line}")) for line in lines)

@@ -5,7 +5,7 @@ from pathlib import Path
 
 from routefront.errors import require_choice, require_whole
 from routefront.instances.file_io import PathLike
-from routefront.runtime.options import COMPILING, Listener, Progress
+from routefront.runtime.options import Listener, Progress
 from routefront.studies.reruns import city, due_time, satisfaction
 from routefront.studies.reruns.exhibits import Exhibit
 from routefront.studies.reruns.priority import experiments as priority
@@ -105,18 +105,15 @@ def rerun(
 
 
 class _Relay:
-    """Tells a listener which experiment the progress is of, and of only the first compilation."""
+    """Tells a listener which experiment the progress is of."""
 
     def __init__(self, listener: Listener | None) -> None:
-        self._listener, self._title, self._has_compiled = listener, "", False
+        self._listener, self._title = listener, ""
 
     def begin(self, title: str) -> None:
         self._title = title
         self(Progress(STARTING))
 
     def __call__(self, state: Progress) -> None:
-        if state.stage == COMPILING:
-            state = replace(state, stage="compiling more kernels") if self._has_compiled else state
-            self._has_compiled = True
         if self._listener is not None:
             self._listener(replace(state, run=", ".join(filter(None, (self._title, state.run)))))
