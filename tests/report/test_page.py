@@ -327,7 +327,24 @@ def test_the_start_stands_beside_the_plan_with_its_broken_rules(opened):
     ]
     assert cells_of(page, "#moved") == [[markup, "van #1 (route dropped)", "van #1"]]
     assert "reaches customer 'a' 20 late" in page.inner_text("#side-faults")
-    assert page.locator("img").count() == 0
+    assert page.locator("img, #savings .caution").count() == 0
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize(
+    ("skip_cost", "words", "row"),
+    [
+        (None, "customers, so their values are not comparable", ["cost", "60", "40"]),
+        (5, "optional customers", ["cost", "60", "45", "15 (25.0%)"]),
+    ],
+)
+def test_plans_that_serve_different_customers_say_so(opened, skip_cost, words, row):
+    problem = line_problem(c={"skip_cost": skip_cost})
+    page = opened(against(problem, [("van", ["a", "b", "c"])], [("van", ["a", "b"])]))
+    assert page.inner_text("#savings .caution") == (
+        f"These plans serve different {words}. The start leaves out 0, and this plan leaves out 1."
+    )
+    assert (cells_of(page, "#savings")[0], page.locator("#savings th").count()) == (row, len(row))
 
 
 @pytest.mark.slow

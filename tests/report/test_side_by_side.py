@@ -67,9 +67,12 @@ def test_no_saving_is_given_between_plans_that_serve_different_customers(start, 
     )
 
 
-def test_skipping_an_optional_customer_is_a_saving():
+def test_skipping_an_optional_customer_is_a_saving_that_says_so():
     result = against(line_problem(c={"skip_cost": 5}), EVERYONE, [("van", ["a", "b"])])
-    assert saving_on_start(result) == "The start has cost 60. This plan saves 15 (25.00%)."
+    assert saving_on_start(result) == (
+        "The start has cost 60. This plan saves 15 (25.00%). They serve different optional customers. "
+        "The start serves 3 customers, and this plan serves 2 customers."
+    )
 
 
 @pytest.mark.parametrize("start", ["x", [], {}, {"routes": [{"vehicle": "van", "customers": ["gone"]}]}])

@@ -25,13 +25,19 @@ def saving_on_start(result: Result) -> str:
     broken = len(result.start.violations)
     state = f", with {counted(broken, 'violation')}" if broken else ""
     start = f"{name} {value_of(result.problem, name, before)}{state}"
-    # Skipping an optional customer is a choice within the problem, so only the required ones count here.
-    if left_out_of(result.start) == left_out_of(result.plan):
-        return f"The start has {start}. This plan {_difference(result.problem, name, before, after)}."
     served = [
         counted(len(result.problem.customers) - len(plan.unserved), "customer")
         for plan in (result.start, result.plan)
     ]
+    # Skipping an optional customer is a choice within the problem, so only the required ones bar a saving.
+    if left_out_of(result.start) == left_out_of(result.plan):
+        saving = f"The start has {start}. This plan {_difference(result.problem, name, before, after)}."
+        if result.start.unserved == result.plan.unserved:
+            return saving
+        return (
+            f"{saving} They serve different optional customers. "
+            f"The start serves {served[0]}, and this plan serves {served[1]}."
+        )
     return (
         f"The start serves {served[0]} and has {start}. "
         f"This plan serves {served[1]} and has {name} {value_of(result.problem, name, after)}. "
@@ -85,5 +91,7 @@ def side_of(plan: EvaluatedPlan, likeness: dict[str, int]) -> dict[str, Any]:
     return {
         "routes": routes,
         "objectives": plan.objectives,
+        "unserved": plan.unserved,
+        "leftOut": left_out_of(plan),
         "violations": [each.message for each in plan.violations],
     }

@@ -27,13 +27,25 @@ function savingOf(objective, before, after) {
   return element("span", { className }, element("span", {}, sign + amountOf(objective, size)), ...share);
 }
 
+const differIn = (key, before, after) => JSON.stringify(before[key]) !== JSON.stringify(after[key]);
+
+// Skipping an optional customer is a choice within the problem, so only the required ones bar a saving.
+function coverageCaution(names, before, after) {
+  if (!differIn("unserved", before, after)) return [];
+  const how = differIn("leftOut", before, after) ? "customers, so their values are not comparable" : "optional customers";
+  const counts = `${capitalised(names[0])} leaves out ${before.unserved.length}, and ${names[1]} leaves out ${after.unserved.length}.`;
+  return [element("p", { className: "caution" }, `These plans serve different ${how}. ${counts}`)];
+}
+
 function savingsTable(names, before, after) {
+  const hasSaving = !differIn("leftOut", before, after);
   const rows = data.sides.objectives.flatMap((objective) => {
     const values = [before, after].map((side) => side.objectives[objective.name]);
     if (!objective.isAsked && values.every((value) => value < 1e-9)) return [];
-    return [[objective.title, ...values.map((value) => amountOf(objective, value)), savingOf(objective, ...values)]];
+    const saving = hasSaving ? [savingOf(objective, ...values)] : [];
+    return [[objective.title, ...values.map((value) => amountOf(objective, value)), ...saving]];
   });
-  return tableOf(["", ...names, "saving"], rows, 1);
+  return tableOf(["", ...names, ...(hasSaving ? ["saving"] : [])], rows, 1);
 }
 
 function faultsOf(name, side) {
@@ -87,7 +99,7 @@ async function showSides() {
   const [before, after] = views.map((view) => view.side);
   const partners = matchRoutes(before.routes, after.routes);
   const moved = movedCustomers(before.routes, after.routes, partners);
-  byId("savings").replaceChildren(savingsTable(names, before, after));
+  byId("savings").replaceChildren(...coverageCaution(names, before, after), savingsTable(names, before, after));
   byId("side-faults").replaceChildren(...faultsOf(names[0], before), ...faultsOf(names[1], after));
   byId("moved-count").textContent = `${moved.length || "No"} customer${moved.length > 1 ? "s" : ""} moved`;
   byId("moved").replaceChildren(moved.length ? movedTable(names, before, after, partners, moved) : "");
