@@ -1,5 +1,6 @@
 """A currency and units are labels on every figure, and change nothing else."""
 
+import json
 from pathlib import Path
 
 import openpyxl
@@ -61,7 +62,36 @@ def test_files_keep_their_columns_and_get_the_units_after_them(tmp_path):
     added = {"distance_unit": "mi", "time_unit": "h", "load_unit": "crates"}
     assert [list(row.items()) for row in labelled] == [list((row | added).items()) for row in plain]
     _, first = openpyxl.load_workbook(tmp_path / "labelled/timetable.xlsx")["overview"].values
-    assert first[-2:] == ("mi", "crates")
+    assert first[-3:] == ("mi", "h", "crates")
+
+
+def test_geojson_has_them_beside_each_feature_s_figures(tmp_path):
+    tables = {"customers": grid("id,lat,lon,demand,skip_cost\ndepot,48,2,0,\na,48.1,2,1,\nb,48,2.1,1,9")}
+    found = []
+    for units in (None, {"currency": "EUR", "load": "kg"}):
+        problem = rf.read(save_folder(tmp_path, tables), speed=30, units=units)
+        rf.write_report(rf.check(problem, [("vehicle", ["a"])]), tmp_path / "out")
+        features = json.loads((tmp_path / "out/routes.geojson").read_text())["features"]
+        found.append([each["properties"] for each in features])
+    driven = {"distance_unit": "km", "time_unit": "min", "load_unit": "kg"}
+    added = [driven, {}, driven, {"currency": "EUR", "time_unit": "min", "load_unit": "kg"}]
+    assert found[1] == [plain | more for plain, more in zip(found[0], added, strict=True)]
+    assert "unit" not in str(found[0])
+
+
+def test_a_comparison_has_each_problem_s_own(tmp_path):
+    problems = [
+        line_problem(units=units).replace(name=name) for name, units in (("paid", UNITS), ("bare", None))
+    ]
+    for problem in problems:
+        (tmp_path / f"{problem.name}.sol").write_text("Route #1: 1 2 3")
+    made = rf.compare(problems, [tmp_path], exact_time_limit=0)
+    comparison = rf.Comparison.from_dict(json.loads(made.to_json()))
+    assert [row["unit"] for row in comparison.rows("runs")] == ["EUR", None]
+    assert [row["unit"] for row in comparison.rows("summary")] == ["EUR", None, None]
+    text = " ".join(printed(comparison, 400))
+    assert ("feasible 60.00 EUR 60.00 EUR best" in text, "feasible 60 60 best" in text) == (True, True)
+    assert '"unit' not in rf.compare(problems[1], [tmp_path], exact_time_limit=0).to_json()
 
 
 def test_a_sweep_keeps_them():

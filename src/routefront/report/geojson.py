@@ -12,6 +12,7 @@ from routefront.report.cells import Row, in_columns
 from routefront.report.itineraries import PAUSES, calls_of, path_of
 from routefront.report.road_lines import RoadLines
 from routefront.report.table_rows import Tables
+from routefront.report.unit_headings import with_unit_columns
 
 
 def has_positions(problem: Problem) -> bool:
@@ -43,11 +44,10 @@ def geojson_document(tables: Tables, plan: EvaluatedPlan) -> dict[str, Any]:
         for (kind, id_), position in positions.items()
     ]
     credit = {"attribution": " ".join(roads.caption)} if roads.caption else {}
-    return {
-        "type": "FeatureCollection",
-        **credit,
-        "features": [*lines, *points, *_pauses(problem, plan, timetable)],
-    }
+    features = [*lines, *points, *_pauses(problem, plan, timetable)]
+    for feature in features:
+        (feature["properties"],) = with_unit_columns(problem, [feature["properties"]])
+    return {"type": "FeatureCollection", **credit, "features": features}
 
 
 def _pauses(problem: Problem, plan: EvaluatedPlan, timetable: list[Row]) -> Iterator[dict[str, Any]]:

@@ -6,7 +6,7 @@ from collections.abc import Iterator, Mapping
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 from routefront.instances.formats.csv_markdown_latex import Rows, shown
-from routefront.instances.unit_labels import OBJECTIVE_MEASURES
+from routefront.instances.unit_labels import OBJECTIVE_MEASURES, UnitLabels, objective_with_unit
 from routefront.report.objective_wording import main_objectives
 from routefront.report.rerun_wording import HOW_TO_READ, rerun_cautions
 from routefront.report.unit_headings import headed
@@ -55,7 +55,10 @@ def _of_comparison(comparison: Comparison) -> Account:
     if failed := sum(not run.is_sound for run in runs):
         verdict += f"; {failed} failed"
     tables = {
-        "Runs": [_run_cells(row, kinds) for row in comparison.rows("runs")]
+        "Runs": [
+            _run_cells(row, kinds, comparison.units.get(row["problem"], {}))
+            for row in comparison.rows("runs")
+        ]
         if len(runs) <= MOST_RUNS_LISTED
         else [],
         "Summary": [_summary_cells(row, kinds) for row in comparison.rows("summary")]
@@ -66,7 +69,7 @@ def _of_comparison(comparison: Comparison) -> Account:
     return Account(verdict, tables, list(_run_notes(comparison)))
 
 
-def _run_cells(run: Mapping[str, Any], kinds: Mapping[str, str]) -> dict[str, str]:
+def _run_cells(run: Mapping[str, Any], kinds: Mapping[str, str], units: UnitLabels) -> dict[str, str]:
     of_fronts = kinds is FRONT_KINDS
     measures = {
         "points": figure(run["points"]),
@@ -76,8 +79,8 @@ def _run_cells(run: Mapping[str, Any], kinds: Mapping[str, str]) -> dict[str, st
     return {
         **{key: str(run[key]) for key in ("problem", "method", "seed")},
         "status": run["status"].replace("_", " "),
-        "hypervolume" if of_fronts else "value": figure(run["value"]),
-        "reference": figure(run["reference"]),
+        "hypervolume" if of_fronts else "value": objective_with_unit(units, run["objective"], run["value"]),
+        "reference": objective_with_unit(units, run["objective"], run["reference"]),
         "which is": kinds.get(run["reference_kind"], ""),
         "gap": percent(run["gap"]),
         **(measures if of_fronts else {}),

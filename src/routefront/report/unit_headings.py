@@ -17,15 +17,14 @@ MEASURES = {
 }
 
 
-def headed(units: UnitLabels, column: str, measures: Mapping[str, str] = MEASURES) -> str:
+def headed(units: UnitLabels, column: str, measures: Mapping[str, str]) -> str:
     """As "distance (km)"."""
     unit = units.get(measures.get(column.replace(" ", "_"), ""))
     return f"{column} ({unit})" if unit else column
 
 
 def headings(problem: Problem, columns: Iterable[str]) -> list[str]:
-    units = shown_units(problem)
-    measures = MEASURES if problem.clock_times else MEASURES | dict.fromkeys(MOMENTS, "time")
+    units, measures = shown_units(problem), _measures(problem)
     return [headed(units, column, measures) for column in columns]
 
 
@@ -37,7 +36,13 @@ def with_headings(problem: Problem, rows: Sequence[dict[str, str]]) -> list[dict
 
 def with_unit_columns(problem: Problem, rows: Sequence[Row]) -> list[Row]:
     """They come last, so that a file's other columns keep their names and places."""
-    used = {MEASURES.get(column) for row in rows[:1] for column in row}
-    units = shown_units(problem)
+    if not (units := shown_units(problem)):
+        return list(rows)
+    used = set(map(_measures(problem).get, rows[0] if rows else ()))
     cells = {name: units[each] for each, name in SETTING_OF.items() if each in units and each in used}
     return [row | cells for row in rows]
+
+
+def _measures(problem: Problem) -> dict[str, str]:
+    """A time of day takes no unit."""
+    return MEASURES if problem.clock_times else MEASURES | dict.fromkeys(MOMENTS, "time")

@@ -8,6 +8,7 @@ from dataclasses import asdict, dataclass, field, replace
 from typing import Any, Self
 
 from routefront.instances.formats.csv_markdown_latex import Rows
+from routefront.instances.unit_labels import OBJECTIVE_MEASURES, checked_units
 from routefront.studies.compare.runs import Run, gap_between
 from routefront.studies.compare.statistics import significance_rows, summary_rows
 from routefront.studies.study_result import StudyResult
@@ -32,6 +33,8 @@ class Comparison(StudyResult):
         The largest gap that counts as a hit, as a share.
     ranges
         For goals: by problem's name, the [low, high] that each goal had.
+    units
+        By problem's name, the units of each problem that sets any.
 
     Examples
     --------
@@ -46,6 +49,7 @@ class Comparison(StudyResult):
     interrupted: bool = False
     target: float = 0.0
     ranges: Mapping[str, Mapping[str, Any]] = field(default_factory=dict)
+    units: Mapping[str, Mapping[str, str]] = field(default_factory=dict, repr=False)
 
     def beyond(self, max_gap: float) -> list[Run]:
         """The runs that fail a limit on the gap.
@@ -83,6 +87,16 @@ class Comparison(StudyResult):
         return {"target": self.target}, [{key: row[key] for key in columns} for row in self.rows("summary")]
 
     def _rows(self, table: str) -> Rows:
+        rows = self._bare_rows(table)
+        units = {
+            run.problem: self.units.get(run.problem, {}).get(OBJECTIVE_MEASURES.get(run.objective, ""))
+            for run in self.runs
+        }
+        if table == "tests" or not any(units.values()):
+            return rows
+        return [{**row, "unit": units.get(row["problem"])} for row in rows]
+
+    def _bare_rows(self, table: str) -> Rows:
         if table == "runs":
             return [{key: value for key, value in vars(run).items() if key != "trace"} for run in self.runs]
         if table == "traces":
@@ -104,6 +118,7 @@ class Comparison(StudyResult):
         return {
             "target": self.target,
             **({"ranges": dict(self.ranges)} if self.ranges else {}),
+            **({"units": dict(self.units)} if self.units else {}),
             "runs": [asdict(run) for run in self.runs],
             "summary": self.rows("summary"),
             "tests": self.rows("tests"),
@@ -112,7 +127,8 @@ class Comparison(StudyResult):
     @classmethod
     def _from_content(cls, document: Mapping[str, Any], *, interrupted: bool) -> Self:
         runs = tuple(map(_saved_run, document["runs"]))
-        return cls(runs, interrupted, document["target"], document.get("ranges", {}))
+        units = {name: checked_units(each) for name, each in dict(document.get("units", {})).items()}
+        return cls(runs, interrupted, document["target"], document.get("ranges", {}), units)
 
 
 def _saved_run(entry: Mapping[str, Any]) -> Run:

@@ -7,6 +7,7 @@ from typing import Any
 
 from routefront.errors import UnsupportedError, require_whole
 from routefront.instances.features import has_itineraries
+from routefront.instances.time_wording import shown_units
 from routefront.runtime.options import Listener, Options
 from routefront.studies.compare.builtin_methods import BuiltinMethod, RangeFinder
 from routefront.studies.compare.campaign_folder import Campaign
@@ -80,7 +81,8 @@ class ComparisonRunner:
             for name, each in programmes.items()
             if each
         }
-        return Comparison(tuple(runs), interrupted, target, ranges)
+        units = {case.name: shown_units(case.problem) for case in self._cases if case.problem.units}
+        return Comparison(tuple(runs), interrupted, target, ranges, units)
 
     def _make(self, jobs: Sequence[Job]) -> None:
         for job in jobs:
