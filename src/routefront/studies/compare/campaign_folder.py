@@ -19,6 +19,8 @@ from routefront.instances.formats.json_documents import (
 from routefront.studies.compare.jobs import Job, Outcome
 from routefront.text import lasting_repr
 
+RUNS = "runs"
+KEY_FIELDS = ("problem", "method", "seed")
 CURE = "use another folder, or delete the runs that no longer hold"
 
 
@@ -26,28 +28,22 @@ class Campaign:
     """Without a folder it keeps nothing."""
 
     def __init__(self, folder: PathLike | None) -> None:
-        self._folder = None if folder is None else Path(folder) / "runs"
+        self._folder = None if folder is None else Path(folder) / RUNS
         self._saved: dict[tuple[Any, ...], tuple[Path, dict[str, Any]]] = {}
         if self._folder is None:
             return
         with naming(self._folder):
             self._folder.mkdir(parents=True, exist_ok=True)
-        # A name that starts with a dot is a write that was cut short.
-        for path in sorted(self._folder.glob("[!.]*.json")):
+        for path in run_files(self._folder):
             with naming(path):
                 document = parse_document(read_text(path))
                 require_known_format(document)
-                self._saved[tuple(str(document.get(key)) for key in ("problem", "method", "seed"))] = (
-                    path,
-                    document,
-                )
+            self._saved[tuple(str(document.get(key)) for key in KEY_FIELDS)] = path, document
 
     def require_consistent(self, jobs: Sequence[Job]) -> None:
         """Refuse to go on if a saved run has a job's names, but was of something else."""
-        by_problem, by_method = (
-            {job.name: job for job in jobs},
-            {job.compared_method.label: job for job in jobs},
-        )
+        by_problem = {job.name: job for job in jobs}
+        by_method = {job.compared_method.label: job for job in jobs}
         for (problem, method, _), (path, document) in self._saved.items():
             if problem not in by_problem:
                 continue
@@ -83,7 +79,7 @@ class Campaign:
         document = {
             "format": format_of_content([job.asked.to_dict(), outcome.to_dict()]),
             "kind": "run",
-            **dict(zip(("problem", "method", "seed"), job.key, strict=True)),
+            **dict(zip(KEY_FIELDS, job.key, strict=True)),
             "problem_hash": job.digest,
             "question": job.asked.to_dict(),
             "measured_by": job.question.to_dict(),
@@ -95,6 +91,11 @@ class Campaign:
         ).strip("-")
         unique = hashlib.sha256(json.dumps(job.key).encode()).hexdigest()[:8]
         write_text(self._folder / f"{readable}-{unique}.json", dump_document(_as_json(document)))
+
+
+def run_files(folder: Path) -> list[Path]:
+    """A name that starts with a dot is a write that was cut short."""
+    return sorted(folder.glob("[!.]*.json"))
 
 
 def _as_json(value: Any) -> Any:

@@ -16,6 +16,7 @@ from routefront.studies.compare.cases import cases_of
 from routefront.studies.compare.compared_methods import NamedMethod, require_known_parameters, told_apart
 from routefront.studies.compare.comparison import Comparison
 from routefront.studies.compare.comparison_runner import ComparisonRunner, checked_effort
+from routefront.studies.compare.outcome_store import OutcomeStore
 from routefront.studies.compare.program_problems import PROBLEM_FORMATS
 from routefront.studies.compare.user_programs import UserProgram
 from routefront.studies.compare.workers import Workers
@@ -153,5 +154,5 @@ def compare(
             each.with_scratch(workers) if isinstance(each, UserProgram) and not scheduler else each
             for each in compared_methods
         ]
-        runner = ComparisonRunner(cases, Campaign(campaign), workers, effort, progress, solver)
+        runner = ComparisonRunner(cases, OutcomeStore(Campaign(campaign), workers, progress), effort, solver)
         return runner.compare(compared_methods, range(seed, seed + seeds), exact_time_limit, target)

@@ -6,21 +6,19 @@ from dataclasses import replace
 from typing import Any
 
 from routefront.errors import UnsupportedError, require_whole
-from routefront.instances.features import has_itineraries
 from routefront.instances.time_wording import shown_units
-from routefront.runtime.options import Listener, Options
+from routefront.runtime.options import Options
 from routefront.studies.compare.builtin_methods import BuiltinMethod, RangeFinder
-from routefront.studies.compare.campaign_folder import Campaign
 from routefront.studies.compare.cases import Case
 from routefront.studies.compare.comparison import Comparison
 from routefront.studies.compare.jobs import ComparedMethod, Job, Outcome, findings
+from routefront.studies.compare.outcome_store import OutcomeStore
 from routefront.studies.compare.reference_values import (
     Reference,
     front_reference,
     value_reference,
 )
 from routefront.studies.compare.runs import Run, gap_between
-from routefront.studies.compare.workers import Workers
 
 
 def checked_effort(
@@ -36,18 +34,10 @@ class ComparisonRunner:
     """Makes the runs that a campaign lacks, and measures them all."""
 
     def __init__(
-        self,
-        cases: Sequence[Case],
-        campaign: Campaign,
-        workers: Workers,
-        effort: Mapping[str, Any],
-        progress: Listener | None,
-        solver: str | None = None,
+        self, cases: Sequence[Case], store: OutcomeStore, effort: Mapping[str, Any], solver: str | None = None
     ) -> None:
-        self._cases, self._campaign, self._workers = cases, campaign, workers
-        self._effort, self._progress = effort, progress
+        self._cases, self._store, self._effort = cases, store, effort
         self._solver = {} if solver is None else {"solver": solver}
-        self._outcomes: dict[tuple[str, str, int], Outcome] = {}
 
     def compare(
         self,
@@ -59,18 +49,18 @@ class ComparisonRunner:
         def jobs_of(case: Case) -> list[Job]:
             return [case.job(compared_method, seed) for compared_method in compared_methods for seed in seeds]
 
-        self._campaign.require_consistent(
+        self._store.campaign.require_consistent(
             [case.job(each, seeds[0]) for case in self._cases for each in compared_methods]
         )
         proofs: list[Job] = []
         interrupted = True
         with contextlib.suppress(KeyboardInterrupt):
             self._find_ranges(exact_time_limit)
-            self._make([job for case in self._cases for job in jobs_of(case)])
+            self._store.make([job for case in self._cases for job in jobs_of(case)])
             proofs = [
                 job for case in self._cases for job in self._proof(case, jobs_of(case), exact_time_limit)
             ]
-            self._make(proofs)
+            self._store.make(proofs)
             interrupted = False
         runs = [run for case in self._cases for run in self._measure(case, jobs_of(case), proofs, target)]
         if runs and all(run.status == "refused" for run in runs):
@@ -84,23 +74,6 @@ class ComparisonRunner:
         units = {case.name: shown_units(case.problem) for case in self._cases if case.problem.units}
         return Comparison(tuple(runs), interrupted, target, ranges, units)
 
-    def _make(self, jobs: Sequence[Job]) -> None:
-        for job in jobs:
-            if (saved := self._campaign.recall(job)) is not None:
-                self._outcomes[job.key] = saved
-        missing = [job for job in jobs if job.key not in self._outcomes]
-        # Compiling here first spares each worker from doing so.
-        own = {
-            (each.setup["method"], has_itineraries(job.problem)): job
-            for job in missing
-            if isinstance(each := job.compared_method, BuiltinMethod)
-        }
-        for (name, _), job in own.items():
-            job.question.method(name).load(self._progress, job.problem)
-        for job, outcome in self._workers.run(missing):
-            self._campaign.save(job, outcome)
-            self._outcomes[job.key] = outcome
-
     def _find_ranges(self, exact_time_limit: float) -> None:
         options = {"time_limit": exact_time_limit, "threads": self._effort["threads"]}
         finder = RangeFinder(
@@ -109,9 +82,9 @@ class ComparisonRunner:
         cases = [
             case for case in self._cases if case.question.programme and not case.question.programme.has_ranges
         ]
-        self._make(jobs := [case.job(finder, 0) for case in cases])
-        for case, job in zip(cases, jobs, strict=True):
-            programme, ranges = case.question.programme, self._outcomes[job.key].ranges
+        outcomes = self._store.make([case.job(finder, 0) for case in cases])
+        for case, outcome in zip(cases, outcomes, strict=True):
+            programme, ranges = case.question.programme, outcome.ranges
             assert programme is not None
             assert ranges is not None
             goals = tuple(
@@ -121,7 +94,7 @@ class ComparisonRunner:
 
     def _proof(self, case: Case, jobs: Sequence[Job], seconds: float) -> list[Job]:
         """The exact run that a problem needs, if any. For one objective it starts from the best plan."""
-        outcomes = [self._outcomes[job.key] for job in jobs]
+        outcomes = [self._store.outcomes[job.key] for job in jobs]
         if (
             not seconds
             or any(each.proved for each in outcomes)
@@ -148,27 +121,21 @@ class ComparisonRunner:
         ]
 
     def _measure(self, case: Case, jobs: Sequence[Job], proofs: Sequence[Job], target: float) -> list[Run]:
-        done = [job for job in jobs if job.key in self._outcomes]
+        outcomes = self._store.outcomes
+        done = [job for job in jobs if job.key in outcomes]
         if not done:
             return []
-        keys = [job.key for job in (*done, *proofs) if job.name == case.name and job.key in self._outcomes]
-        reference = _reference(case, [self._outcomes[key] for key in keys])
-        return [_run(job, self._outcomes[job.key], reference, target) for job in done]
+        keys = [job.key for job in (*done, *proofs) if job.name == case.name and job.key in outcomes]
+        reference = _reference(case, [outcomes[key] for key in keys])
+        return [_run(job, outcomes[job.key], reference, target) for job in done]
 
 
 def _reference(case: Case, outcomes: Sequence[Outcome]) -> Reference:
-    if isinstance(case.best_known, float):
-        return (
-            front_reference(outcomes)
-            if case.question.is_front
-            else value_reference(outcomes, case.best_known)
-        )
-    known = Outcome(status="feasible", **findings(case.question, case.best_known))
-    return (
-        front_reference([*outcomes, known])
-        if case.question.is_front
-        else value_reference(outcomes, known.value)
-    )
+    known = case.best_known
+    of_plans = Outcome(status="feasible", **findings(case.question, known if isinstance(known, list) else []))
+    if case.question.is_front:
+        return front_reference([*outcomes, of_plans])
+    return value_reference(outcomes, known if isinstance(known, float) else of_plans.value)
 
 
 def _run(job: Job, outcome: Outcome, reference: Reference, target: float) -> Run:

@@ -9,11 +9,12 @@ from routefront.errors import InputError
 from routefront.instances.file_io import naming, read_text, write_text
 from routefront.instances.formats.json_documents import dump_document, parse_document, require_known_format
 from routefront.models.goal_programme import Goal, Programme
+from routefront.studies.compare.campaign_folder import KEY_FIELDS, RUNS, run_files
 from routefront.studies.compare.jobs import Outcome
 from routefront.studies.solve_front_or_goals import Question
 from routefront.studies.study_result import DOCUMENT, PAGE, TABLES_FOLDER
 
-SETTINGS, RUNS = "rerun.json", "runs"
+SETTINGS = "rerun.json"
 SETTINGS_KIND, DOCUMENT_KIND = "rerun settings", "rerun"
 
 
@@ -34,7 +35,7 @@ def claim_folder(folder: Path, paper: str, *, quick: bool) -> None:
         write_text(folder / SETTINGS, dump_document(settings))
     if DOCUMENT in taken:
         _document_of(folder / DOCUMENT, DOCUMENT_KIND)
-    for path in sorted((folder / RUNS).glob("[!.]*.json")):
+    for path in run_files(folder / RUNS):
         _require_whole_run(path)
 
 
@@ -71,7 +72,7 @@ def _require_whole_run(path: Path) -> None:
             raise InputError(f"{str(error).partition(';')[0]}; {cure}") from None
         require_known_format(document)
         # A file without a run's names is never taken for one.
-        if {"problem", "method", "seed"} <= document.keys() and not _agrees_with_its_plans(document):
+        if set(KEY_FIELDS) <= document.keys() and not _agrees_with_its_plans(document):
             raise InputError(f"the run is damaged, for its figures do not fit its plans; {cure}")
 
 

@@ -14,6 +14,7 @@ from routefront.studies.compare.builtin_methods import BuiltinMethod, RangeFinde
 from routefront.studies.compare.campaign_folder import Campaign
 from routefront.studies.compare.cases import Case, cases_of
 from routefront.studies.compare.jobs import Job, Outcome
+from routefront.studies.compare.outcome_store import OutcomeStore
 from routefront.studies.compare.workers import Workers
 from routefront.studies.reruns.exhibits import Exhibit
 from routefront.studies.reruns.references import Reference
@@ -70,9 +71,7 @@ class Runner:
     ) -> None:
         self.effort, self.seeds, self.benchmarks, self.quick = effort, seeds, benchmarks, quick
         self.campaign_options: dict[str, Any] = {"campaign": folder, "jobs": jobs, "progress": progress}
-        self._campaign, self._progress = Campaign(folder), progress
-        self._workers = Workers(jobs, 1, None, progress)
-        self._outcomes: dict[tuple[str, str, int], Outcome] = {}
+        self._store = OutcomeStore(Campaign(folder), Workers(jobs, 1, None, progress), progress)
         self._references: dict[str, Reference] = {}
 
     def run(self, trials: Iterable[tuple[Case, Variant]], seeds: Sequence[int] | None = None) -> None:
@@ -81,7 +80,7 @@ class Runner:
 
     def outcomes(self, case: Case, variant: Variant, seeds: Sequence[int] | None = None) -> list[Outcome]:
         """Those of a trial that has been run, by seed."""
-        return [self._outcomes[job.key] for job in self._jobs(case, variant, seeds)]
+        return [self._store.outcomes[job.key] for job in self._jobs(case, variant, seeds)]
 
     def search(self, cases: Sequence[Case]) -> list[Outcome]:
         """One run of lns for each case."""
@@ -130,7 +129,7 @@ class Runner:
 
     def notes(self) -> list[str]:
         """What the runs have to say, such as that one crashed or was made by another release."""
-        notes = (f"{key[1]}: {outcome.note}" for key, outcome in self._outcomes.items() if outcome.note)
+        notes = (f"{key[1]}: {outcome.note}" for key, outcome in self._store.outcomes.items() if outcome.note)
         return list(dict.fromkeys(notes))
 
     def _jobs(self, case: Case, variant: Variant, seeds: Sequence[int] | None) -> list[Job]:
@@ -150,26 +149,10 @@ class Runner:
         return case.job(BuiltinMethod("exact", setup, start), 0)
 
     def _make(self, jobs: Sequence[Job]) -> list[Outcome]:
-        missing = {}
         for job in jobs:
-            if job.key not in self._outcomes:
-                self._campaign.require_consistent([job])
-                if (saved := self._campaign.recall(job)) is None:
-                    missing[job.key] = job
-                else:
-                    self._outcomes[job.key] = saved
-        # Compiling here first spares each worker from doing so.
-        for job in {_method_of(job): job for job in missing.values()}.values():
-            job.question.method(_method_of(job)).load(self._progress, job.problem)
-        for job, outcome in self._workers.run(list(missing.values())):
-            self._campaign.save(job, outcome)
-            self._outcomes[job.key] = outcome
-        return [self._outcomes[job.key] for job in jobs]
-
-
-def _method_of(job: Job) -> str:
-    method = job.compared_method
-    return str(method.setup["method"]) if isinstance(method, BuiltinMethod) else "lns"
+            if job.key not in self._store.outcomes:
+                self._store.campaign.require_consistent([job])
+        return self._store.make(jobs)
 
 
 Experiment = Callable[[Runner], Iterable[Exhibit]]

@@ -22,6 +22,7 @@ from routefront.studies.compare.cases import cases_of
 from routefront.studies.compare.compared_methods import NamedMethod, require_known_parameters
 from routefront.studies.compare.comparison_runner import ComparisonRunner, checked_effort
 from routefront.studies.compare.function_loading import takes_whole_numbers
+from routefront.studies.compare.outcome_store import OutcomeStore
 from routefront.studies.compare.runs import Run
 from routefront.studies.compare.statistics import grouped, mean_seconds, paired_tests
 from routefront.studies.compare.workers import Workers
@@ -229,7 +230,7 @@ def tune(
     }
     compared_methods, defaults = [method_with(values) for values in points.values()], method_with({})
     with Workers(jobs, threads, scheduler, progress) as workers:
-        runner = ComparisonRunner(cases, Campaign(campaign), workers, effort, progress)
+        runner = ComparisonRunner(cases, OutcomeStore(Campaign(campaign), workers, progress), effort)
         trial = runner.compare(compared_methods, range(seed, seed + seeds))
         if trial.interrupted:
             return Tuning(named_method.name, {}, False, None, {}, [], [], [], interrupted=True)
