@@ -6,7 +6,7 @@ import pytest
 
 import routefront as rf
 from routefront.instances.plan import route_document
-from routefront.studies.compare.user_function_process import unpack
+from routefront.studies.compare.returned_plans import unpack
 from tests.support import PLANNING_NAMES, line_problem, planning_plans, planning_problem
 
 VAN = {"max_trips": 2, "reload_time": 3, "break_duration": 5, "break_earliest": 20, "break_latest": 40}

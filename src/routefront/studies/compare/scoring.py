@@ -9,7 +9,7 @@ from routefront.models.evaluation import EvaluatedPlan, evaluate
 from routefront.runtime.incumbent import AGREEMENT
 from routefront.solvers.stated_value_notes import customary_scale
 from routefront.studies.compare.jobs import Outcome, extend_trace, findings
-from routefront.studies.compare.user_function_process import VALUE, Answer
+from routefront.studies.compare.returned_plans import VALUE, Answer
 from routefront.studies.solve_front_or_goals import Question
 from routefront.text import figure
 

@@ -10,8 +10,8 @@ from routefront.instances.formats.json_documents import looks_like_json, parse_d
 from routefront.instances.problem import Problem
 from routefront.runtime.options import Listener
 from routefront.studies.compare.jobs import Outcome
+from routefront.studies.compare.returned_plans import unpack
 from routefront.studies.compare.scoring import score, score_file
-from routefront.studies.compare.user_function_process import unpack
 from routefront.studies.solve_front_or_goals import Question
 
 SOLUTION_ENDINGS = (".json", ".sol", ".res")

@@ -13,9 +13,9 @@ from routefront.runtime.child_process import ENDED, Child
 from routefront.runtime.options import Listener, Progress
 from routefront.studies.compare.function_loading import fingerprint, parameters_of, pickled, signature_of
 from routefront.studies.compare.jobs import Outcome
+from routefront.studies.compare.returned_plans import Answer
 from routefront.studies.compare.scoring import score
 from routefront.studies.compare.time_limits import overrun, time_limit_of, with_grace
-from routefront.studies.compare.user_function_process import Answer
 from routefront.studies.solve_front_or_goals import Question
 
 # What a function is told, if it has a parameter of that name.
