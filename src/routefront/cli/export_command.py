@@ -16,7 +16,7 @@ from routefront.errors import InputError
 def export(
     problem: Study,
     reading: Reading,
-    scalarisations: GoalOptions,
+    goal_options: GoalOptions,
     target: Annotated[Path | None, Argument(metavar="FILE", help="A name that ends in .lp or .mps.")] = None,
     out: Annotated[Path | None, Option(metavar="FILE", help="The same as FILE.")] = None,
     objective: Objective = None,
@@ -30,12 +30,12 @@ def export(
     if path is None:
         raise InputError("no file to export to; add a name that ends in .lp or .mps")
     loaded, usual, kept = open_study(problem, reading)
-    if objective and scalarisations != GoalOptions():
+    if objective and goal_options != GoalOptions():
         raise InputError("both an objective and goals are given; keep one")
-    if not objective and (usual or kept or scalarisations != GoalOptions()):
+    if not objective and (usual or kept or goal_options != GoalOptions()):
         effort = SolverEffort(time_limit=time_limit, solver=solver)
         usual = usual or loaded.settings.objectives
-        _export_goals(loaded, path, **merged_options(kept, scalarisations, usual, None, effort))
+        _export_goals(loaded, path, **merged_options(kept, goal_options, usual, None, effort))
     elif solver is not None or time_limit is not None:
         raise InputError("--solver and --time-limit are for finding goals' ranges, but no goal is given")
     else:

@@ -25,14 +25,14 @@ def open_study(source: str, reading: Reading) -> tuple[rf.Problem, Any, dict[str
 
 
 def merged_options(
-    kept: dict[str, Any], scalarisations: GoalOptions, usual: Any, method: str | None, effort: Effort
+    kept: dict[str, Any], goal_options: GoalOptions, usual: Any, method: str | None, effort: Effort
 ) -> dict[str, Any]:
     """A study file's options under the command line's. Its parameters are only for its own method."""
     from routefront.solvers.method_table import METHODS
 
     if method in METHODS and not METHODS[method].solves_milps:
         kept = {key: value for key, value in kept.items() if key != "solver"}
-    given = effort.keywords() | scalarisations.keywords(usual, kept.get("approach", "rmcgp"))
+    given = effort.keywords() | goal_options.keywords(usual, kept.get("approach", "rmcgp"))
     params = kept.get("params", {}) if method in (None, kept.get("method", "auto")) else {}
     return {
         **kept,

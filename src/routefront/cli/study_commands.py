@@ -33,7 +33,7 @@ from routefront.text import counted, percent
 @with_groups
 def goals(
     problem: Study,
-    scalarisations: GoalOptions,
+    goal_options: GoalOptions,
     reading: Reading,
     effort: SolverEffort,
     output: Output,
@@ -46,7 +46,7 @@ def goals(
     from routefront.studies.goal_study_files import problem_file_of
 
     loaded, usual, kept = open_study(problem, reading)
-    settings = merged_options(kept, scalarisations, usual or loaded.settings.objectives, method, effort)
+    settings = merged_options(kept, goal_options, usual or loaded.settings.objectives, method, effort)
 
     study_files: list[Path] = []
 
@@ -64,7 +64,7 @@ def goals(
 @with_groups
 def sweep(
     problem: Study,
-    scalarisations: GoalOptions,
+    goal_options: GoalOptions,
     reading: Reading,
     effort: SolverEffort,
     output: Output,
@@ -87,9 +87,9 @@ def sweep(
             None,
             {key: value for key, value in kept.items() if key not in ("approach", "as_published")},
         )
-    elif usual is None and (kept or scalarisations != GoalOptions()):
+    elif usual is None and (kept or goal_options != GoalOptions()):
         usual = loaded.settings.objectives
-    settings = merged_options(kept, scalarisations, usual, method, effort)
+    settings = merged_options(kept, goal_options, usual, method, effort)
     levels = {factor: parse_steps(factor, values) for factor, values in assignments("--vary", vary).items()}
     work = partial(rf.sweep, loaded, levels, objective=objective, objectives=_names(objectives), **settings)
     raise Exit(0 if any("routes" in case for case in run_and_deliver(work, Effort(), output).cases) else 1)
@@ -98,10 +98,10 @@ def sweep(
 @with_groups
 def compare(
     problems: Sources,
-    scalarisations: GoalOptions,
+    goal_options: GoalOptions,
     reading: Reading,
     effort: SolverEffort,
-    workforce: WorkerOptions,
+    worker_options: WorkerOptions,
     output: Output,
     methods: Annotated[
         str,
@@ -146,8 +146,8 @@ def compare(
         best_known=best_known or _solutions_beside(problems, loaded),
         target=parse_gap("--target", target),
         campaign=output.folder,
-        **scalarisations.keywords(),
-        **vars(workforce),
+        **goal_options.keywords(),
+        **vars(worker_options),
     )
     comparison = run_and_deliver(work, effort, output)
     if limit is None:
@@ -158,10 +158,10 @@ def compare(
 @with_groups
 def tune(
     problems: Sources,
-    scalarisations: GoalOptions,
+    goal_options: GoalOptions,
     reading: Reading,
     effort: Effort,
-    workforce: WorkerOptions,
+    worker_options: WorkerOptions,
     output: Output,
     method: Annotated[str, Option(metavar="NAME", help="A method's name, or module:function.")] = "lns",
     vary: Annotated[
@@ -188,8 +188,8 @@ def tune(
         seeds=seeds,
         confirmation_seeds=confirmation_seeds,
         campaign=output.folder,
-        **scalarisations.keywords(),
-        **vars(workforce),
+        **goal_options.keywords(),
+        **vars(worker_options),
     )
     raise Exit(0 if run_and_deliver(work, effort, output).tuned else 1)
 

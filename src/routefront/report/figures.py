@@ -7,10 +7,10 @@ from routefront.models.evaluation import EvaluatedPlan
 from routefront.report.charts.costs import cost_figure
 from routefront.report.charts.fronts import front_figure
 from routefront.report.charts.maps import Map
-from routefront.report.charts.plans import timetable_charts
 from routefront.report.charts.reruns import rerun_figures
 from routefront.report.charts.studies import comparison_figures, sweep_figures, tuning_figures
 from routefront.report.charts.style import Figure
+from routefront.report.charts.timetables import timetable_charts
 from routefront.report.plan_choices import Choices, require_plan_number
 from routefront.report.table_rows import Tables
 from routefront.solvers.result import Result

@@ -148,7 +148,7 @@ def _choose_start(
     total, chosen = 0.0, (-1, -1)
     for index in range(len(data.kinds)):
         kind, segment = data.kinds[index], depot_segment(data, data.kinds[index])
-        for customer in range(len(data.sites) if workspace.in_use[index] else 0):
+        for customer in range(len(data.sites) if workspace.free_vehicles[index] else 0):
             if workspace.marks[customer]:
                 price = colony.cost_rates[index].fixed + _step_price(
                     data, colony, index, segment, kind.origin, customer
@@ -210,7 +210,7 @@ def _construct_plan(data: ProblemArrays, workspace: Workspace, colony: Colony, g
         at_random = length == 0 and colony.settings.has_random_first_stop
         index, customer = _choose_start(data, workspace, colony, at_random)
         kind, load = data.kinds[index], 0.0
-        workspace.in_use[index] -= 1
+        workspace.free_vehicles[index] -= 1
         genome[length], length, vehicles = size + index, length + 1, vehicles - 1
         place, segment = kind.origin, depot_segment(data, kind)
         while customer >= 0:
@@ -254,14 +254,18 @@ def _change_vehicle(
     """Hand a route to the free vehicle type that drives it best."""
     size = len(data.sites)
     best = genome[separator] - size
-    workspace.in_use[best] += 1
+    workspace.free_vehicles[best] += 1
     for kind in range(len(data.kinds)):
         genome[separator] = size + kind
-        trial = _route_value(data, workspace, genome, separator, end) if workspace.in_use[kind] else math.inf
+        trial = (
+            _route_value(data, workspace, genome, separator, end)
+            if workspace.free_vehicles[kind]
+            else math.inf
+        )
         if trial < value:
             value, best = trial, kind
     genome[separator] = size + best
-    workspace.in_use[best] -= 1
+    workspace.free_vehicles[best] -= 1
 
 
 @inlined

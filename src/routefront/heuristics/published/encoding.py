@@ -74,7 +74,7 @@ class Workspace(Bundle):
     visits: Ints
     spare: Ints
     marks: Ints
-    in_use: Ints
+    free_vehicles: Ints
     tried_empty: Ints
     keys: Floats
     tails: Floats
@@ -122,7 +122,7 @@ def new_workspace(data: ProblemArrays, scalarisation: Scalarisation, random: Ran
         visits=np.zeros(length, np.int64),
         spare=np.zeros(length, np.int64),
         marks=np.zeros(size, np.int64),
-        in_use=np.zeros(kinds, np.int64),
+        free_vehicles=np.zeros(kinds, np.int64),
         tried_empty=np.zeros(kinds, np.int64),
         keys=np.zeros(length),
         tails=np.zeros((size + 1, 4)),

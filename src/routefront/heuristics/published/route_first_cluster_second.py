@@ -54,18 +54,18 @@ def fits(
 
 @kernel
 def free_all_vehicles(data: ProblemArrays, workspace: Workspace) -> None:
-    """Count each type's separators into `workspace.in_use`, as vehicles still free."""
+    """Count each type's separators into `workspace.free_vehicles`."""
     for kind in range(len(data.kinds)):
-        workspace.in_use[kind] = 0
+        workspace.free_vehicles[kind] = 0
     for separator in workspace.separators:
-        workspace.in_use[separator - len(data.sites)] += 1
+        workspace.free_vehicles[separator - len(data.sites)] += 1
 
 
 @kernel
 def append_unused_vehicles(data: ProblemArrays, workspace: Workspace, genome: Ints, length: int) -> None:
     """End a genome with the separators of the vehicles still free."""
     for kind in range(len(data.kinds)):
-        for _ in range(workspace.in_use[kind]):
+        for _ in range(workspace.free_vehicles[kind]):
             genome[length] = len(data.sites) + kind
             length += 1
 
@@ -82,7 +82,7 @@ def _nearest_free_kind(data: ProblemArrays, workspace: Workspace, customer: int)
             not fits(data, kind, depot_segment(data, kind), 0.0, kind.origin, customer),
             cost + kind.empty_distance_cost * empty,
         )
-        if workspace.in_use[index] > 0 and rank < best:
+        if workspace.free_vehicles[index] > 0 and rank < best:
             best, best_kind = rank, index
     return best_kind
 
@@ -96,12 +96,14 @@ def decode(data: ProblemArrays, workspace: Workspace, order: Ints, delimiters: I
     segment = depot_segment(data, kind)
     for token in order:
         if token >= size:
-            wanted = delimiters[token - size] if workspace.in_use[delimiters[token - size]] > 0 else wanted
+            wanted = (
+                delimiters[token - size] if workspace.free_vehicles[delimiters[token - size]] > 0 else wanted
+            )
             continue
         if wanted < 0 and (place < 0 or not fits(data, kind, segment, load, place, token)):
             wanted = _nearest_free_kind(data, workspace, token)
         if wanted >= 0:
-            workspace.in_use[wanted] -= 1
+            workspace.free_vehicles[wanted] -= 1
             genome[length], kind = size + wanted, data.kinds[wanted]
             length, place, load, segment, wanted = length + 1, kind.origin, 0.0, depot_segment(data, kind), -1
         genome[length] = token

@@ -16,9 +16,9 @@ from routefront.report.cells import Row, against_limits, in_text, without_blank_
 from routefront.report.charts.costs import cost_figure
 from routefront.report.charts.fronts import front_figure
 from routefront.report.charts.maps import Map
-from routefront.report.charts.plans import timetable_charts
 from routefront.report.charts.reruns import exhibit_figures
 from routefront.report.charts.style import COLOURS
+from routefront.report.charts.timetables import timetable_charts
 from routefront.report.figures import at_fault, study_figures
 from routefront.report.goal_wording import approach_of, goal_rows, payoff_rows, trades
 from routefront.report.objective_wording import DURATIONS, by_objective, listed_objectives, value_of
