@@ -328,7 +328,7 @@ def adapted_persistence(persistence: float, idle_cycles: int) -> float:
 def _run_colony(data: ProblemArrays, workspace: Workspace, colony: Colony, iterations: int) -> None:
     random_plan(data, workspace, colony.ants[0])
     # This plan only gives the scale. No ant made it, so it is not a candidate.
-    measure_genome(data, workspace, colony.ants[0], colony.ants.shape[1])
+    measure_genome(data, workspace, colony.ants[0])
     colony.settings.scale = max(
         weighted_value(data.rules, workspace.weights, workspace.plan) / len(data.sites), 1e-9
     )

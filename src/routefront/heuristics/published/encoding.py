@@ -158,13 +158,13 @@ def measure_route_at(data: ProblemArrays, genome: Ints, separator: int, end: int
 
 
 @kernel
-def measure_genome(data: ProblemArrays, workspace: Workspace, genome: Ints, length: int) -> None:
-    """Put the totals of the first `length` tokens in `workspace.plan`."""
+def measure_genome(data: ProblemArrays, workspace: Workspace, genome: Ints) -> None:
+    """Put the plan's totals in `workspace.plan`."""
     for index in range(TOTALS):
         workspace.plan[index] = 0.0
     separator = 0
-    while separator < length:
-        end = route_end(data, genome, separator, length)
+    while separator < len(genome):
+        end = route_end(data, genome, separator, len(genome))
         if end > separator + 1:
             measure_route_at(data, genome, separator, end, workspace.route)
             add_totals(workspace.plan, workspace.route)
@@ -200,7 +200,7 @@ def copy_tokens(source: Ints, target: Ints) -> None:
 @kernel
 def evaluate_genome(data: ProblemArrays, workspace: Workspace, genome: Ints) -> tuple[float, float]:
     """A whole plan's value and excess. The best feasible one is remembered."""
-    measure_genome(data, workspace, genome, len(genome))
+    measure_genome(data, workspace, genome)
     fill_values(data.rules, workspace.plan, workspace.values)
     value = least_score(workspace.pieces, workspace.values, workspace.values)
     excess = excess_of(workspace, workspace.plan) + cap_penalty(

@@ -169,7 +169,7 @@ def remove_excess(data: ProblemArrays, workspace: Workspace, genome: Ints, trial
     weights, saved = workspace.weights, workspace.values
     for index in range(len(weights)):
         saved[index], weights[index] = weights[index], index == DISTANCE
-    measure_genome(data, workspace, genome, len(genome))
+    measure_genome(data, workspace, genome)
     excess, idle_moves = excess_of(workspace, workspace.plan), 0
     while excess > 0.0 and idle_moves < PATIENCE and not workspace.halt[0]:
         copy_tokens(genome, trial)
@@ -177,7 +177,7 @@ def remove_excess(data: ProblemArrays, workspace: Workspace, genome: Ints, trial
             mutate_at_random_cuts(data, workspace, trial, genome, ANYWHERE)
         else:
             reinsert_route(data, workspace, trial, genome, random_route(data, workspace, genome))
-        measure_genome(data, workspace, trial, len(trial))
+        measure_genome(data, workspace, trial)
         new_excess = excess_of(workspace, workspace.plan)
         idle_moves = 0 if new_excess < (1 - 1e-9) * excess else idle_moves + 1
         if new_excess <= excess:

@@ -53,7 +53,7 @@ def new_population(rows: int, workspace: Workspace, objectives: Sequence[str]) -
 
 @kernel
 def evaluate_member(data: ProblemArrays, workspace: Workspace, population: Population, row: int) -> None:
-    measure_genome(data, workspace, population.genomes[row], population.genomes.shape[1])
+    measure_genome(data, workspace, population.genomes[row])
     for index in range(len(population.objectives)):
         population.values[row, index] = objective_value(
             data.rules, workspace.plan, population.objectives[index]
