@@ -3,6 +3,7 @@
 from collections.abc import Mapping, Sequence
 from typing import Any
 
+from routefront.instances.formats.csv_markdown_latex import columns_of
 from routefront.text import figure
 
 Row = dict[str, Any]
@@ -42,6 +43,15 @@ def against_limits(route: Row) -> dict[str, str]:
 def without_blank_columns(rows: Sequence[dict[str, str]]) -> list[dict[str, str]]:
     filled = {name for row in rows for name, cell in row.items() if cell}
     return [{name: cell for name, cell in row.items() if name in filled} for row in rows]
+
+
+def word_columns(rows: Sequence[Mapping[str, str]]) -> list[str]:
+    """The columns that hold words, and so are aligned to the left."""
+    return [
+        name
+        for name in columns_of(rows)
+        if name == "details" or any(row.get(name, "")[:1].isalpha() for row in rows)
+    ]
 
 
 def _against(value: Any, limit: Any) -> Any:

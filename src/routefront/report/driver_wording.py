@@ -15,7 +15,7 @@ from routefront.instances.unit_labels import with_unit
 from routefront.models.evaluation import EvaluatedPlan, left_out_of
 from routefront.models.schedule import ScheduledRoute
 from routefront.report.cells import cell_text
-from routefront.report.itineraries import Call, calls_of, opening_hours, shipments_of, trip_releases
+from routefront.report.itineraries import Call, calls_of, opening_hours, receivers_of, trip_releases
 from routefront.text import counted, listing
 
 
@@ -42,9 +42,7 @@ class Directions:
         self._problem, self._vehicle, self._route = problem, vehicle, route
         self._calls = calls_of(problem, route)
         self._releases = trip_releases(self._calls)
-        self._receivers: dict[int, list[Call]] = defaultdict(list)
-        for loading, delivery in shipments_of(self._calls):
-            self._receivers[loading].append(self._calls[delivery])
+        self._receivers = receivers_of(self._calls)
 
     def totals(self) -> dict[str, str]:
         route = self._route

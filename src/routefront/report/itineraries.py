@@ -1,6 +1,7 @@
 """What a route's stops mean under trips, breaks, closed spans and shipments, for all that shows them."""
 
 import math
+from collections import defaultdict
 from typing import NamedTuple
 
 from routefront.instances.problem import Problem
@@ -41,6 +42,14 @@ def shipments_of(calls: list[Call]) -> list[tuple[int, int]]:
         for at, call in enumerate(calls)
         if call.customer and call.customer.loaded_at and (call.trip, call.customer.loaded_at) in index
     ]
+
+
+def receivers_of(calls: list[Call]) -> dict[int, list[Call]]:
+    """By position in `calls`, where the shipments that are loaded there are delivered."""
+    receivers = defaultdict(list)
+    for loading, delivery in shipments_of(calls):
+        receivers[loading].append(calls[delivery])
+    return receivers
 
 
 def trip_releases(calls: list[Call]) -> dict[int, float]:

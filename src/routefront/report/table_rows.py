@@ -5,7 +5,7 @@ is a mapping, which `cells` lays out.
 """
 
 import math
-from collections import Counter, defaultdict
+from collections import Counter
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from typing import Any
 
@@ -16,9 +16,10 @@ from routefront.instances.load_kinds import amount_of
 from routefront.instances.tables import Customer, VehicleType
 from routefront.instances.vehicle_rules import end_depot_of, required_customers
 from routefront.models.evaluation import EvaluatedPlan
+from routefront.models.feasibility import Violation
 from routefront.models.schedule import ScheduledRoute, Stop
 from routefront.report.cells import Row, cell_text, in_columns
-from routefront.report.itineraries import Call, calls_of, opening_hours, shipments_of, trip_releases
+from routefront.report.itineraries import Call, calls_of, opening_hours, receivers_of, trip_releases
 from routefront.solvers.result import Result
 from routefront.text import clock_time
 
@@ -61,7 +62,7 @@ class Tables:
         self._fleet = {row.id: row for row in problem.vehicles}
         self._required = required_customers(problem)
         self._unused = _unused_columns(result)
-        self.reasons = {row["customer"]: row["reason"] for row in (result.partial or {}).get("left_out", ())}
+        self._reasons = {row["customer"]: row["reason"] for row in (result.partial or {}).get("left_out", ())}
         # Each table of amounts, with those of its columns that are not all zero.
         loads = problem.loads
         shipped = loads.deliveries * (loads.loaded_at >= 0)[:, None]
@@ -86,11 +87,9 @@ class Tables:
 
     def stops(self, route: ScheduledRoute) -> Iterator[Row]:
         calls, vehicle = calls_of(self.problem, route), self._fleet[route.vehicle]
-        releases, receivers = trip_releases(calls), defaultdict(list)
-        for loading, delivery in shipments_of(calls):
-            receivers[loading].append(calls[delivery].stop.place)
+        releases, receivers = trip_releases(calls), receivers_of(calls)
         for at, call in enumerate(calls):
-            row = self._stop(call, receivers[at])
+            row = self._stop(call, [each.stop.place for each in receivers[at]])
             if call.stop.kind == "break":
                 row |= _break_window(vehicle, call.stop)
             elif call.stop.kind == "reload" or at == 0:
@@ -123,10 +122,14 @@ class Tables:
                 **self._times(customer),
                 "loaded_at": customer.loaded_at,
                 "details": _details(customer),
-                "reason": self.reasons.get(customer.id),
+                "reason": self._reasons.get(customer.id),
             }
             rows.append(self._finished(_rounded(row)))
         return rows
+
+    def violations(self, plan: EvaluatedPlan) -> Sequence[Violation]:
+        """Those of a partial plan are left out, since they only repeat who is not served."""
+        return () if self._reasons else plan.violations
 
     def _route(self, route: ScheduledRoute, vehicle: VehicleType) -> Row:
         capacity = {

@@ -15,7 +15,7 @@ from routefront.instances.standing_cautions import cautions
 from routefront.instances.time_wording import measured
 from routefront.models.evaluation import EvaluatedPlan
 from routefront.models.feasibility import RULE_MEASURES
-from routefront.report.cells import against_limits, in_text, without_blank_columns
+from routefront.report.cells import against_limits, in_text, without_blank_columns, word_columns
 from routefront.report.goal_wording import approach_of, goal_rows, payoff_rows, trades
 from routefront.report.itineraries import marked_customers
 from routefront.report.objective_wording import listed_objectives, main_objectives, value_of
@@ -29,7 +29,6 @@ from routefront.report.verdict_wording import (
     distance_from_optimal,
     unserved_summary,
     verdict,
-    word_columns,
 )
 from routefront.solvers.result import Result
 from routefront.text import figure, inert
@@ -136,11 +135,10 @@ def _describe_plan(
     for first in range(0, len(cells), 6):
         values.add_row(*cells[first : first + 6])
     yield values
-    # Those of a partial plan only repeat who is not served.
-    if plan.violations and not tables.reasons:
+    if violations := tables.violations(plan):
         rows = [
             [each.rule, measured(tables.problem, RULE_MEASURES.get(each.rule, ""), each.amount), each.message]
-            for each in plan.violations
+            for each in violations
         ]
         yield table(["rule", "by", "what is wrong"], rows, ["rule", "what is wrong"])
 

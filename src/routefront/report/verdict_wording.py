@@ -149,14 +149,6 @@ def unserved_summary(problem: Problem, rows: Sequence[Mapping[str, Any]]) -> tup
     return words + ".", bool(required)
 
 
-def word_columns(rows: Sequence[Mapping[str, str]]) -> list[str]:
-    """The columns that hold words, and so are aligned to the left."""
-    names = dict.fromkeys(name for row in rows for name in row)
-    return [
-        name for name in names if name == "details" or any(row.get(name, "")[:1].isalpha() for row in rows)
-    ]
-
-
 def _front_verdict(result: Result) -> str:
     count = counted(len(result.plans), "plan")
     if result.complete:

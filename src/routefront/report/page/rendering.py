@@ -7,7 +7,7 @@ from collections.abc import Iterable, Sequence
 from importlib.metadata import version
 from typing import TYPE_CHECKING, Any, cast
 
-from routefront.instances.plan import pauses_of
+from routefront.instances.formats.format_versions import format_of_plans
 from routefront.instances.standing_cautions import cautions
 from routefront.instances.time_wording import moment, shown_units, span
 from routefront.models.evaluation import EvaluatedPlan
@@ -157,8 +157,7 @@ def _summary(result: Result, tables: Tables, plan: EvaluatedPlan, index: int) ->
         leading["unserved"] = figure(values["unserved"])
     if plan.routes:
         leading["last one ends"] = moment(problem, max(route.end for route in plan.routes))
-    # Those of a partial plan only repeat who is not served.
-    violations = [] if tables.reasons else [each.message for each in plan.violations]
+    violations = [each.message for each in tables.violations(plan)]
     html = _parts().summary(leading, violations, plan_verdict(result, index))
     if rows := tables.unserved(plan):
         cells = with_headings(problem, without_blank_columns(list(map(in_text, rows))))
@@ -183,10 +182,7 @@ def _view(
         "map": route_map.figure(plan, at_fault(result, plan)),
         "timetables": [chart._asdict() for chart in timetable_charts(problem, plan)],
         "costs": cost_figure(problem, plan),
-        "document": {
-            "format": 2 if any(map(pauses_of, plan.routes)) else 1,
-            "plans": [plan.to_dict(brief=True)],
-        },
+        "document": {"format": format_of_plans([plan]), "plans": [plan.to_dict(brief=True)]},
         "csv": timetable_csv(tables, plan),
     }
 

@@ -7,8 +7,9 @@ import jinja2
 from markupsafe import Markup
 
 from routefront.instances.formats.csv_markdown_latex import columns_of
+from routefront.report.cells import word_columns
 from routefront.report.itineraries import PAUSES
-from routefront.report.verdict_wording import NO_ROUTES, word_columns
+from routefront.report.verdict_wording import NO_ROUTES
 from routefront.text import inert
 
 
