@@ -22,7 +22,7 @@ from routefront.solvers.routes.itineraries.phases import Phases
 from routefront.solvers.routes.itineraries.source import PricedItineraries
 from routefront.solvers.routes.master_rows import coefficients, cut_bits
 from routefront.solvers.routes.pricing.graphs import TimeDependence, build_graphs
-from routefront.solvers.routes.time_grid.grid import bucket_width
+from routefront.solvers.routes.time_grid.buckets import bucket_width
 from tests.oracle import every_route, feasible_plans, tiny_itinerary_day
 
 SEEDS = range(40)
@@ -96,7 +96,7 @@ def test_the_grid_overprices_no_route_and_enumeration_misses_none(seed):
         costs, (found, least) = duals.reduced_costs(true), grid.price(duals)
         assert least <= costs.min(initial=0.0) + 1e-9
         assert duals.reduced_costs(found).min(initial=0.0) == pytest.approx(least, abs=1e-9)
-        expected, marks = best_by_set(true, costs), np.zeros((2 * len(duals.by_arc), len(duals.by_arc)), int)
+        expected, marks = best_by_set(true, costs), np.zeros(duals.by_arc.shape, int)
         for gap in np.unique(list(expected.values()))[::3] + 1e-7:
             listed = enumerator.routes_below(grid, duals, marks, gap, 10**5, Clock())
             assert listed.real.all()

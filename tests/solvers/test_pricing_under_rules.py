@@ -19,7 +19,8 @@ from routefront.solvers.routes.master_rows import OvertimeRow, coefficients
 from routefront.solvers.routes.pricing.graphs import TimeDependence, build_graphs
 from routefront.solvers.routes.pricing.label_storage import EXACT
 from routefront.solvers.routes.pricing.pricer import Pricer
-from routefront.solvers.routes.time_grid.grid import TimeGrid, bucket_width
+from routefront.solvers.routes.time_grid.buckets import bucket_width
+from routefront.solvers.routes.time_grid.grid import TimeGrid
 from tests.oracle import feasible_plans, feasible_routes, tiny_day
 
 OBJECTIVES = ["cost", "duration"]

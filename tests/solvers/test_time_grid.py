@@ -16,8 +16,9 @@ from routefront.solvers.routes.duals import Duals
 from routefront.solvers.routes.master_rows import coefficients, cut_bits
 from routefront.solvers.routes.pricing.graphs import TimeDependence, build_graphs
 from routefront.solvers.routes.pricing.pricer import Pricer
-from routefront.solvers.routes.time_grid import grid as grid_module
-from routefront.solvers.routes.time_grid.grid import TimeGrid, bucket_width
+from routefront.solvers.routes.time_grid import buckets as buckets_module
+from routefront.solvers.routes.time_grid.buckets import bucket_width
+from routefront.solvers.routes.time_grid.grid import TimeGrid
 from routefront.solvers.routes.time_grid.source import PricedGrids
 from tests import claims
 from tests.oracle import efficient_points, feasible_routes, optimum, tiny_problem
@@ -73,7 +74,7 @@ def check_pricing_and_enumeration(seed):
 @pytest.mark.slow
 @pytest.mark.parametrize("buckets", [5, 40, 600])
 def test_no_route_is_overpriced_or_lost(buckets, monkeypatch):
-    monkeypatch.setattr(grid_module, "FIRST_BUCKETS", buckets)
+    monkeypatch.setattr(buckets_module, "FIRST_BUCKETS", buckets)
     assert sum(map(check_pricing_and_enumeration, range(buckets, buckets + 25))) > 80
 
 
@@ -124,7 +125,7 @@ def test_path_cuts_exclude_no_feasible_route():
 @pytest.mark.parametrize("seed", range(6))
 def test_where_enumeration_always_fails_the_grid_still_proves_the_optimum(seed, monkeypatch):
     monkeypatch.setattr(PricedGrids, "within", lambda source, *_: source)
-    monkeypatch.setattr(grid_module, "MOST_WORK", 1.5e6)
+    monkeypatch.setattr(buckets_module, "MOST_WORK", 1.5e6)
     problem = tiny_problem(seed)
     for objective in ("cost", "dissatisfaction"):
         with claims.heuristic_off():

@@ -33,7 +33,7 @@ from routefront.solvers.routes.parameters import RoutesParameters
 from routefront.solvers.routes.pricing.graphs import PricingGraph, TimeDependence, build_graphs
 from routefront.solvers.routes.pricing.pricer import NO_BUDGET, OverBudgetError, Pricer
 from routefront.solvers.routes.pricing.resource_limits import has_resource_limits
-from routefront.solvers.routes.time_grid.grid import bucket_width
+from routefront.solvers.routes.time_grid.buckets import bucket_width
 from routefront.solvers.routes.time_grid.source import PricedGrids
 from routefront.solvers.routes.type_aggregation import drop_dominated_first_arcs
 

@@ -72,7 +72,7 @@ class ItineraryEnumerator:
     ) -> Columns | None:
         """The undominated routes below a reduced cost, and perhaps a few more."""
         store = self._store(grid.graph, duals, most_labels)
-        store.branch_marks[:] = marks
+        store.branch_marks[:] = np.concatenate([marks, marks[:, -1:] + marks[-1]])
         store.tracked_loads[:], store.tracked_receipts[:] = grid.phases.bits
         search = self._search(store, record(EnumerationState, gap=gap), grid)
         return self._run(store, search, grid.completion_bounds(duals), clock)

@@ -1,14 +1,11 @@
-"""One vehicle type's time grid for itineraries: pricing routes on it, and reading off completion bounds."""
+"""One vehicle type's time grid for itineraries, which has phases and several links between two customers."""
 
-import math
 from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
 
-from routefront.instances.input_limits import TOLERANCE
 from routefront.instances.network import Floats, Ints
-from routefront.instances.objective_names import OBJECTIVES
 from routefront.kernels.columns import FIGURES, REPEATS, Columns
 from routefront.kernels.cost_rates import vehicle_cost_rates, weights_for
 from routefront.kernels.problem_arrays import ItineraryArrays
@@ -23,15 +20,16 @@ from routefront.solvers.routes.itineraries.dynamic_programme import (
 )
 from routefront.solvers.routes.itineraries.grid_times import GridTimes, StopCounts, passes_of
 from routefront.solvers.routes.itineraries.phases import BARRED, Phases
-from routefront.solvers.routes.pricing.completion_bounds import BucketScale, CompletionBounds
+from routefront.solvers.routes.pricing.completion_bounds import BucketScale
 from routefront.solvers.routes.pricing.graphs import PricingGraph
 from routefront.solvers.routes.pricing.label_storage import adjacency_lists
-from routefront.solvers.routes.time_grid.dynamic_programme import MEMORIES, NEIGHBOURS
-from routefront.solvers.routes.time_grid.grid import bounds_of, memory_arrays, with_overtime_forms
+from routefront.solvers.routes.time_grid.suffix_grid import SuffixGrid, memory_arrays
 
 
-class ItineraryGrid:
+class ItineraryGrid(SuffixGrid):
     """Without a `width`, it counts stops and knows nothing of time."""
+
+    _arrays: ItineraryGridArrays
 
     def __init__(
         self,
@@ -44,46 +42,23 @@ class ItineraryGrid:
         *,
         free_departure: bool,
     ) -> None:
-        self.graph, self.phases, self.is_timed = graph, phases, width is not None
-        self._data, self._neighbours = data, neighbours[:, :NEIGHBOURS]
-        self._times = (
-            StopCounts(data, graph, phases) if width is None else GridTimes(data, graph, phases, width)
-        )
-        self._objectives = [OBJECTIVES.index(name) for name in objectives]
+        super().__init__(data, graph, objectives, neighbours)
+        self.phases, self.is_timed = phases, width is not None
+        times = StopCounts(data, graph, phases) if width is None else GridTimes(data, graph, phases, width)
+        self._times = times
+        self._scale = record(BucketScale, origin=times.origin, width=times.width, last=times.buckets - 1)
         weights = [weights_for(**{name: 1.0}) for name in objectives]
         self._link_prices = np.array([self._prices_of_links(each) for each in weights])
         self._visit_costs, self._wait_costs = map(
-            np.array, zip(*map(self._times.visit_costs, weights), strict=True)
+            np.array, zip(*map(times.visit_costs, weights), strict=True)
         )
-        waiting = [
-            graph.visit_rates(data, each).waiting * self._times.width * self.is_timed for each in weights
-        ]
+        waiting = [graph.visit_rates(data, each).waiting * times.width * self.is_timed for each in weights]
         self._waiting_prices = np.array(waiting)
         self._arrays = self._allocate(passes_of(graph, width))
         self._first_cells = self._cells_reached_first(free_departure)
         self._is_entered = np.zeros(phases.after_visit.shape, bool)
         before, customers = np.nonzero(phases.after_visit != BARRED)
         self._is_entered[phases.after_visit[before, customers], customers] = True
-
-    def price(self, duals: Duals) -> tuple[Columns, float]:
-        """Each first customer's best route if its reduced cost is negative, and the least such cost, or 0."""
-        arrays, size = self._solve(duals), len(self._neighbours)
-        starts = arrays.cell_starts.reshape(self._first_cells.shape)
-        is_filled = self._first_cells & (arrays.cell_ends.reshape(starts.shape) > starts)
-        costs = np.where(is_filled, arrays.suffixes.cost[starts] + arrays.arcs.price[size, :-1], math.inf)
-        customers = np.flatnonzero(costs.min(axis=0) < 0)
-        routes = self._routes(starts[costs.argmin(axis=0)[customers], customers])
-        return with_overtime_forms(self._data, self.graph, duals, routes), min(0.0, float(costs.min()))
-
-    def completion_bounds(self, duals: Duals) -> CompletionBounds:
-        """The buckets of each phase follow those of the one before."""
-        arrays, times = self._solve(duals), self._times
-        counts = arrays.cell_ends - arrays.cell_starts
-        kept = np.arange(counts.sum()) + np.repeat(arrays.cell_ends - np.cumsum(counts), counts)
-        suffixes, least = np.asarray(arrays.suffixes)[kept], np.full((len(counts), MEMORIES), math.inf)
-        least[np.repeat(np.arange(len(counts)), counts), suffixes["memory"]] = suffixes["cost"]
-        scale = record(BucketScale, origin=times.origin, width=times.width, last=times.buckets - 1)
-        return bounds_of(least.reshape(len(self.phases), times.buckets, -1), self._neighbours, scale)
 
     def _prices_of_links(self, weights: Floats) -> Floats:
         data, graph = self._data, self.graph
@@ -96,7 +71,7 @@ class ItineraryGrid:
             ]
         )
 
-    def _solve(self, duals: Duals) -> ItineraryGridArrays:
+    def _solve(self, duals: Duals) -> Floats:
         arrays, prices = self._arrays, self.graph.prices_under(self._data, duals)
         weights = prices.weights[self._objectives]
         reloads = np.array([bool(link.pauses & RELOAD) for link in self.phases.links])[:, None, None]
@@ -108,16 +83,11 @@ class ItineraryGrid:
         np.einsum("o,oij", weights, self._wait_costs, out=arrays.wait_costs)
         arrays.waiting_price[0] = weights @ self._waiting_prices
         fill_itinerary_suffixes(arrays, self._is_entered)
-        return arrays
+        return np.asarray(arrays.arcs.price[len(self._neighbours), :-1])
 
     def _routes(self, firsts: Ints) -> Columns:
-        """With the relaxation's values, and marked as routes that no plan may hold."""
         suffixes, size = np.asarray(self._arrays.suffixes), len(self._neighbours)
-        following, steps = suffixes["next"], [firsts]
-        while (steps[-1] >= 0).any():
-            steps.append(np.where(steps[-1] < 0, -1, following[steps[-1]] // WAYS))
-        paths = np.transpose(steps)
-        passed, routes = suffixes[paths[paths >= 0]], np.nonzero(paths >= 0)[0]
+        passed, routes = self._suffixes_along(firsts, WAYS)
         is_visit = passed["next"] % WAYS != WAIT
         at = passed["node"], passed["bucket"]
         parts = np.where(is_visit, self._visit_costs[:, *at], self._wait_costs[:, *at])
@@ -145,7 +115,7 @@ class ItineraryGrid:
             np.zeros((len(self.phases), times.buckets, size), bool),
             np.arange(times.buckets)[:, None],
         )
-        for phase, *departures in self.phases.starts(free_departure=free_departure, tolerance=TOLERANCE):
+        for phase, *departures in self.phases.starts(free_departure=free_departure):
             (first, last), entered = times.first_buckets(*departures), self.phases.after_visit[phase]
             is_reached = (buckets >= first) & (buckets <= last) & self.graph.itinerary.direct[-1, :-1]
             at, customers = np.nonzero(is_reached & (entered != BARRED))

@@ -18,8 +18,8 @@ from routefront.kernels.visit_codes import BREAK, RELOAD
 from routefront.solvers.routes.itineraries.dynamic_programme import LinkArc
 from routefront.solvers.routes.itineraries.phases import BARRED, Link, Phases
 from routefront.solvers.routes.pricing.graphs import PricingGraph
+from routefront.solvers.routes.time_grid.buckets import MARGIN, Buckets
 from routefront.solvers.routes.time_grid.dynamic_programme import fill_visit_costs
-from routefront.solvers.routes.time_grid.grid import MARGIN
 
 
 def passes_of(graph: PricingGraph, width: float | None) -> Ints:
@@ -30,7 +30,7 @@ def passes_of(graph: PricingGraph, width: float | None) -> Ints:
 
 
 class StopCounts:
-    """The arrays are those of `ItineraryGridArrays`. `first_cells` marks where a route can begin."""
+    """The arrays are those of `ItineraryGridArrays`."""
 
     spread = 0
 
@@ -86,13 +86,11 @@ class GridTimes(StopCounts):
 
     def __init__(self, data: ItineraryArrays, graph: PricingGraph, phases: Phases, width: float) -> None:
         super().__init__(data, graph, phases)
-        self.origin, self.width, self._kind = float(graph.opens[-1]), width, data.kinds[graph.kind]
-        self.buckets = int(self._bucket(graph.closes[-1])) + 1
-        self._soonest = np.minimum(graph.reach.soonest, graph.closes[:-1])
+        self._kind, self._day = data.kinds[graph.kind], Buckets(graph, width)
+        self.origin, self.width, self.buckets = self._day.origin, width, self._day.count
 
     def arrivals(self) -> tuple[Ints, Ints]:
-        last = np.minimum(self._bucket(self._graph.closes[:-1]), self.buckets - 1)
-        return self._bucket(self._soonest, -MARGIN), np.where(self._graph.reach.usable, last, -1)
+        return self._day.arrivals()
 
     def arcs(self, link: Link) -> Table[LinkArc]:
         step, first, last = self._times(link)
@@ -103,41 +101,36 @@ class GridTimes(StopCounts):
             step=step.ravel() / self.width + 1 + 2 * MARGIN,
             ready=np.maximum(0.0, first.ravel() - self.origin) / self.width,
             shift=np.floor(np.minimum(step.ravel() / self.width, self.buckets)),
-            first=self._bucket(first.ravel(), -MARGIN),
-            last=self._bucket(last.ravel()),
+            first=self._day.of(first.ravel(), -MARGIN),
+            last=self._day.of(last.ravel()),
         )
 
     def last_start(self, link: Link) -> Ints:
         latest = self._kind.break_latest + TOLERANCE if link.pauses & BREAK else math.inf
-        return self._bucket(latest - self._data.sites.service)
+        return self._day.of(latest - self._data.sites.service)
 
     def last_before_depot(self, phase: int, link: Link) -> Ints:
         is_due = self._phases.has_break and phase < len(self._phases) // 2
         end = min(self._graph.closes[-1], self._kind.break_latest + TOLERANCE if is_due else math.inf)
         step, first, _ = (each[:-1, -1] for each in self._times(link))
-        return np.where(first <= end + MARGIN * self.width, self._bucket(end - step), -1)
+        return np.where(first <= end + MARGIN * self.width, self._day.of(end - step), -1)
 
     def first_buckets(self, first: float, last: float) -> tuple[Any, Any]:
         direct = self._graph.busy_times[-1, :-1]
-        return self._bucket(first + direct, -MARGIN), self._bucket(last + direct, 0.0)
+        return self._day.of(first + direct, -MARGIN), self._day.of(last + direct, 0.0)
 
     def openings(self) -> tuple[Any, Ints]:
-        buckets = np.arange(self.buckets)
-        opens = np.minimum(self._bucket(self._graph.opens[:-1], 0.0), self.arrivals()[1])[:, None]
+        buckets, opens = np.arange(self.buckets), self._day.first_starts()[:, None]
         may_start = buckets >= opens
         for begins, ends in self._spans():
-            is_inside = (buckets > self._bucket(begins + TOLERANCE)) & (buckets < self._bucket(ends, 0.0))
+            is_inside = (buckets > self._day.of(begins + TOLERANCE)) & (buckets < self._day.of(ends, 0.0))
             may_start &= ~is_inside
-        until = self._bucket(self._reopenings(), 0.0)
+        until = self._day.of(self._reopenings(), 0.0)
         return may_start, np.where(buckets < opens, opens, np.where(until < self.buckets, until, -1))
 
     def visit_costs(self, weights: Floats) -> tuple[Floats, Floats]:
-        graph, buckets, reopenings = self._graph, np.arange(self.buckets), self._reopenings()
-        lows, highs = (
-            np.clip(self.origin + self.width * edges, self._soonest[:, None], graph.closes[:-1, None])
-            for edges in (buckets - MARGIN, buckets + 1 + MARGIN)
-        )
-        rates, (costs, waited) = graph.visit_rates(self._data, weights), np.zeros((2, *lows.shape))
+        (lows, highs), reopenings = self._day.arrival_times(), self._reopenings()
+        rates, (costs, waited) = self._graph.visit_rates(self._data, weights), np.zeros((2, *lows.shape))
         fill_visit_costs(self._data, rates, lows, highs, costs)
         starts = np.where(reopenings < math.inf, reopenings, lows)
         fill_visit_costs(self._data, rates, starts, starts, waited)
@@ -153,10 +146,10 @@ class GridTimes(StopCounts):
 
     def _reopenings(self) -> Floats:
         """By customer and bucket: the end of the span that is closed at the bucket's end, or infinity."""
-        buckets, times = np.arange(self.buckets), np.full((len(self._soonest), self.buckets), math.inf)
+        buckets, times = np.arange(self.buckets), np.full((len(self._data.sites), self.buckets), math.inf)
         for begins, ends in self._spans():
-            is_closed = (buckets >= self._bucket(begins + TOLERANCE / 2, 0.0)) & (
-                buckets < self._bucket(ends, 0.0)
+            is_closed = (buckets >= self._day.of(begins + TOLERANCE / 2, 0.0)) & (
+                buckets < self._day.of(ends, 0.0)
             )
             times = np.where(is_closed, ends, times)
         return times
@@ -173,8 +166,3 @@ class GridTimes(StopCounts):
                 np.maximum(first, each + onward) for each in self._phases.releases[link.release_class]
             )
         return service[:, None] + rests * kind.break_duration + travel, first, last
-
-    def _bucket(self, times: Any, margin: float = MARGIN) -> Ints:
-        """From −1 to one past the last."""
-        most = (self._graph.closes[-1] - self.origin) / self.width + 2
-        return np.asarray(np.floor(np.clip((times - self.origin) / self.width + margin, -1, most)), np.int64)

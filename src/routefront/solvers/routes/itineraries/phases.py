@@ -13,6 +13,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from routefront.instances.input_limits import TOLERANCE
 from routefront.instances.network import Floats, Ints
 from routefront.kernels.problem_arrays import ProblemArrays
 from routefront.kernels.visit_codes import BREAK, RELOAD
@@ -113,9 +114,9 @@ class Phases:
         required = sum(1 << bit for bit, at in enumerate(self.receivers) if skip_costs[at] == math.inf)
         return np.asarray(np.arange(len(self)) % self.shape[-1] & required == 0, np.int64)
 
-    def starts(self, *, free_departure: bool, tolerance: float) -> Iterator[tuple[int, float, float]]:
+    def starts(self, *, free_departure: bool) -> Iterator[tuple[int, float, float]]:
         """Each phase that a route can start in, with its first and last departure."""
-        no_break_from = self.data.kinds[self.kind].break_earliest - tolerance
+        no_break_from = self.data.kinds[self.kind].break_earliest - TOLERANCE
         for release_class, (first, last) in enumerate(self.releases.tolist()):
             latest = math.inf if free_departure else last
             yield self.number(0, 0, release_class, 0), first, latest

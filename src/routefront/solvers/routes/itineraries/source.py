@@ -17,8 +17,8 @@ from routefront.solvers.routes.itineraries.grid_times import passes_of
 from routefront.solvers.routes.itineraries.phases import Phases
 from routefront.solvers.routes.master_rows import LoadRow, Row
 from routefront.solvers.routes.pricing.graphs import PricingGraph
+from routefront.solvers.routes.time_grid.buckets import MOST_WORK, bucket_width
 from routefront.solvers.routes.time_grid.dynamic_programme import NEIGHBOURS
-from routefront.solvers.routes.time_grid.grid import MOST_WORK, bucket_width
 from routefront.solvers.routes.time_grid.source import PricedGrids
 
 FULL_DETAIL = 2
@@ -56,10 +56,6 @@ class PricedItineraries(PricedGrids):
             if all(source._widths()) if is_timed else source._work() <= MOST_WORK:
                 break
         return source._tracking_shipments()
-
-    def refined(self) -> "PricedItineraries | None":
-        finer = replace(self, refinement=self.refinement + 1)
-        return finer if all(finer._widths()) else None
 
     def surrogate_rows(self) -> list[Row]:
         """With a limit on the trips of each type whose grid does not count them."""
@@ -118,7 +114,4 @@ class PricedItineraries(PricedGrids):
     def _routes_below(
         self, grid: Any, duals: Duals, marks: Ints, gap: float, most_labels: int, clock: Clock
     ) -> Columns | None:
-        by_reload = marks[:, -1:] + marks[-1]
-        return self.pricer.routes_below(
-            grid, duals, np.concatenate([marks, by_reload]), gap, most_labels, clock
-        )
+        return self.pricer.routes_below(grid, duals, marks, gap, most_labels, clock)

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from itertools import product
-from typing import ClassVar
+from typing import ClassVar, Self
 
 import numpy as np
 
@@ -14,18 +14,15 @@ from routefront.kernels.load_limits import load_limits
 from routefront.kernels.nearest_neighbours import nearest_customers
 from routefront.runtime.clock import Clock
 from routefront.runtime.threads import PerThread
-from routefront.solvers.routes.column_sources import (
-    EnumeratedRoutes,
-    Priced,
-    branch_marks,
-)
+from routefront.solvers.routes.column_sources import EnumeratedRoutes, Priced, branch_marks
 from routefront.solvers.routes.cuts.multistar_cuts import multistar_cut
 from routefront.solvers.routes.duals import Duals
 from routefront.solvers.routes.master_rows import OvertimeRow, Row
 from routefront.solvers.routes.pricing.graphs import PricingGraph
 from routefront.solvers.routes.pricing.pricer import Pricer
+from routefront.solvers.routes.time_grid.buckets import bucket_width
 from routefront.solvers.routes.time_grid.dynamic_programme import NEIGHBOURS
-from routefront.solvers.routes.time_grid.grid import TimeGrid, bucket_width
+from routefront.solvers.routes.time_grid.grid import TimeGrid
 
 # As a share of the regular hours. Less would give the row coefficients too large for the simplex method.
 LEAST_OVERTIME = 1e-3
@@ -58,11 +55,10 @@ class PricedGrids:
             built[self.refinement] = self._new_grids()
         return built[self.refinement]
 
-    def refined(self) -> "PricedGrids | None":
+    def refined(self) -> Self | None:
         """With buckets half as wide, unless that is too much work."""
-        finer = self.refinement + 1
-        is_possible = all(bucket_width(graph, finer) for graph in self.graphs)
-        return replace(self, refinement=finer) if is_possible else None
+        finer = replace(self, refinement=self.refinement + 1)
+        return finer if all(finer._widths()) else None
 
     def surrogate_rows(self) -> list[Row]:
         """What stands in for the capacities and for overtime, which the grids ignore."""
@@ -103,15 +99,15 @@ class PricedGrids:
                 return self
         return EnumeratedRoutes.of(parts)
 
+    def _widths(self) -> list[float | None]:
+        return [bucket_width(graph, self.refinement) for graph in self.graphs]
+
     def _new_grids(self) -> list[TimeGrid]:
         data, is_free = self.pricer.data, self.pricer.time_dependence.departure_matters
-        neighbours, widths = (
-            nearest_customers(data, NEIGHBOURS),
-            [bucket_width(each, self.refinement) for each in self.graphs],
-        )
+        neighbours = nearest_customers(data, NEIGHBOURS)
         return [
             TimeGrid(data, graph, self.objectives, neighbours, width or 0.0, free_departure=is_free)
-            for graph, width in zip(self.graphs, widths, strict=True)
+            for graph, width in zip(self.graphs, self._widths(), strict=True)
         ]
 
     def _routes_below(
