@@ -16,25 +16,22 @@ from routefront.instances.formats.json_documents import (
     dump_document,
     looks_like_json,
     parse_document,
-    require_known_format,
 )
-from routefront.instances.formats.problem_json import problem_document, problem_from_document
-from routefront.instances.formats.solution_files import ROUTE_LINE, plans_from_document
+from routefront.instances.formats.problem_json import problem_document
+from routefront.instances.formats.solution_files import ROUTE_LINE
 from routefront.instances.formats.solution_writer import names_a_solution, solution_text
 from routefront.instances.objective_names import FORMAT_1_OBJECTIVES, OBJECTIVES
 from routefront.instances.problem import Problem
-from routefront.instances.roads.shapes import is_on_roads, shapes_document, with_saved_shapes
+from routefront.instances.roads.shapes import is_on_roads, shapes_document
 from routefront.instances.standing_cautions import cautions
 from routefront.instances.time_unit_doubts import time_doubts
-from routefront.models.evaluation import EvaluatedPlan, evaluate, left_out_of
+from routefront.models.evaluation import EvaluatedPlan
 from routefront.models.schedule import places_of
 from routefront.notebook import html_view
 from routefront.text import percent
 
 if TYPE_CHECKING:
     import pandas as pd
-
-VERDICT_KEYS = ("status", "bound", "best_found", "gap")
 
 
 def relative_gap(value: float | None, bound: float | None) -> float | None:
@@ -341,31 +338,11 @@ class Result:
         >>> rf.Result.from_dict(result.to_dict()).plan == result.plan
         True
         """
-        from routefront.solvers.result_schema import Summary
+        from routefront.solvers.result_reading import fields_in, require_true_to_its_plans
 
-        require_known_format(document)
-        _require_result_keys(document)
-        problem = with_saved_shapes(problem_from_document(document["problem"]), document.get("roads"))
-        if isinstance(document.get("remarks"), list):
-            problem = problem.replace(remarks=map(str, document["remarks"]))
-
-        def evaluated(key: str) -> tuple[EvaluatedPlan, ...]:
-            plans = plans_from_document({"plans": document[key]}) if document.get(key) else []
-            return tuple(evaluate(problem, plan) for plan in plans)
-
-        plans, alternatives = evaluated("plans"), evaluated("alternatives")
-        start = _start_of(document, problem)
-        verdicts = ({key: entry[key] for key in VERDICT_KEYS if key in entry} for entry in document["plans"])
-        stated = {name: document[name] for name in cls._summary_fields() if document.get(name) is not None}
-        stated["verdicts"] = list(filter(None, verdicts))
-        Summary(**stated)
-        summary: dict[str, Any] = {
-            name: tuple(value) if isinstance(value, list) else value for name, value in stated.items()
-        }
-        if "lower_bound_set" in summary:
-            summary["lower_bound_set"] = tuple(map(tuple, summary["lower_bound_set"]))
-        result = cls(**summary, plans=plans, start=start, alternatives=alternatives, problem=problem)
-        _require_true_to_its_plans(result)
+        stated = fields_in(document, cls._summary_fields())
+        result = cls(**stated)
+        require_true_to_its_plans(stated, result.gap)
         return result
 
     @classmethod
@@ -426,51 +403,3 @@ def _as_solution(result: Result, number: int | None) -> str:
 def _legs_driven(result: Result) -> set[tuple[int, int]]:
     routes = (route for plan in (*result.plans, *result.alternatives) for route in plan.routes)
     return {leg for route in routes for leg in pairwise(places_of(result.problem, route))}
-
-
-def _require_result_keys(document: Mapping[str, Any]) -> None:
-    shapes = {"status": str, "method": str, "objectives": list, "plans": list, "problem": dict}
-    for key, shape in shapes.items():
-        if not isinstance(document.get(key), shape):
-            raise InputError(f"{key} is missing or damaged; give a result that routefront saved")
-
-
-def _start_of(document: Mapping[str, Any], problem: Problem) -> EvaluatedPlan | None:
-    if document.get("start") is None:
-        return None
-    with naming("start"):
-        return evaluate(problem, plans_from_document({"plans": [document["start"]]})[0])
-
-
-def _require_true_to_its_plans(result: Result) -> None:
-    """A file may have been edited since it was saved, and its verdict must not outlive that."""
-    cure = "solve it again, or give it to check"
-    is_goal_study = result.approach is not None
-    if len(result.objectives) < (2 if result.complete is not None else not is_goal_study):
-        raise InputError(f"its objectives are missing; {cure}")
-    if (result.verdicts or result.complete is not None) and len(result.verdicts) != len(result.plans):
-        raise InputError(f"some plans lack their status; {cure}")
-    if fault := _fault_of_partial(result):
-        raise InputError(f"{fault}; {cure}")
-    if result.status not in ("optimal", "feasible"):
-        return
-    broken = [plan.violations[0].message for plan in result.plans if plan.violations]
-    if broken or not result.plans:
-        raise InputError(f"it says {result.status}, but {broken[0] if broken else 'it has no plan'}; {cure}")
-    if result.status == "optimal" and result.method != "check" and (result.gap or 0.0) > 1e-6:
-        raise InputError(f"it says optimal, but its plan is above its bound; {cure}")
-
-
-def _fault_of_partial(result: Result) -> str | None:
-    if result.partial is None:
-        return "it says partial, but not who is left out" if result.status == "partial" else None
-    if result.status != "partial":
-        return f"it says {result.status}, but lists customers who are left out"
-    listed = [entry["customer"] for entry in result.partial["left_out"]]
-    if len(result.plans) != 1 or not listed or left_out_of(result.plans[0]) != listed:
-        return "its plan does not leave out the customers that it lists"
-    if len(result.plans[0].violations) > len(listed):
-        return "its plan breaks other rules than that it leaves customers out"
-    if result.partial["best_proved"] and (result.gap is None or result.gap > 1e-6):
-        return "it says that its plan is proved best, but that is above its bound"
-    return None
