@@ -1,6 +1,6 @@
 """Where a node gets its columns: from labelling, or by inspection of a pool of enumerated routes."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any, ClassVar, NamedTuple
@@ -9,6 +9,7 @@ import numpy as np
 
 from routefront.instances.network import Floats, Ints
 from routefront.kernels.columns import Columns
+from routefront.kernels.problem_arrays import ProblemArrays
 from routefront.runtime.clock import Clock
 from routefront.solvers.routes.duals import Duals
 from routefront.solvers.routes.master_rows import ArcRow, FleetRow, Row
@@ -136,6 +137,21 @@ class PricedArcs:
             parts += [] if routes is None else [routes]
             listing = routes is not None and sum(map(len, parts)) <= most_labels
         return EnumeratedRoutes.of(parts) if listing else replace(self, graphs=graphs, allowed=allowed)
+
+
+def routes_of_all_types(
+    data: ProblemArrays,
+    graphs: Sequence[PricingGraph],
+    routes_of: Callable[[PricingGraph], Columns | None],
+    most: int,
+) -> Columns | None:
+    """With the skips. None if a type's routes cannot be listed, or there are more than `most` in all."""
+    parts = [Columns.of_skips(data)]
+    for graph in graphs:
+        if (routes := routes_of(graph)) is None or sum(map(len, parts)) + len(routes) > most:
+            return None
+        parts.append(routes)
+    return Columns.joined(parts)
 
 
 def branch_marks(branches: Sequence[Row], nodes: int) -> Ints | None:

@@ -13,8 +13,6 @@ import numpy as np
 
 from routefront.kernels.columns import REPEATS, Columns
 from routefront.kernels.problem_arrays import ItineraryArrays
-from routefront.kernels.tours import plan_of
-from routefront.models.evaluation import evaluate
 from routefront.runtime.incumbent import proof_tolerance
 from routefront.solvers.routes.branching import has_integral_flows
 from routefront.solvers.routes.column_sources import EnumeratedRoutes, PricedArcs
@@ -28,7 +26,7 @@ from routefront.solvers.routes.master_problem import StalledError
 from routefront.solvers.routes.node_queue import Node
 from routefront.solvers.routes.node_solver import TAILING_OFF, NodeSolver
 from routefront.solvers.routes.pricing.pricer import NO_BUDGET, LabelCapError
-from routefront.solvers.routes.set_partitioning import solve_set_partitioning
+from routefront.solvers.routes.set_partitioning import offer_routes, solve_set_partitioning
 
 # Reduced-cost fixing is repeated once the gap has shrunk to this share.
 GAP_REDUCTION = 0.8
@@ -110,8 +108,7 @@ class CutAndPrice(NodeSolver):
     def _meets_bound(self, routes: Columns) -> bool:
         """Offer an integer solution as a plan, and say whether it is feasible and attains the bound."""
         incumbent = self.tree.incumbent
-        plan = evaluate(incumbent.problem, plan_of(incumbent.problem, routes.tours()))
-        incumbent.offer(plan)
+        plan = offer_routes(incumbent, routes)
         tolerance = proof_tolerance(incumbent.scalarisation.magnitude(plan.objectives))
         return plan.feasible and incumbent.scalarisation.value(plan.objectives) <= self.node.bound + tolerance
 

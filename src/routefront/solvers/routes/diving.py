@@ -10,10 +10,9 @@ from numpy.typing import NDArray
 
 from routefront.instances.network import Floats
 from routefront.kernels.columns import Columns
-from routefront.kernels.tours import plan_of
-from routefront.models.evaluation import evaluate
 from routefront.solvers.routes.column_sources import PricedArcs
 from routefront.solvers.routes.node_solver import NodeSolver
+from routefront.solvers.routes.set_partitioning import offer_routes
 
 # Each step fixes the routes with at least this share, and in any case this part of those still to be fixed.
 NEARLY_WHOLE, LEAST_PART = 0.9, 0.1
@@ -21,7 +20,7 @@ NEARLY_WHOLE, LEAST_PART = 0.9, 0.1
 
 def dive(solver: NodeSolver) -> None:
     """From a solved node, which stays as it is. Any plan that it reaches is offered to the incumbent."""
-    incumbent, is_fixed = solver.tree.incumbent, np.zeros(solver.master.size + 1, bool)
+    is_fixed = np.zeros(solver.master.size + 1, bool)
     # Without the node's rows, since a branch on the fleet would bar the plans that rounding leads to.
     solver = NodeSolver(
         solver.tree, replace(solver.node, columns=solver.master.columns, rows=()), solver.clock
@@ -32,7 +31,7 @@ def dive(solver: NodeSolver) -> None:
         if solver.lagrangian.bound >= solver.cutoff * master.scale:
             return
         if (routes := master.integer_solution()) is not None:
-            incumbent.offer(evaluate(incumbent.problem, plan_of(incumbent.problem, routes.tours())))
+            offer_routes(solver.tree.incumbent, routes)
             return
         if not len(chosen := _routes_to_fix(*master.support(), is_fixed)):
             return

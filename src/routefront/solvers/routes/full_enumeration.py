@@ -27,6 +27,7 @@ from routefront.models.scalarisation import Scalarisation
 from routefront.runtime.incumbent import recheck
 from routefront.runtime.task import Task
 from routefront.runtime.threads import run_until_halted
+from routefront.solvers.routes.column_sources import routes_of_all_types
 from routefront.solvers.routes.itineraries.enumerator import ItineraryEnumerator
 from routefront.solvers.routes.master_problem import RestrictedMaster
 from routefront.solvers.routes.pricing.graphs import TimeDependence, build_graphs
@@ -103,13 +104,10 @@ def _every_route(task: Task, data: ProblemArrays, most: int) -> Columns | None:
         if isinstance(data, ItineraryArrays)
         else Pricer(data, time_dependence, task.objectives, most_labels, 1)
     )
-    parts = [Columns.of_skips(data)]
-    for graph in build_graphs(task.problem, data, time_dependence, task.clock.checkpoint):
-        routes = pricer.all_routes(graph, 2 * most, task.clock, keep_dominated=True)
-        if routes is None or sum(map(len, parts)) + len(routes) > most:
-            return None
-        parts.append(routes[routes.real])
-    return Columns.joined(parts)
+    graphs = build_graphs(task.problem, data, time_dependence, task.clock.checkpoint)
+    routes_of = partial(pricer.all_routes, most_labels=2 * most, clock=task.clock, keep_dominated=True)
+    routes = routes_of_all_types(data, graphs, routes_of, most)
+    return None if routes is None else routes[routes.real]
 
 
 def _search_plans(task: Task, data: ProblemArrays, routes: Columns) -> bool:

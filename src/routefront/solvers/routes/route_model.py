@@ -23,7 +23,7 @@ from routefront.runtime.options import Options
 from routefront.solvers.initial_solution import PrimalHeuristic, no_heuristic
 from routefront.solvers.routes import trivial_bounds
 from routefront.solvers.routes.branch_and_price import branch_and_price
-from routefront.solvers.routes.column_sources import EnumeratedRoutes, PricedArcs
+from routefront.solvers.routes.column_sources import EnumeratedRoutes, PricedArcs, routes_of_all_types
 from routefront.solvers.routes.itineraries.enumerator import MOST_CUSTOMERS, ItineraryEnumerator
 from routefront.solvers.routes.itineraries.source import PricedItineraries
 from routefront.solvers.routes.master_rows import arc_flows
@@ -92,9 +92,8 @@ class RouteModel(ABC):
     def list_routes(self, most_labels: int, clock: Clock) -> None:
         """Enumerate every undominated route, unless that takes more than `most_labels`."""
         if self._parameters.enumerate_all and self._graphs:
-            routes = self._joined(
-                partial(self._all_routes, most_labels=most_labels, clock=clock), most_labels
-            )
+            routes_of = partial(self._all_routes, most_labels=most_labels, clock=clock)
+            routes = routes_of_all_types(self._data, self._graphs, routes_of, most_labels)
             self._pool = None if routes is None else EnumeratedRoutes.of([routes])
 
     def minimise(
@@ -123,15 +122,6 @@ class RouteModel(ABC):
             self._generate_columns(incumbent, search)
         else:
             search(self._pool)
-
-    def _joined(self, routes_of: Callable[[PricingGraph], Columns | None], most: int) -> Columns | None:
-        """The routes of all types, with the skips."""
-        parts = [Columns.of_skips(self._data)]
-        for graph in self._graphs:
-            if (routes := routes_of(graph)) is None or sum(map(len, parts)) + len(routes) > most:
-                return None
-            parts.append(routes)
-        return Columns.joined(parts)
 
     @abstractmethod
     def _prepare(self, objectives: Sequence[str]) -> None: ...
@@ -219,7 +209,7 @@ class ItineraryModel(RouteModel):
         routes_of = partial(
             self._enumerator.all_routes, most_labels=LABELS_FOR_VARIANTS, clock=clock, arcs=arcs
         )
-        return self._joined(routes_of, LABELS_FOR_VARIANTS)
+        return routes_of_all_types(self._data, self._graphs, routes_of, LABELS_FOR_VARIANTS)
 
     def _generate_columns(self, incumbent: Incumbent, search: Search) -> None:
         if not self._is_supported:

@@ -8,7 +8,7 @@ import numpy as np
 from routefront.instances.objective_names import OBJECTIVES
 from routefront.kernels.columns import Columns
 from routefront.kernels.tours import plan_of
-from routefront.models.evaluation import evaluate
+from routefront.models.evaluation import EvaluatedPlan, evaluate
 from routefront.models.scalarisation import Scalarisation
 from routefront.models.scalarisation_milp import impose
 from routefront.models.set_partitioning import partition_model
@@ -53,10 +53,7 @@ def solve_set_partitioning(
         if answer.solution is None:
             return answer.verdict in ("optimal", "infeasible")
         picked = (answer.solution > 0.5) & (np.arange(len(answer.solution)) < len(columns))
-        plan = evaluate(
-            incumbent.problem, plan_of(incumbent.problem, columns[picked[: len(columns)]].tours())
-        )
-        incumbent.offer(plan)
+        offer_routes(incumbent, columns[picked[: len(columns)]])
         if answer.verdict != "optimal":
             return False
         if answer.bound >= cutoff or (
@@ -65,6 +62,13 @@ def solve_set_partitioning(
             return True
         # A no-good cut: within its tolerances the solver accepted an infeasible plan, or valued one too low.
         milp = milp.with_row(picked.astype(np.float64), upper=picked.sum() - 1)
+
+
+def offer_routes(incumbent: Incumbent, routes: Columns) -> EvaluatedPlan:
+    """Offer the plan that these routes make up, and return it, feasible or not."""
+    plan = evaluate(incumbent.problem, plan_of(incumbent.problem, routes.tours()))
+    incumbent.offer(plan)
+    return plan
 
 
 def _within_caps(columns: Columns, scalarisation: Scalarisation, cutoff: float) -> Any:

@@ -3,8 +3,6 @@
 from collections.abc import Callable, Iterator
 from dataclasses import replace
 
-from routefront.kernels.tours import plan_of
-from routefront.models.evaluation import evaluate
 from routefront.solvers.routes.branching import has_integral_flows
 from routefront.solvers.routes.cuts.cutting_round import load_cuts
 from routefront.solvers.routes.cuts.limit_cuts import limit_cuts
@@ -13,6 +11,7 @@ from routefront.solvers.routes.cuts.precedence_cuts import precedence_cuts
 from routefront.solvers.routes.master_rows import Row
 from routefront.solvers.routes.node_queue import Node
 from routefront.solvers.routes.node_solver import TAILING_OFF, NodeSolver
+from routefront.solvers.routes.set_partitioning import offer_routes
 from routefront.solvers.routes.time_grid.source import PricedGrids
 
 # A finer grid is kept if it closes this share of the gap.
@@ -64,8 +63,8 @@ class GridNodeSolver(NodeSolver):
 
     def _without_its_solution(self) -> Node:
         """The node on a finer grid, or else with a cut against the plan that the grid values too low."""
-        problem, trips = self.tree.incumbent.problem, self.whole_trips()
-        self.tree.incumbent.offer(evaluate(problem, plan_of(problem, trips.tours())))
+        trips = self.whole_trips()
+        offer_routes(self.tree.incumbent, trips)
         if (finer := self._grids.refined()) is not None:
             self._move_to(finer)
         else:
