@@ -176,7 +176,7 @@ class Formulation:
             self.problem, (self._objective,), METHODS["compact"], _options(time_limit, seed, solver)
         )
 
-        def work(_run: object, clock: Clock, _is_infeasible: bool) -> Result:
+        def work(_run: object, clock: Clock, _causes: object) -> Result:
             # The quick checks prove nothing here, since the user may have removed a constraint.
             with contextlib.suppress(OutOfTimeError):
                 return self._solve(request, clock)
@@ -229,7 +229,7 @@ class Formulation:
         programme = Programme.of(goals, approach, as_published)
         request = self._goal_request(programme, time_limit, seed, solver)
 
-        def work(_run: object, clock: Clock, _is_infeasible: bool) -> Result:
+        def work(_run: object, clock: Clock, _causes: object) -> Result:
             solves = self._solves(programme, request.options)
             decision = decide(solves, PayoffTable(solves), programme, clock)
             solves.load(decision.plan)

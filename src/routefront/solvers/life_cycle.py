@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -13,14 +13,15 @@ from routefront.runtime.clock import Clock
 from routefront.runtime.ctrl_c import catching_ctrl_c
 from routefront.runtime.options import Listener, Options
 from routefront.solvers.big_m_notes import big_m_notes
+from routefront.solvers.diagnosis.cause import Cause
 from routefront.solvers.diagnosis.diagnose import diagnosed
 from routefront.solvers.diagnosis.quick_checks import infeasibility_causes
 from routefront.solvers.method_table import Method
 from routefront.solvers.result import Result
 
-# The work proper. It is given the method's function, the clock, and whether the quick checks have already
-# proved that there is no plan.
-Work = Callable[[Callable[[Any], None], Clock, bool], Result]
+# The work proper. It is given the method's function, the clock, and any causes by which the quick checks have
+# already proved that there is no plan.
+Work = Callable[[Callable[[Any], None], Clock, Sequence[Cause]], Result]
 
 
 @dataclass(frozen=True)
@@ -65,7 +66,7 @@ class Request:
         with catching_ctrl_c() as interruption:
             clock = Clock(self.options.seconds, interruption)
             causes = infeasibility_causes(self.problem)
-            result = work(function, clock, bool(causes))
+            result = work(function, clock, causes)
             result = replace(
                 result,
                 seconds=clock.elapsed,

@@ -1,7 +1,7 @@
 """`solve`: the best plan for one objective."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from typing import Any
 
@@ -11,7 +11,7 @@ from routefront.models.scalarisation import Scalarisation
 from routefront.runtime.clock import Clock
 from routefront.runtime.incumbent import Incumbent
 from routefront.runtime.options import Listener
-from routefront.solvers.diagnosis.quick_checks import infeasibility_causes
+from routefront.solvers.diagnosis.cause import Cause
 from routefront.solvers.life_cycle import Request, chosen_objective
 from routefront.solvers.method_table import METHODS, method_named
 from routefront.solvers.partial.two_stages import PartialSolve, require_partial_support
@@ -124,12 +124,11 @@ def solve(
             stage.offer(plan)
         return result_of(request, stage.incumbent)
 
-    def serve_most(run: Run, clock: Clock, is_infeasible: bool) -> Result:
-        causes = infeasibility_causes(problem) if is_infeasible else []
-        return PartialSolve(request, run, clock, progress, causes).result(warm_start)
-
-    def work(run: Run, clock: Clock, is_infeasible: bool) -> Result:
-        result = (serve_most if partial else serve_all)(run, clock, is_infeasible)
+    def work(run: Run, clock: Clock, causes: Sequence[Cause]) -> Result:
+        if partial:
+            result = PartialSolve(request, run, clock, progress, causes).result(warm_start)
+        else:
+            result = serve_all(run, clock, is_infeasible=bool(causes))
         return replace(result, notes=(*result.notes, *warm_start.notes()), start=warm_start.best(objective))
 
     return request.run(work, progress, diagnose=diagnose, offer_partial=not partial)

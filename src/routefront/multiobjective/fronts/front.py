@@ -15,6 +15,7 @@ from routefront.runtime.clock import Clock, OutOfTimeError
 from routefront.runtime.front_state import FrontState
 from routefront.runtime.options import Listener
 from routefront.runtime.pareto_archive import ParetoArchive, spread_out
+from routefront.solvers.diagnosis.cause import Cause
 from routefront.solvers.life_cycle import Request, chosen_objective, require_problem
 from routefront.solvers.method_table import front_method_named
 from routefront.solvers.result import Result
@@ -84,14 +85,14 @@ def front(
         solver=solver,
     )
 
-    def work(run: Callable[[FrontState], None], clock: Clock, is_infeasible: bool) -> Result:
+    def work(run: Callable[[FrontState], None], clock: Clock, causes: Sequence[Cause]) -> Result:
         for reduces_legs in (True, False):
             restatement = Restatement(problem, names, reduces_legs=reduces_legs)
             state = FrontState(
                 restatement, names, points, clock, request.options, request.parameters, progress
             )
-            state.complete = is_infeasible
-            if not is_infeasible:
+            state.complete = bool(causes)
+            if not causes:
                 with contextlib.suppress(OutOfTimeError):
                     run(state)
             # Only a relaxation's complete front can show that the big-M legs' true lengths matter.

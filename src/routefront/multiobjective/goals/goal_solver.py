@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from dataclasses import replace
 from functools import cached_property
 from typing import TYPE_CHECKING, Any
@@ -52,8 +53,8 @@ class GoalSolver:
         solver, payoff_table = self._solver_and_table
         solver.options, solver.listener = options, progress
 
-        def work(_run: object, clock: Clock, is_infeasible: bool) -> Result:
-            if is_infeasible:
+        def work(_run: object, clock: Clock, causes: Sequence[object]) -> Result:
+            if causes:
                 return goal_result(request, Decision(programme, proved=True), solver)
             decision = decide(solver, payoff_table, programme, clock, achievement_only=achievement_only)
             return goal_result(request, decision, solver)
