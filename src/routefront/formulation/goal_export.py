@@ -8,15 +8,14 @@ import pyomo.core as pyo
 from pyomo.common.modeling import unique_component_name
 
 from routefront.errors import InputError, UnsupportedError
-from routefront.formulation.goal_solves import ModelSolver
+from routefront.formulation.goal_solves import ModelSolver, without_objectives
 from routefront.formulation.lp_mps_export import write_model
 from routefront.instances.file_io import PathLike
 from routefront.models.goal_programme import Programme
 from routefront.models.scalarisation_milp import add_goal, add_worst
-from routefront.multiobjective.goals.payoff_table import PayoffRow, PayoffTable
+from routefront.multiobjective.goals.payoff_table import UNPROVED_RANGES, PayoffRow, PayoffTable
 from routefront.runtime.clock import Clock
 
-UNPROVED_RANGES = "Some ranges come from the best plans found, not proved ones."
 SHORTER_LEGS = "Big-M legs count at a shorter length here, so a plan that drives one has too low a value."
 
 
@@ -40,7 +39,7 @@ def write_goal_programme(
     model: Any, path: PathLike, programme: Programme, solves: ModelSolver, seconds: float
 ) -> None:
     """Missing ranges come from the model's own payoff table. The model is left as it was."""
-    programme, payoff = PayoffTable(solves).with_ranges(programme, Clock(seconds), share=0.9)
+    programme, payoff = PayoffTable(solves).with_ranges(programme, Clock(seconds))
     form = programme.approach + " as published" * programme.as_published
     comments = [f"A goal programme by {form}.", *ranges_in_words(programme, payoff)]
     if solves.has_shorter_legs:
@@ -50,19 +49,16 @@ def write_goal_programme(
                 "better; bar those legs with null, or use the goals' default form"
             )
         comments.append(SHORTER_LEGS)
-    with _stating_goals(model, programme, solves.values):
+    with without_objectives(model), _stating_goals(model, programme, solves.values):
         write_model(model, path, comments)
 
 
 @contextmanager
 def _stating_goals(model: Any, programme: Programme, values: Mapping[str, Any]) -> Iterator[None]:
-    """For the time being, the model minimises the achievement. `values` are the goals' signed expressions."""
+    """For the time being, the achievement is an objective. `values` are the goals' signed expressions."""
     scalarisation = programme.scalarisation()
-    own = list(model.component_data_objects(pyo.Objective, active=True))
     goals, achievement = pyo.Block(programme.names), pyo.Block()
     try:
-        for objective in own:
-            objective.deactivate()
         model.add_component(unique_component_name(model, "goal"), goals)
         model.add_component(unique_component_name(model, "achievement"), achievement)
         penalties = [
@@ -75,5 +71,3 @@ def _stating_goals(model: Any, programme: Programme, values: Mapping[str, Any]) 
     finally:
         model.del_component(goals)
         model.del_component(achievement)
-        for objective in own:
-            objective.activate()

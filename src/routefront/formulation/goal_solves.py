@@ -2,8 +2,9 @@
 
 import contextlib
 import math
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
+from typing import Any
 
 import pyomo.core as pyo
 from pyomo.core.expr import identify_variables
@@ -27,6 +28,19 @@ from routefront.solvers.compact import ArcMilp
 DIGITS = 10
 # A cap on an expression is loosened by this share.
 CAP_SLACK = 1e-9
+
+
+@contextlib.contextmanager
+def without_objectives(model: Any) -> Iterator[None]:
+    """For the time being, the model's own objectives are inactive."""
+    own = list(model.component_data_objects(pyo.Objective, active=True))
+    try:
+        for objective in own:
+            objective.deactivate()
+        yield
+    finally:
+        for objective in own:
+            objective.activate()
 
 
 class ModelSolver(ScalarisedSolver):
@@ -62,18 +76,13 @@ class ModelSolver(ScalarisedSolver):
         known = min(self._solutions, key=lambda plan: scalarisation.value(plan.objectives), default=None)
         if known is not None and scalarisation.value(known.objectives) == math.inf:
             known = None
-        own = list(self._model.component_data_objects(pyo.Objective, active=True))
         try:
-            for objective in own:
-                objective.deactivate()
-            impose(scalarisation, self._model, self.values)
-            with contextlib.suppress(OutOfTimeError):
+            with without_objectives(self._model), contextlib.suppress(OutOfTimeError):
+                impose(scalarisation, self._model, self.values)
                 return self._solve(scalarisation, known, clock)
             return SolveOutcome(known, None, False)
         finally:
             self._model.del_component(BLOCK)
-            for objective in own:
-                objective.activate()
 
     def maximise(self, name: str, clock: Clock, stage: str) -> SolveOutcome:
         return self.minimise(Scalarisation({name: -1.0}), clock, stage)

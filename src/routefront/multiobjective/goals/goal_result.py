@@ -7,7 +7,7 @@ from typing import Any
 from routefront.models.evaluation import EvaluatedPlan, evaluate
 from routefront.models.goal_programme import Goal, Programme, deviations
 from routefront.models.scalarisation import GoalPenalty
-from routefront.multiobjective.goals.payoff_table import PayoffRow
+from routefront.multiobjective.goals.payoff_table import UNPROVED_RANGES, PayoffRow
 from routefront.multiobjective.goals.scalarised_solves import ScalarisedSolver
 from routefront.multiobjective.goals.study_steps import Decision
 from routefront.runtime.pareto_archive import ParetoArchive, spread_out
@@ -54,10 +54,7 @@ def _with_plan(result: Result, decision: Decision, solver: ScalarisedSolver, pla
     alternatives = [other for other in known if other in wanted and other != plan]
     notes = [*result.notes, *_notes_on_priorities(decision)]
     if decision.has_unproved_ranges:
-        notes.append(
-            "Some ranges come from the best plans found, not proved ones. "
-            "The verdict is for the ranges shown."
-        )
+        notes.append(f"{UNPROVED_RANGES} The verdict is for the ranges shown.")
     if dominating:
         notes.append("This plan is dominated: another is as good in every goal, and better in one.")
 

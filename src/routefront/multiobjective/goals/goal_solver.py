@@ -11,7 +11,7 @@ from routefront.errors import InputError, UnsupportedError
 from routefront.instances.problem import Problem
 from routefront.models.goal_programme import Programme
 from routefront.runtime.clock import Clock
-from routefront.runtime.options import Listener
+from routefront.runtime.options import Listener, Options
 from routefront.solvers.life_cycle import Request
 from routefront.solvers.method_table import goal_method_named
 from routefront.solvers.result import Result
@@ -48,10 +48,7 @@ class GoalSolver:
 
         options = self.options if time_limit is None else replace(self.options, time_limit=time_limit)
         request = replace(self._request, options=options)
-        # Before the solver is made, so that the listener hears of any compilation.
-        request.method.load(progress, request.problem)
-        solver, payoff_table = self._solver_and_table
-        solver.options, solver.listener = options, progress
+        solver, payoff_table = self._ready(options, progress)
 
         def work(_run: object, clock: Clock, causes: Sequence[object]) -> Result:
             if causes:
@@ -69,10 +66,15 @@ class GoalSolver:
         self, programme: Programme, progress: Listener | None
     ) -> tuple[Programme, list[PayoffRow]]:
         """The same, with the rows that gave the ranges."""
+        _, payoff_table = self._ready(self.options, progress)
+        return payoff_table.with_ranges(programme, Clock(self.options.seconds))
+
+    def _ready(self, options: Options, progress: Listener | None) -> tuple[MethodSolver, PayoffTable]:
+        # Before the solver is made, so that the listener hears of any compilation.
         self._request.method.load(progress, self._request.problem)
         solver, payoff_table = self._solver_and_table
-        solver.options, solver.listener = self.options, progress
-        return payoff_table.with_ranges(programme, Clock(self.options.seconds), share=0.9)
+        solver.options, solver.listener = options, progress
+        return solver, payoff_table
 
     @cached_property
     def _solver_and_table(self) -> tuple[MethodSolver, PayoffTable]:

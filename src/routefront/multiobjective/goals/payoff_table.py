@@ -14,6 +14,7 @@ from routefront.runtime.clock import Clock
 MAXIMA_SHARE = 0.1
 # In a row, the first solve gets this many times the time of each other one.
 IDEAL_EFFORT = 3
+UNPROVED_RANGES = "Some ranges come from the best plans found, not proved ones."
 
 
 class PayoffRow(NamedTuple):
@@ -34,7 +35,7 @@ class PayoffTable:
         self._worst: dict[str, PayoffRow] = {}
 
     def with_ranges(
-        self, programme: Programme, clock: Clock, share: float
+        self, programme: Programme, clock: Clock, share: float = 0.9
     ) -> tuple[Programme, list[PayoffRow]]:
         """The goals with their missing ranges filled in if any plan is found, and the rows that gave them."""
         if not programme.has_ranges and not self._payoff:

@@ -40,8 +40,6 @@ class SolveOutcome(NamedTuple):
 class ScalarisedSolver:
     """`archive` has the non-dominated plans found. It is `complete` once it is proved to be the front."""
 
-    proves = True
-
     def __init__(self, problem: Problem, names: Sequence[str]) -> None:
         self.problem = problem
         self.units = objective_units(problem)
@@ -67,8 +65,7 @@ class MethodSolver(ScalarisedSolver):
         super().__init__(problem, names)
         self.options = Options()
         self.listener: Listener | None = None
-        self.proves = method.proves
-        self._method, self._run, self._parameters = method.name, method.load(None, problem), parameters
+        self._method, self._run, self._parameters = method, method.load(None, problem), parameters
         # Shorter legs are a relaxation only where less is never worse.
         self._restatement = Restatement(problem, names, reduces_legs=is_monotone)
         self._solve_cache = SolveCache()
@@ -81,7 +78,7 @@ class MethodSolver(ScalarisedSolver):
 
     def explore_front(self, clock: Clock) -> None:
         names = self.archive.objectives
-        if self._has_explored or self._method not in EXPLORING_METHODS or len(names) < 2:
+        if self._has_explored or self._method.name not in EXPLORING_METHODS or len(names) < 2:
             return
         self._has_explored = True
         is_exact = isinstance(self._parameters, RoutesParameters) and ROUTES_SUPPORT.covers(
@@ -123,9 +120,8 @@ class MethodSolver(ScalarisedSolver):
         self.notes += [note for note in incumbent.notes if note not in self.notes]
         if scalarisation == Scalarisation.of(scalarisation.objectives[0]) and incumbent.plan is not None:
             self._lower_bounds[scalarisation.objectives[0]] = (incumbent.bound or 0.0) * (1 - 1e-9)
-        outcome = SolveOutcome(
-            incumbent.plan, incumbent.bound if self.proves or incumbent.settled else None, incumbent.settled
-        )
+        bound = incumbent.bound if self._method.proves or incumbent.settled else None
+        outcome = SolveOutcome(incumbent.plan, bound, incumbent.settled)
         self._outcomes[repr(scalarisation)] = outcome
         return outcome
 
