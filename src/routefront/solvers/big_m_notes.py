@@ -9,7 +9,7 @@ import numpy as np
 from routefront.instances.problem import Problem
 from routefront.models.evaluation import EvaluatedPlan
 from routefront.models.schedule import places_of
-from routefront.text import counted
+from routefront.text import counted, listing
 
 MOST_NAMED = 5
 
@@ -31,7 +31,7 @@ def big_m_notes(problem: Problem, plans: Sequence[EvaluatedPlan]) -> tuple[str, 
     )
     what = "looks like a stand-in" if len(legs) == 1 else "look like stand-ins"
     return (
-        f'{who} {counted(len(legs), "leg")} that {what} for "never": {_listed(legs)}.',
+        f'{who} {counted(len(legs), "leg")} that {what} for "never": {listing(legs, MOST_NAMED)}.',
         *_cut_off_customers(problem),
     )
 
@@ -53,10 +53,5 @@ def _cut_off_customers(problem: Problem) -> Iterator[str]:
     no_way_out = is_big.all(axis=1)[network.first_customer :] & ~no_way_in
     for verb, flags in (("reached", no_way_in), ("left", no_way_out)):
         if ids := [row.id for row, flag in zip(problem.customers, flags, strict=True) if flag]:
-            who = f"Customer{'s' * (len(ids) > 1)} {_listed(ids)}"
+            who = f"Customer{'s' * (len(ids) > 1)} {listing(ids, MOST_NAMED)}"
             yield f'{who} can be {verb} only by legs that look like stand-ins for "never".'
-
-
-def _listed(names: Sequence[str]) -> str:
-    more = len(names) - MOST_NAMED
-    return ", ".join(names[:MOST_NAMED]) + (f" and {more} more" if more > 0 else "")

@@ -171,6 +171,7 @@ METHODS = _table(
 )
 FRONT_SEARCH = ("heuristics.lns.front_search:ready_front_search",)
 GRID, ROUTES_GRID = (f"multiobjective.fronts.parameters:{name}Parameters" for name in ("Grid", "RoutesFront"))
+FRONT_ON_ROUTES = "multiobjective.fronts.exact:front_on_routes"
 FRONT_METHODS = _table(
     Method(
         "auto",
@@ -180,21 +181,9 @@ FRONT_METHODS = _table(
         SEARCH_AND_ROUTES + FRONT_SEARCH,
         proves=True,
     ),
-    Method(
-        "exact",
-        "multiobjective.fronts.exact:front_on_routes",
-        ROUTES_SUPPORT,
-        ROUTES_GRID,
-        SEARCH_AND_ROUTES,
-        proves=True,
-    ),
-    Method(
-        "routes",
-        "multiobjective.fronts.exact:front_on_routes",
-        ROUTES_SUPPORT,
-        ROUTES_GRID,
-        SEARCH_AND_ROUTES,
-        proves=True,
+    *(
+        Method(name, FRONT_ON_ROUTES, ROUTES_SUPPORT, ROUTES_GRID, SEARCH_AND_ROUTES, proves=True)
+        for name in ("exact", "routes")
     ),
     Method("compact", "multiobjective.fronts.exact:front_on_arcs", COMPACT_SUPPORT, GRID, proves=True),
     Method("lns", "heuristics.lns.front_search:front_by_search", LNS_SUPPORT, LNS, SEARCH + FRONT_SEARCH),

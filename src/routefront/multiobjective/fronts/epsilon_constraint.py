@@ -190,15 +190,13 @@ class EpsilonConstraint:
             return plan
         sizes = np.maximum(self._archive.point_of(plan), LEAST_SIZE * self._archive.units)
         weights = dict(zip(self._names, (1 / sizes).tolist(), strict=True))
-        better, settled = self._solve(Scalarisation(weights, self._loosened(plan)))
+        caps = {name: self._archive.loosened(name, plan.objectives[name]) for name in self._names}
+        better, settled = self._solve(Scalarisation(weights, caps))
         if better is None:
             return plan
         if settled:
             self._front_state.efficient.add(better)
         return better
-
-    def _loosened(self, plan: EvaluatedPlan) -> dict[str, float]:
-        return {name: self._archive.loosened(name, plan.objectives[name]) for name in self._names}
 
     def _solve(self, scalarisation: Scalarisation) -> tuple[EvaluatedPlan | None, bool]:
         """The best plan found for a scalarisation, and whether that is proved."""

@@ -129,13 +129,10 @@ class PricedArcs:
                 continue
             graphs.append(graph)
             allowed.append(useful)
-            routes = (
-                self.pricer.routes_below(graph, useful, marks, gap, most_labels, clock)
-                if listing and marks is not None
-                else None
-            )
-            parts += [] if routes is None else [routes]
-            listing = routes is not None and sum(map(len, parts)) <= most_labels
+            if listing and marks is not None:
+                routes = self.pricer.routes_below(graph, useful, marks, gap, most_labels, clock)
+                parts += [] if routes is None else [routes]
+                listing = routes is not None and sum(map(len, parts)) <= most_labels
         return EnumeratedRoutes.of(parts) if listing else replace(self, graphs=graphs, allowed=allowed)
 
 

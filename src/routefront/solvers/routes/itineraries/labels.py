@@ -178,16 +178,12 @@ def arc_row(store: Itineraries, label: Itinerary) -> int:
     return label.node + (store.allowed.shape[1] if label.pauses & RELOAD else 0)
 
 
-@inlined
-def place_of(data: ItineraryArrays, store: Itineraries, label: Itinerary) -> int:
-    return store.kind.origin if label.pauses & RELOAD or label.stops == 0 else label.node
-
-
 @kernel
 def drive(data: ItineraryArrays, store: Itineraries, source: int, row: int, target: int) -> None:
     """Make a label of the arrival at a customer."""
     copy_label(store, source, row)
-    label, place = store.labels[row], place_of(data, store, store.labels[source])
+    label = store.labels[row]
+    place = store.kind.origin if label.pauses & RELOAD or label.stops == 0 else label.node
     from_row = arc_row(store, label)
     for column in range(store.values.shape[1]):
         store.values[row, column] += store.prices[len(store.allowed) * column + from_row, target]

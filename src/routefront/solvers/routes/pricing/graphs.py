@@ -51,8 +51,9 @@ class TimeDependence:
         self.departure_affects_cost = bool(rules.flexible and (moved or prices.waiting))
         has_limits = data.kinds.max_duration.min() < math.inf or data.kinds.break_duration.any()
         self.departure_matters = bool(self.departure_affects_cost or (rules.flexible and has_limits))
-        self.soft_windows_with_departure = bool(self.departure_matters and rules.allow_late)
-        self.prices_visits = bool(prices_more_than_waiting(prices) or self.soft_windows_with_departure)
+        self.prices_visits = bool(
+            prices_more_than_waiting(prices) or (self.departure_matters and rules.allow_late)
+        )
         self.prices_waiting = bool(prices.waiting and not self.prices_visits)
         self.timed = bool(rules.timed or self.prices_visits or self.prices_waiting or self.prices_overtime)
 
