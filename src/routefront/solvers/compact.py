@@ -103,12 +103,12 @@ class ArcMilp:
                     tuning["presolve"] = "off"
                     continue
                 answer = Answer("its bound was above a feasible plan", solver=options.solver)
-            if scaling_warning := answer.failure or self.scaling_warning:
-                incumbent.note(scaling_warning)
+            if warning := answer.failure or self.scaling_warning:
+                incumbent.note(warning)
             elif answer.bound > -math.inf:
                 # Plans that were cut off are no better than the incumbent.
                 incumbent.raise_bound(min(answer.bound, incumbent.value))
-            if answer.verdict != "optimal" or plan is None or (scaling_warning and incumbent.plan):
+            if answer.verdict != "optimal" or plan is None or (warning and incumbent.plan):
                 return
             milp = self._with_no_good_cut(milp, answer, plan)
             cut_off.add(plan)

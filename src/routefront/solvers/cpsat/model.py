@@ -55,7 +55,7 @@ class CircuitModel:
 
         self.model: Any = cp_model.CpModel()
         self._legs = [legs_of(problem, vehicle) for vehicle in problem.vehicles]
-        self._opening = [problem.depots[problem.network.depot_index[row.depot]] for row in problem.vehicles]
+        self._depots = [problem.depots[problem.network.depot_index[row.depot]] for row in problem.vehicles]
         self._prices = self._time_prices(objective)
         self._arc_prices = [self._driving_prices(kind, objective) for kind in range(len(self._legs))]
         self._choose_scales()
@@ -193,7 +193,7 @@ class CircuitModel:
         delay = self._add_delays(arrival, start) if flexible else [0] * depot_node
         for (kind, origin, target), literal in self.drives.items():
             self._checkpoint()
-            vehicle, depot = problem.vehicles[kind], self._opening[kind]
+            vehicle, depot = problem.vehicles[kind], self._depots[kind]
             left = (
                 self._time(depot.open)
                 if origin == depot_node

@@ -27,7 +27,7 @@ from routefront.solvers.routes.itineraries.enumeration import (
 )
 from routefront.solvers.routes.itineraries.grid import ItineraryGrid
 from routefront.solvers.routes.itineraries.labels import Itineraries, Itinerary, ItineraryRules
-from routefront.solvers.routes.pricing.completion_bounds import no_completion_bounds
+from routefront.solvers.routes.pricing.completion_bounds import CompletionBounds, no_completion_bounds
 from routefront.solvers.routes.pricing.graphs import PricingGraph, TimeDependence
 from routefront.solvers.routes.pricing.route_enumeration import DOMINATED, EnumerationState
 
@@ -77,7 +77,9 @@ class ItineraryEnumerator:
         search = self._search(store, record(EnumerationState, gap=gap), grid)
         return self._run(store, search, grid.completion_bounds(duals), clock)
 
-    def _run(self, store: Itineraries, search: ItinerarySearch, bounds: Any, clock: Clock) -> Columns | None:
+    def _run(
+        self, store: Itineraries, search: ItinerarySearch, bounds: CompletionBounds, clock: Clock
+    ) -> Columns | None:
         call = partial(enumerate_itineraries, self.data, store, search, bounds)
         if not run_until_halted(self._threads, [call], search.halt, clock):
             raise OutOfTimeError
