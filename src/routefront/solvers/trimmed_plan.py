@@ -27,11 +27,9 @@ def trimmed(problem: Problem, plan: Plan) -> Plan:
 
 def _within_fleet(problem: Problem, plan: Plan) -> Iterator[Route]:
     """The longest routes of each type, with nobody served twice and the first stops where they belong."""
-    fleet, used, served = (
-        {row.id: row for row in problem.vehicles},
-        Counter[str](),
-        set(pinned_types(problem)),
-    )
+    fleet = {row.id: row for row in problem.vehicles}
+    used = Counter[str]()
+    served = set(pinned_types(problem))
     unused = (Route(row.id, ()) for row in problem.vehicles if row.first_stops)
     for route in (*sorted(plan.routes, key=lambda route: -len(route.customers)), *unused):
         vehicle = fleet[route.vehicle]

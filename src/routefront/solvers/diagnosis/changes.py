@@ -116,10 +116,8 @@ def earlier_shifts(problem: Problem, plan: EvaluatedPlan) -> tuple[Change, ...]:
     for violation in plan.violations:
         if violation.rule in OF_ARRIVAL and violation.route and violation.vehicle:
             vehicle, customers = fleet[violation.vehicle], plan.routes[violation.route - 1].customers
-            opening, old = (
-                problem.depots[problem.network.depot_index[vehicle.depot]].open,
-                vehicle.shift_start,
-            )
+            opening = problem.depots[problem.network.depot_index[vehicle.depot]].open
+            old = vehicle.shift_start
             if old > opening:
                 new = max(opening, earlier_time(problem, old, violation.amount))
                 changes.append(Change("shift", "vehicles", vehicle.id, "shift_start", old, new, customers))

@@ -219,11 +219,9 @@ class SingleVisitBounds:
         self, kind: int, customers: Ints, lead: _Lead, there: Floats, direct: bool
     ) -> tuple[Approach, tuple[Floats, Floats], Floats]:
         """The approach, the arrival at the place of loading with its limit, and the distance on the way."""
-        vehicle, hours, is_first_stop = (
-            self._problem.vehicles[kind],
-            self._hours,
-            self._eligibility.is_first_stop,
-        )
+        vehicle = self._problem.vehicles[kind]
+        hours = self._hours
+        is_first_stop = self._eligibility.is_first_stop
         loaded_at = self._problem.loads.loaded_at[customers]
         release = np.maximum(hours.release[customers], hours.release[loaded_at] * (loaded_at >= 0))
         approach = self._approach(vehicle, lead, there, release)

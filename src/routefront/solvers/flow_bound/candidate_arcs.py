@@ -38,10 +38,8 @@ def select_arcs(data: ProblemArrays, flow: FlowArrays, first: int, end: int) -> 
         for place in range(flow.costs.shape[1]):
             flow.costs[target, place] = flow.reduced_costs[target, place] = math.inf
         for origin in range(len(flow.shares)):
-            cost, rise = (
-                flow.rates.cost * data.distance_to[target, origin],
-                flow.potentials[target] - flow.potentials[origin],
-            )
+            cost = flow.rates.cost * data.distance_to[target, origin]
+            rise = flow.potentials[target] - flow.potentials[origin]
             carried = max((1.0 - flow.shares[origin]) * rise, flow.shares[target] * rise)
             reduced_cost = cost - carried - flow.leaving[origin]
             if reduced_cost < flow.reduced_costs[target, -1] and _can_follow(data, flow, origin, target):

@@ -26,10 +26,8 @@ def bound_by_flow(task: Task) -> None:
         map(problem.usable, problem.vehicles)
     ):
         return
-    scalarisation, clock = (
-        incumbent.scalarisation.relaxed(),
-        task.clock.part(TIME_SHARE * task.clock.remaining),
-    )
+    scalarisation = incumbent.scalarisation.relaxed()
+    clock = task.clock.part(TIME_SHARE * task.clock.remaining)
     data, _ = task.solve_cache.lay_out(problem, LnsParameters().nearest, task.clock)
     least = dict.fromkeys(scalarisation.objectives, 0.0)
     with contextlib.suppress(OutOfTimeError):

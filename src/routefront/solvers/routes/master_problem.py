@@ -140,10 +140,8 @@ class RestrictedMaster:
 
         The current solution is kept.
         """
-        cells, basis = (
-            coefficients([one for one, _ in splits], self.columns, self.size + 1),
-            self._lp.getBasis(),
-        )
+        cells = coefficients([one for one, _ in splits], self.columns, self.size + 1)
+        basis = self._lp.getBasis()
         self._set("simplex_strategy", DUAL_SIMPLEX)
         self._set("simplex_iteration_limit", PROBE_ITERATIONS)
 

@@ -57,10 +57,8 @@ def plan_search(
 ) -> tuple[PlanSearch, Ints]:
     """The search, and the route behind each of its rows. Routes with equal objectives share one row."""
     size, objectives = len(data.sites), [OBJECTIVES.index(name) for name in scalarisation.objectives]
-    columns, pieces = (
-        [DURATION if each == LONGEST_ROUTE else each for each in objectives],
-        penalty_pieces(scalarisation),
-    )
+    columns = [DURATION if each == LONGEST_ROUTE else each for each in objectives]
+    pieces = penalty_pieces(scalarisation)
     pieces.column[:] = list(map(objectives.index, pieces.column))
     units = [scalarisation.units.get(name, 1.0) for name in scalarisation.objectives]
     sets = np.add.reduceat(1 << routes.visits, routes.starts[:-1])

@@ -111,10 +111,8 @@ class ItineraryGrid(SuffixGrid):
 
     def _cells_reached_first(self, free_departure: bool) -> np.ndarray:
         size, times = len(self._neighbours), self._times
-        cells, buckets = (
-            np.zeros((len(self.phases), times.buckets, size), bool),
-            np.arange(times.buckets)[:, None],
-        )
+        cells = np.zeros((len(self.phases), times.buckets, size), bool)
+        buckets = np.arange(times.buckets)[:, None]
         for phase, *departures in self.phases.starts(free_departure=free_departure):
             (first, last), entered = times.first_buckets(*departures), self.phases.after_visit[phase]
             is_reached = (buckets >= first) & (buckets <= last) & self.graph.itinerary.direct[-1, :-1]

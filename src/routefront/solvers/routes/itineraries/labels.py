@@ -188,11 +188,9 @@ def drive(data: ItineraryArrays, store: Itineraries, source: int, row: int, targ
     for column in range(store.values.shape[1]):
         store.values[row, column] += store.prices[len(store.allowed) * column + from_row, target]
     label.branch_counts += store.branch_marks[from_row, target]
-    label.node, label.stops, label.distance = (
-        target,
-        label.stops + 1,
-        label.distance + data.distance[place, target],
-    )
+    label.node = target
+    label.stops += 1
+    label.distance += data.distance[place, target]
     label.tracked = label.tracked & ~store.tracked_receipts[target] | store.tracked_loads[target]
     _pass(label, store.kind.pace * data.duration[place, target])
     _meet_deadline(label, data.sites[target].latest)
@@ -235,11 +233,9 @@ def _load(data: ItineraryArrays, store: Itineraries, row: int) -> bool:
     is_shipment = site.loaded_at != AT_TRIP_START
     label.undelivered -= is_shipment and site.skip_cost == math.inf
     for column in range(PLAIN_LOAD, data.rules.further_kinds):
-        peak, carried, given = (
-            loads[2 * column + 2],
-            loads[2 * column + 3],
-            delivery_of(data, customer, column),
-        )
+        peak = loads[2 * column + 2]
+        carried = loads[2 * column + 3]
+        given = delivery_of(data, customer, column)
         peak += 0.0 if is_shipment else given
         carried -= given if is_shipment and site.skip_cost == math.inf else 0.0
         carried += 0.0 if column == PLAIN_LOAD else data.pickups[customer, column]

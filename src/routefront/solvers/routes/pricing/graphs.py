@@ -112,10 +112,8 @@ class PricingGraph:
 
     def driving_prices(self, data: ProblemArrays, weights: Floats) -> Floats:
         """Each arc's share of the weighted objectives, but for overtime and for when visits are made."""
-        rates, lead_distance = (
-            vehicle_cost_rates(data, weights)[self.kind],
-            data.kinds[self.kind].lead_distance,
-        )
+        rates = vehicle_cost_rates(data, weights)[self.kind]
+        lead_distance = data.kinds[self.kind].lead_distance
         prices = rates.loaded * self.reach.loaded_distance + rates.empty * self.reach.empty_distance
         prices[DEPOT_NODE] += rates.fixed - rates.empty * lead_distance
         return prices + rates.time * self.busy_times if rates.time else prices
@@ -143,11 +141,9 @@ class PricingGraph:
 
     def prices_under(self, data: ProblemArrays, duals: Duals) -> TypePrices:
         """The dual of an `OvertimeRow` prices the whole duration, in place of that much of the overtime."""
-        weights, arcs, dual = (
-            duals.weights.copy(),
-            duals.arc_prices(self.kind),
-            duals.overtime_price(self.kind),
-        )
+        weights = duals.weights.copy()
+        arcs = duals.arc_prices(self.kind)
+        dual = duals.overtime_price(self.kind)
         overtime = weights[COST] * data.kinds[self.kind].overtime_cost - dual
         if dual:
             weights[DURATION] += dual

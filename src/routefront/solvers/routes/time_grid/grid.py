@@ -54,10 +54,8 @@ class TimeGrid(SuffixGrid):
 
     def _routes(self, firsts: Ints) -> Columns:
         visited, routes = self._suffixes_along(firsts)
-        kinds, starts = (
-            np.full(len(firsts), self.graph.kind),
-            np.searchsorted(routes, np.arange(len(firsts) + 1)),
-        )
+        kinds = np.full(len(firsts), self.graph.kind)
+        starts = np.searchsorted(routes, np.arange(len(firsts) + 1))
         figures = np.zeros((len(firsts), FIGURES))
         columns = Columns(kinds, starts, visited["node"].copy(), figures, np.zeros(len(visited), np.int8))
         of_leg, origins, targets = columns.legs(len(self._neighbours))
