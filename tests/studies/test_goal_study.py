@@ -89,7 +89,7 @@ def test_a_bad_study_file_is_named(command, tmp_path, text, message):
     ("options", "message"),
     [
         ("--goal cost=9:1", "low (9) is above high (1)"),
-        ("--goal cost=a:b", "low is 'a'"),
+        ("--goal cost=a:b", "--goal cost is 'a:b'; give a number"),
         ("--weight cost=-1", "weight is -1"),
         ("--goal cost --alpha waiting=1", "'waiting'"),
         ("--goal speed", "unknown objective 'speed'"),

@@ -6,12 +6,15 @@ import contextlib
 import json
 import math
 import re
+from collections.abc import Iterator
 from typing import Any
 
 import routefront as rf
 from routefront.errors import InputError, quote
 
 MOST_STEPS = 10_000
+# As in 920-950, 920..950 or 920 to 950. Sweeps have a count after the ends.
+RANGE_WITHOUT_COLON = re.compile(r"-?[\d.]*\d(\s*(-|\u2013|\.\.+|to)\s*[\d.]*\d){1,2}")
 
 
 def names(text: str) -> list[str]:
@@ -63,9 +66,23 @@ def parse_tables(texts: list[str]) -> dict[str, Any]:
 def parse_goal(text: str) -> rf.Goal:
     name, _, span = (part.strip() for part in text.partition("="))
     ends: list[Any] = [parse_value(end.strip()) if end.strip() else None for end in re.split(r"[:|]", span)]
-    if len(ends) > 2:
-        return rf.Goal(name, levels=ends)
-    return rf.Goal(name, ends[0], ends[-1])
+    try:
+        return rf.Goal(name, levels=ends) if len(ends) > 2 else rf.Goal(name, ends[0], ends[-1])
+    except InputError:
+        if all(end is None or type(end) in (int, float) for end in ends):
+            raise
+    raise InputError(
+        f"--goal {name} is {quote(span)}; give a number, or a range with a colon, as in {name}=LOW:HIGH"
+    )
+
+
+def parse_span(parameter: str, span: Any) -> list[Any]:
+    """The parts of LOW:HIGH or LOW:HIGH:log."""
+    if ":" not in str(span):
+        raise InputError(
+            f"--vary {parameter} is {quote(span)}; give two numbers with a colon, as in {parameter}=LOW:HIGH"
+        )
+    return [parse_value(end) for end in str(span).split(":")]
 
 
 def parse_value(text: str) -> Any:
@@ -88,8 +105,25 @@ def parse_steps(factor: str, values: Any) -> Any:
                 float(f"{first + (last - first) * step / (count - 1):.12g}") for step in range(int(count))
             )
             return [int(step) if step.is_integer() else step for step in steps]
-    raise InputError(
-        f"--vary {factor} is {quote(values)}; give A,B,C, or FROM:TO:COUNT with a count of 2 or more"
+    raise _steps_error(factor, values)
+
+
+@contextlib.contextmanager
+def explaining_ranges(levels: dict[str, Any]) -> Iterator[None]:
+    """Say how steps are written if a value such as 3-5 is refused. Until then it may be an id."""
+    try:
+        yield
+    except InputError as error:
+        for factor, values in levels.items():
+            if RANGE_WITHOUT_COLON.fullmatch(str(values)) and quote(values) in str(error):
+                raise _steps_error(factor, values) from None
+        raise
+
+
+def _steps_error(factor: str, values: str) -> InputError:
+    return InputError(
+        f"--vary {factor} is {quote(values)}; "
+        "give A,B,C, or FROM:TO:COUNT with colons and a count of 2 or more"
     )
 
 

@@ -11,7 +11,14 @@ from typer import Exit, Option
 
 import routefront as rf
 from routefront.cli.messages import tell
-from routefront.cli.option_parsing import assignments, names, parse_gap, parse_steps, parse_value
+from routefront.cli.option_parsing import (
+    assignments,
+    explaining_ranges,
+    names,
+    parse_gap,
+    parse_span,
+    parse_steps,
+)
 from routefront.cli.run_and_show import run_and_deliver
 from routefront.cli.shared_arguments import (
     Effort,
@@ -92,7 +99,9 @@ def sweep(
     settings = merged_options(kept, goal_options, usual, method, effort)
     levels = {factor: parse_steps(factor, values) for factor, values in assignments("--vary", vary).items()}
     work = partial(rf.sweep, loaded, levels, objective=objective, objectives=_names(objectives), **settings)
-    raise Exit(0 if any("routes" in case for case in run_and_deliver(work, Effort(), output).cases) else 1)
+    with explaining_ranges(levels):
+        cases = run_and_deliver(work, Effort(), output).cases
+    raise Exit(0 if any("routes" in case for case in cases) else 1)
 
 
 @with_groups
@@ -174,10 +183,7 @@ def tune(
 ) -> None:
     """Tune a method's parameters by response surface methodology."""
     output.refuse_solution_file()
-    spans = {
-        key: [parse_value(end) for end in str(span).split(":")]
-        for key, span in assignments("--vary", vary).items()
-    }
+    spans = {key: parse_span(key, span) for key, span in assignments("--vary", vary).items()}
     work = partial(
         rf.tune,
         [reading.read(problem) for problem in problems],
