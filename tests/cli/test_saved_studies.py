@@ -1,5 +1,7 @@
 """What the commands say when a saved study is changed."""
 
+from pathlib import Path
+
 import pytest
 
 import routefront as rf
@@ -35,3 +37,26 @@ def test_the_advice_restores_the_dropped_goals(command):
 def test_a_problem_has_no_goals_to_drop(command):
     status, _, err = command("export kept/study.problem.json goals.lp --goal vehicles=1:2")
     assert (status, "Warning" in err) == (0, False)
+
+
+@pytest.mark.parametrize(
+    ("options", "is_changed"),
+    [
+        ("--weight distance=3", True),
+        ("--approach weighted", True),
+        ("--first 2", True),
+        ("--seed 1", True),
+        ("", False),
+        ("--weight distance=2 --seed 0 --approach rmcgp", False),
+    ],
+)
+def test_a_study_that_no_longer_describes_its_folder_is_kept_with_a_warning(command, options, is_changed):
+    before = Path("kept/study.toml").read_bytes()
+    status, _, err = command(f"goals kept/study.toml --out kept {options}")
+    assert (status, "study.toml was left unchanged" in err) == (0, is_changed)
+    assert Path("kept/study.toml").read_bytes() == before
+
+
+def test_another_folder_gets_the_changed_study(command):
+    assert "Warning" not in command("goals kept/study.toml --weight distance=3 --out other").err
+    assert rf.GoalStudy.load("other/study.toml").goals[0].weight == 3

@@ -46,6 +46,12 @@ def merged_options(
     }
 
 
+def changes_study(settings: dict[str, Any], kept: dict[str, Any], usual: Any) -> bool:
+    """Whether these merged options differ from those that the study's file gives by itself."""
+    defaults = {"approach": "rmcgp", "as_published": False, "seed": 0}
+    return defaults | settings != defaults | merged_options(kept, GoalOptions(), usual, None, Effort())
+
+
 def _warn_of_dropped_goals(usual: Sequence[Any], goals: Sequence[rf.Goal], goal_options: GoalOptions) -> None:
     """--goal replaces all of a study's goals, and so their weights too."""
     # Without a study's goals, the usual ones are the names of the problem's objectives.

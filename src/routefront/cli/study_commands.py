@@ -32,7 +32,7 @@ from routefront.cli.shared_arguments import (
     WorkerOptions,
     with_groups,
 )
-from routefront.cli.study_arguments import Study, merged_options, open_study
+from routefront.cli.study_arguments import Study, changes_study, merged_options, open_study
 from routefront.errors import InputError
 from routefront.text import counted, percent
 
@@ -53,19 +53,25 @@ def goals(
     from routefront.studies.goal_study_files import problem_file_of
 
     loaded, usual, kept = open_study(problem, reading)
-    settings = merged_options(kept, goal_options, usual or loaded.settings.objectives, method, effort)
-
+    usual = usual or loaded.settings.objectives
+    settings = merged_options(kept, goal_options, usual, method, effort)
+    target = None if output.folder is None else output.folder / "study.toml"
+    # The file that is being run may have been written by hand, so it is never replaced.
+    is_source = target is not None and Path(problem).resolve() == target.resolve()
     study_files: list[Path] = []
 
     def solve(progress: Any) -> rf.Result:
         study = rf.GoalStudy(loaded, **settings)
-        target = None if output.folder is None else output.folder / "study.toml"
-        if target is not None and Path(problem).resolve() != target.resolve():
+        if target is not None and not is_source:
             study.save(target)
             study_files.extend((target, problem_file_of(target)))
         return study.solve(progress=progress)
 
-    raise Exit(0 if run_and_deliver(solve, Effort(), output, study_files).plans else 1)
+    result = run_and_deliver(solve, Effort(), output, study_files)
+    if is_source and (reading.keywords() or changes_study(settings, kept, usual)):
+        tell(f"Warning: {target} was left unchanged, so it no longer describes the results beside it.")
+        tell("Make the same changes in that file, or run this again with another folder as --out.")
+    raise Exit(0 if result.plans else 1)
 
 
 @with_groups
