@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Annotated
 
 from typer import Argument, Option
 
+from routefront.cli.saved_output import refuse_saved_output
 from routefront.cli.shared_arguments import Reading, with_groups
 from routefront.errors import InputError
 
@@ -34,6 +35,8 @@ def inspect(
 
     if out is not None and out.suffix.lower() != ".toml":
         raise InputError(f"--out {out}: a mapping is a TOML file; give a name that ends in .toml")
+    for file in files:
+        refuse_saved_output(file)
     given = {key: value for key, value in reading.keywords().items() if key in Hints.model_fields}
     with awaiting_durations(reading.roads is not None):
         inspection = inspect_files(files, Hints(**given), reading.mapping)

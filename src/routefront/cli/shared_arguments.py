@@ -22,6 +22,7 @@ from routefront.cli.option_parsing import (
     parse_tables,
     parse_value,
 )
+from routefront.cli.saved_output import refuse_saved_output
 from routefront.errors import InputError
 
 Source = Annotated[
@@ -112,6 +113,7 @@ class Reading:
         return given | ({"columns": parse_headers(self.columns)} if self.columns else {})
 
     def read(self, source: str) -> rf.Problem:
+        refuse_saved_output(source)
         return with_remarks(rf.read(source, **self.keywords()), source)
 
 

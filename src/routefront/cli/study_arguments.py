@@ -11,6 +11,7 @@ from typer import Argument
 import routefront as rf
 from routefront.cli.messages import tell, with_remarks
 from routefront.cli.option_parsing import assignments
+from routefront.cli.saved_output import study_file_in
 from routefront.cli.shared_arguments import Effort, GoalOptions, Reading
 
 Study = Annotated[str, Argument(metavar="PROBLEM", help="A problem, or a study's .toml file.")]
@@ -20,6 +21,7 @@ def open_study(source: str, reading: Reading) -> tuple[rf.Problem, Any, dict[str
     """A problem, with the goals and options of its study file if it is named through one."""
     from routefront.studies.goal_study_files import read_study
 
+    source = study_file_in(source)
     if Path(source).suffix.lower() != ".toml":
         return reading.read(source), None, {}
     problem, goals, settings = read_study(source, reading.keywords())

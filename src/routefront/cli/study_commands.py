@@ -20,6 +20,7 @@ from routefront.cli.option_parsing import (
     parse_steps,
 )
 from routefront.cli.run_and_show import run_and_deliver
+from routefront.cli.saved_output import STUDY_FILE, study_file_in
 from routefront.cli.shared_arguments import (
     Effort,
     GoalOptions,
@@ -55,9 +56,9 @@ def goals(
     loaded, usual, kept = open_study(problem, reading)
     usual = usual or loaded.settings.objectives
     settings = merged_options(kept, goal_options, usual, method, effort)
-    target = None if output.folder is None else output.folder / "study.toml"
+    target = None if output.folder is None else output.folder / STUDY_FILE
     # The file that is being run may have been written by hand, so it is never replaced.
-    is_source = target is not None and Path(problem).resolve() == target.resolve()
+    is_source = target is not None and Path(study_file_in(problem)).resolve() == target.resolve()
     study_files: list[Path] = []
 
     def solve(progress: Any) -> rf.Result:
