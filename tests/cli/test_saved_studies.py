@@ -99,3 +99,8 @@ def test_a_problems_tables_are_still_read_beside_saved_output(command):
 def test_an_example_is_still_read_after_a_study_is_saved_under_its_name(command):
     command("goals kept --out city-16")
     assert len(command("convert city-16").document["customers"]) == 16
+
+
+@pytest.mark.parametrize("name", ["solve", "goals"])
+def test_a_path_that_cannot_be_looked_at_is_bad_input(command, name):
+    assert command(name, "x" * 300).status == 2

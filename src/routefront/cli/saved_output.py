@@ -10,12 +10,22 @@ STUDY_FILE = "study.toml"
 
 def study_file_in(source: str) -> str:
     """The study in a folder that --out wrote. Any other source is returned as it is."""
+    from routefront.instances.file_io import naming
+
     study = Path(source) / STUDY_FILE
-    return str(study) if study.is_file() and _has_only_saved_tables(source) else source
+    with naming(source):
+        return str(study) if study.is_file() and _has_only_saved_tables(source) else source
 
 
 def refuse_saved_output(source: str) -> None:
     """Say what to give instead, since the readers would take a timetable for a table of customers."""
+    from routefront.instances.file_io import naming
+
+    with naming(source):
+        _refuse_saved_output(source)
+
+
+def _refuse_saved_output(source: str) -> None:
     from routefront.studies.study_result import DOCUMENT
 
     path = Path(source)
@@ -23,14 +33,12 @@ def refuse_saved_output(source: str) -> None:
         from routefront.studies.goal_study_files import problem_file_of
 
         if (problem := problem_file_of(path)).is_file():
-            raise InputError(
-                f"{source}: only goals, sweep and export take a study; for its problem, give {problem}"
-            )
+            raise InputError(f"only goals, sweep and export take a study; for its problem, give {problem}")
     if (path / DOCUMENT).is_file() and _has_only_saved_tables(source):
         # The document of a sweep, a comparison or a tuning does not hold the problem.
         has_plan = (path / "timetable.csv").is_file()
         cure = f"{path / DOCUMENT}, which holds their problem" if has_plan else "the problem's own file"
-        raise InputError(f"{source}: this folder holds saved results, not a problem's tables; give {cure}")
+        raise InputError(f"this folder holds saved results, not a problem's tables; give {cure}")
 
 
 def _has_only_saved_tables(source: str) -> bool:
