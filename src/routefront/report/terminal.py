@@ -5,7 +5,6 @@ from __future__ import annotations
 from collections.abc import Iterable, Iterator, Sequence
 from typing import TYPE_CHECKING
 
-from rich import box
 from rich.console import RenderableType
 from rich.table import Table
 from rich.text import Text
@@ -22,6 +21,7 @@ from routefront.report.objective_wording import listed_objectives, main_objectiv
 from routefront.report.side_by_side import saving_on_start
 from routefront.report.study_wording import account_of
 from routefront.report.table_rows import Tables
+from routefront.report.terminal_table import Column, FittedTable
 from routefront.report.unit_headings import headings, with_headings
 from routefront.report.verdict_wording import (
     NO_ROUTES,
@@ -52,17 +52,15 @@ STYLES = {
 }
 
 
-def table(columns: Sequence[str], rows: Iterable[Sequence[str]], left: Sequence[str] = ()) -> Table:
+def table(columns: Sequence[str], rows: Iterable[Sequence[str]], left: Sequence[str] = ()) -> FittedTable:
     """A plain table, aligned to the right but for the `left` columns."""
-    grid = Table(box=box.SIMPLE_HEAD, pad_edge=False, collapse_padding=True)
-    for name in columns:
-        grid.add_column(Text(inert(name)), justify="left" if name in left else "right", overflow="fold")
-    for row in rows:
-        grid.add_row(*(Text(inert(cell)) for cell in row))
-    return grid
+    cells = [list(map(inert, row)) for row in rows]
+    return FittedTable(
+        [Column(inert(name), [row[at] for row in cells], name in left) for at, name in enumerate(columns)]
+    )
 
 
-def table_of(rows: Rows) -> Table:
+def table_of(rows: Rows) -> FittedTable:
     """The same from rows of text. Columns that start with a figure are aligned to the right."""
     columns = columns_of(rows)
     return table(columns, ([row.get(name, "") for name in columns] for row in rows), word_columns(rows))
