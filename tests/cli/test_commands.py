@@ -79,6 +79,7 @@ def test_every_listed_example_reads(command):
         ("solve priority-12 --rounding nearest", "this problem has distances"),
         ("check city-16 missing.sol", "missing.sol"),
         ("compare city-16 --methods lns,magic", "unknown method 'magic'"),
+        ("compare city-16 --methods mine.py", "as in mine.py:FUNCTION"),
         ("generate city --customers 10001", "customers is 10001"),
         ("export city-16 model.txt", "use .lp or .mps"),
     ],

@@ -42,6 +42,8 @@ class NamedMethod:
             raise InputError(f"method {quote(name)} looks like a command; put command: in front of it")
         if given not in ALL_METHODS and Path(name).is_dir():
             return cls(name, Path(name))
+        if name.endswith(".py"):
+            raise InputError(f"method {quote(name)} names no function; add its name, as in {name}:FUNCTION")
         if ":" in name:
             return cls(name, resolve_function(name))
         if not isinstance(given, str) or os.sep in name:
