@@ -17,10 +17,12 @@ from routefront.instances.formats.json_documents import (
     require_known_format,
 )
 from routefront.studies.compare.jobs import Job, Outcome
-from routefront.text import lasting_repr
+from routefront.studies.compare.local_code import OWN_FILE
+from routefront.text import counted, lasting_repr
 
 RUNS = "runs"
 KEY_FIELDS = ("problem", "method", "seed")
+OPTIONS = ("iterations", "time_limit", "threads", "solver", "problem_format")
 CURE = "use another folder, or delete the runs that no longer hold"
 
 
@@ -40,8 +42,11 @@ class Campaign:
                 require_known_format(document)
             self._saved[tuple(str(document.get(key)) for key in KEY_FIELDS)] = path, document
 
-    def require_consistent(self, jobs: Sequence[Job]) -> None:
-        """Refuse to go on if a saved run has a job's names, but was of something else."""
+    def require_consistent(self, jobs: Sequence[Job], *, can_set_options: bool = False) -> None:
+        """Refuse to go on if a saved run has a job's names, but was of something else.
+
+        With `can_set_options`, the error offers the option that would make them agree.
+        """
         by_problem = {job.name: job for job in jobs}
         by_method = {job.compared_method.label: job for job in jobs}
         for (problem, method, _), (path, document) in self._saved.items():
@@ -53,15 +58,22 @@ class Campaign:
                 if document.get("question") != _as_json(by_problem[problem].asked.to_dict()):
                     raise InputError(f"this run was for other objectives or goals; {CURE}")
                 if method in by_method:
-                    _require_same_setup(
-                        method, document.get("setup"), _as_json(by_method[method].compared_method.setup)
-                    )
+                    wanted = _as_json(by_method[method].compared_method.setup)
+                    _require_same_setup(method, document.get("setup"), wanted, can_set_options)
+
+    def account_of_reuse(self, jobs: Sequence[Job]) -> str | None:
+        """How many of the runs it holds already. None without a folder."""
+        if self._folder is None:
+            return None
+        return f"Reusing {sum(map(self._holds, jobs)):,} of {counted(len(jobs), 'run')} from {self._folder}."
+
+    def _holds(self, job: Job) -> bool:
+        return tuple(map(str, job.key)) in self._saved and job.compared_method.setup is not None
 
     def recall(self, job: Job) -> Outcome | None:
-        key = tuple(map(str, job.key))
-        if key not in self._saved or job.compared_method.setup is None:
+        if not self._holds(job):
             return None
-        path, document = self._saved[key]
+        path, document = self._saved[tuple(map(str, job.key))]
         with naming(path):
             if "ranges" not in document and document.get("measured_by") != _as_json(job.question.to_dict()):
                 raise InputError(f"this run had other ranges for its goals; {CURE}")
@@ -103,13 +115,35 @@ def _as_json(value: Any) -> Any:
     return json.loads(json.dumps(value, default=lasting_repr), parse_constant=str)
 
 
-def _require_same_setup(method: str, saved: Any, wanted: Any) -> None:
-    if wanted is None or saved == wanted:
+def _require_same_setup(method: str, saved: Any, wanted: Any, can_set_options: bool) -> None:
+    if wanted is None:
         return
     saved = saved if isinstance(saved, dict) else {}
-    key = next(key for key in (*wanted, *saved) if saved.get(key) != wanted.get(key) or key not in saved)
+    changed = [key for key in (*wanted, *saved) if key != "modules" and saved.get(key) != wanted.get(key)]
+    if not changed:
+        _require_same_modules(method, saved.get("modules"), wanted.get("modules", {}))
+        return
+    # The default time limit follows from the iterations, so it may only be a symptom.
+    key = min(changed, key=lambda key: key == "time_limit")
     if key == "program":
         raise InputError(f"the program of method {method} has changed since this run; {CURE}")
     if key == "source":
         raise InputError(f"method {method} has been edited, or carries other values, since this run; {CURE}")
-    raise InputError(f"this run of {method} had {key} {saved.get(key)}, not {wanted.get(key)}; {CURE}")
+    was, given = saved.get(key), wanted.get(key)
+    cure = CURE
+    if can_set_options and key in OPTIONS:
+        flag = f"--{key.replace('_', '-')}"
+        cure = f"leave out {flag}, {CURE}" if was is None else f"give {flag} {was} again, {CURE}"
+    had = f"no {key}" if was is None else f"{key} {was}"
+    instead = (
+        "but none is given" if given is None else f"but {given} is given" if was is None else f"not {given}"
+    )
+    raise InputError(f"this run of {method} had {had}, {instead}; {cure}")
+
+
+def _require_same_modules(method: str, saved: Any, wanted: dict[str, str]) -> None:
+    """A run that an earlier release saved has no hashes of modules, and is taken as it is."""
+    for name, digest in wanted.items() if isinstance(saved, dict) else ():
+        if saved.get(name, digest) != digest:
+            code = "code in its own file that" if name == OWN_FILE else f"the module {name}, which"
+            raise InputError(f"method {method} uses {code} has been edited since this run; {CURE}")

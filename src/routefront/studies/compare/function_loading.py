@@ -16,6 +16,7 @@ from typing import Any
 import cloudpickle
 
 from routefront.errors import InputError, quote
+from routefront.studies.compare.local_code import local_code_hashes
 from routefront.text import lasting_repr
 
 
@@ -91,6 +92,11 @@ def fingerprint(function: Any) -> str:
         carried += [cell.cell_contents for cell in getattr(code, "__closure__", None) or ()]
         carried.append(inspect.getsource(code))
     return hashlib.sha256(lasting_repr(carried).encode()).hexdigest()[:16]
+
+
+def module_fingerprints(function: Any) -> dict[str, str]:
+    """A hash of each part of the user's own code that it relies on."""
+    return local_code_hashes(_underlying(function))
 
 
 def pickled(label: str, function: Callable[..., Any], is_remote: bool) -> bytes:

@@ -11,7 +11,13 @@ from routefront.errors import InputError
 from routefront.instances.problem import Problem
 from routefront.runtime.child_process import ENDED, Child
 from routefront.runtime.options import Listener, Progress
-from routefront.studies.compare.function_loading import fingerprint, parameters_of, pickled, signature_of
+from routefront.studies.compare.function_loading import (
+    fingerprint,
+    module_fingerprints,
+    parameters_of,
+    pickled,
+    signature_of,
+)
 from routefront.studies.compare.jobs import Outcome
 from routefront.studies.compare.returned_plans import Answer
 from routefront.studies.compare.scoring import score
@@ -66,6 +72,7 @@ class UserFunction:
             "time_limit": time_limit_of(effort),
             "params": dict(params),
             "source": fingerprint(function),
+            "modules": module_fingerprints(function),
         }
         paths = tuple(str(Path(path).resolve()) for path in sys.path)
         return cls(label, setup, pickled(label, function, is_remote), takes, paths, needs_arrays)
