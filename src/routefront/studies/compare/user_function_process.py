@@ -13,8 +13,11 @@ from typing import Any
 
 from routefront.heuristics.arrays import Arrays
 from routefront.instances.problem import Problem
+from routefront.studies.compare.local_code import is_local
 from routefront.studies.compare.returned_plans import unpack
 from routefront.text import full_repr
+
+MOST_FRAMES = 5
 
 
 def _run(
@@ -43,12 +46,23 @@ def _run(
 
 
 def _whereabouts(error: BaseException) -> str:
-    """The innermost of the user's own frames. A function that was sent with its code has no file."""
+    """The user's own frames, innermost first. For an installed function, those of packages."""
     others = {Path(__file__).parents[2], Path(traceback.__file__).parent}
-    for frame in reversed(traceback.extract_tb(error.__traceback__)):
-        if others.isdisjoint((path := Path(frame.filename)).parents):
-            return f" ({path.name}, line {frame.lineno})" if path.is_file() else f" (in {frame.name})"
-    return ""
+    frames = list(reversed(traceback.extract_tb(error.__traceback__)))
+    own = [frame for frame in frames if is_local(Path(frame.filename))] or [
+        frame for frame in frames if others.isdisjoint(Path(frame.filename).parents)
+    ]
+    # A recursion repeats its frames.
+    places = list(dict.fromkeys(map(_place, own)))
+    if len(places) > MOST_FRAMES:
+        places[MOST_FRAMES - 1 : -1] = ["..."]
+    return f" ({'; called from '.join(places)})" if places else ""
+
+
+def _place(frame: traceback.FrameSummary) -> str:
+    """A function that was sent with its code has no file."""
+    path = Path(frame.filename)
+    return f"{path.name}, line {frame.lineno}, in {frame.name}" if path.is_file() else f"in {frame.name}"
 
 
 def serve() -> None:
