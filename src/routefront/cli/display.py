@@ -16,21 +16,29 @@ from routefront.cli.shared_arguments import Output
 from routefront.instances.file_io import naming
 from routefront.runtime.options import COMPILING, Listener, Progress
 from routefront.solvers.result import relative_gap
+from routefront.studies.compare.progress_stages import REUSING, STARTING_REFERENCE
 from routefront.text import figure, inert, percent
 
 WIDTH_WHEN_PIPED = 120
+COMPILING_NOTICE = (
+    "Compiling. Each method is compiled at its first use, which can take a minute or more. "
+    "That does not count against the time limit."
+)
 
 
 @contextmanager
 def live_progress() -> Iterator[Listener]:
-    """A listener that keeps one line up to date on a terminal. Elsewhere it only announces a compilation."""
+    """A listener that keeps one line up to date on a terminal. Elsewhere it announces the long waits."""
     console, has_compiled = Console(stderr=True), False
 
     def update(state: Progress) -> None:
         nonlocal has_compiled
         if state.stage == COMPILING and not has_compiled:
             has_compiled = True
-            console.print("Compiling kernels. This happens once, and does not count against the time limit.")
+            console.print(Text(COMPILING_NOTICE))
+        if state.stage == REUSING or (state.stage == STARTING_REFERENCE and not console.is_terminal):
+            console.print(Text(inert(state.run)), soft_wrap=True)
+            return
         status.update(Text(inert(_progress_line(state))))
 
     status = console.status("starting")

@@ -132,3 +132,10 @@ def test_an_object_as_a_parameter_is_known_again_at_another_address(tmp_path):
     rules, options = [object(), object()], {"exact_time_limit": 0, "campaign": tmp_path}
     first, again = (rf.compare(line_problem(), [alone], params={"rule": rule}, **options) for rule in rules)
     assert first.runs == again.runs
+
+
+def test_a_log_has_a_line_for_each_reference_that_is_solved(command):
+    rf.write(line_problem(), "line.json")
+    line = "compare line.json --iterations 20 --jobs 1 --out kept"
+    notice = "Solving problem exactly for its reference, for up to 60 s.\n"
+    assert [command(line).err.count(notice) for _ in range(2)] == [1, 0]

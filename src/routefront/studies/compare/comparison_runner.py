@@ -13,6 +13,7 @@ from routefront.studies.compare.cases import Case
 from routefront.studies.compare.comparison import Comparison
 from routefront.studies.compare.jobs import ComparedMethod, Job, Outcome, findings
 from routefront.studies.compare.outcome_store import OutcomeStore
+from routefront.studies.compare.progress_stages import REUSING, STARTING_REFERENCE
 from routefront.studies.compare.reference_values import (
     Reference,
     front_reference,
@@ -49,18 +50,28 @@ class ComparisonRunner:
         def jobs_of(case: Case) -> list[Job]:
             return [case.job(compared_method, seed) for compared_method in compared_methods for seed in seeds]
 
+        def all_jobs() -> list[Job]:
+            return [job for case in self._cases for job in jobs_of(case)]
+
         self._store.campaign.require_consistent(
-            [case.job(each, seeds[0]) for case in self._cases for each in compared_methods]
+            [case.job(each, seeds[0]) for case in self._cases for each in compared_methods],
+            can_set_options=True,
         )
+        self._store.announce(REUSING, self._store.campaign.account_of_reuse(all_jobs()))
+
+        def announce_proof(job: Job) -> None:
+            line = f"Solving {job.name} exactly for its reference, for up to {exact_time_limit:g} s."
+            self._store.announce(STARTING_REFERENCE, line)
+
         proofs: list[Job] = []
         interrupted = True
         with contextlib.suppress(KeyboardInterrupt):
             self._find_ranges(exact_time_limit)
-            self._store.make([job for case in self._cases for job in jobs_of(case)])
+            self._store.make(all_jobs())
             proofs = [
                 job for case in self._cases for job in self._proof(case, jobs_of(case), exact_time_limit)
             ]
-            self._store.make(proofs)
+            self._store.make(proofs, announce_proof)
             interrupted = False
         runs = [run for case in self._cases for run in self._measure(case, jobs_of(case), proofs, target)]
         if runs and all(run.status == "refused" for run in runs):

@@ -1,9 +1,9 @@
 """The outcomes of a campaign's jobs, each recalled from its folder or else made and saved there."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 
 from routefront.instances.features import has_itineraries
-from routefront.runtime.options import Listener
+from routefront.runtime.options import Listener, Progress
 from routefront.studies.compare.builtin_methods import BuiltinMethod, RangeFinder
 from routefront.studies.compare.campaign_folder import Campaign
 from routefront.studies.compare.jobs import Job, Outcome
@@ -17,7 +17,12 @@ class OutcomeStore:
         self.campaign, self._workers, self._progress = campaign, workers, progress
         self.outcomes: dict[tuple[str, str, int], Outcome] = {}
 
-    def make(self, jobs: Sequence[Job]) -> list[Outcome]:
+    def announce(self, stage: str, line: str | None) -> None:
+        if self._progress is not None and line:
+            self._progress(Progress(stage, run=line))
+
+    def make(self, jobs: Sequence[Job], on_start: Callable[[Job], None] = lambda _: None) -> list[Outcome]:
+        """`on_start` is called for each job that has to be run."""
         missing = {}
         for job in (job for job in jobs if job.key not in self.outcomes):
             if (saved := self.campaign.recall(job)) is None:
@@ -25,7 +30,7 @@ class OutcomeStore:
             else:
                 self.outcomes[job.key] = saved
         self._compile(missing.values())
-        for job, outcome in self._workers.run(list(missing.values())):
+        for job, outcome in self._workers.run(list(missing.values()), on_start):
             self.campaign.save(job, outcome)
             self.outcomes[job.key] = outcome
         return [self.outcomes[job.key] for job in jobs]

@@ -5,10 +5,11 @@ import re
 import signal
 import time
 import warnings
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import ExitStack
 from dataclasses import replace
 from functools import partial
+from itertools import islice
 from typing import Any
 
 from routefront.errors import InputError, quote, require_whole
@@ -36,7 +37,9 @@ class Workers(ExitStack):
         self._progress = progress
         self._client = None if scheduler is None else self.enter_context(_connect(scheduler))
 
-    def run(self, jobs: Sequence[Job]) -> Iterator[tuple[Job, Outcome]]:
+    def run(
+        self, jobs: Sequence[Job], on_start: Callable[[Job], None] = lambda _: None
+    ) -> Iterator[tuple[Job, Outcome]]:
         # A folder of solutions is on this machine, and takes no time.
         here = [job for job in jobs if job.compared_method.setup is None]
         sent = [job for job in jobs if job.compared_method.setup is not None]
@@ -44,13 +47,20 @@ class Workers(ExitStack):
             here, sent = list(jobs), []
         for done, job in enumerate(here):
             label = f"run {done + 1} of {len(jobs)}, {job.name}: {job.compared_method.label}"
+            on_start(job)
             yield job, job.run(partial(self._report, label))
         started = time.perf_counter()
         if sent:
             self._report("", Progress(f"{len(here)} of {len(jobs)} runs done"))
+            # Workers take the jobs in order, the next one whenever a run ends. A cluster gets all at once.
+            waiting = iter(sent)
+            for job in islice(waiting, self._at_once if self._client is None else None):
+                on_start(job)
             ended = self._on_cores(sent) if self._client is None else self._on_cluster(sent)
             for done, (index, outcome) in enumerate(ended, len(here) + 1):
                 yield sent[index], outcome
+                if (following := next(waiting, None)) is not None:
+                    on_start(following)
                 self._report("", Progress(f"{done} of {len(jobs)} runs done", time.perf_counter() - started))
 
     def _report(self, label: str, state: Progress) -> None:
