@@ -9,6 +9,7 @@ import numpy as np
 from routefront.errors import quote, raise_faults
 from routefront.instances.cautions import default_cautions
 from routefront.instances.consistency_checks import durations_follow
+from routefront.instances.far_places import far_place_cautions
 from routefront.instances.formats.json_documents import require_known_format
 from routefront.instances.input_limits import require_rows_within_limit
 from routefront.instances.sheets.column_choices import IGNORE, choices_of
@@ -103,6 +104,7 @@ def assemble(
         has_durations=given["has_durations"] or durations_follow(),
         has_clock=units.has_clock,
     ).values()
+    findings.remarks += far_place_cautions((*parts["depots"], *parts["hubs"]), parts["customers"])
     if hints.decimal and not marks.is_needed:
         findings.remarks.append("--decimal has no effect, since no figure's mark is in doubt.")
     parts |= {
