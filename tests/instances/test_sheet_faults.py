@@ -137,7 +137,7 @@ FAULTS = {
     ),
     "overnight": (
         {"customers": with_cells(earliest=["22:00", "", ""], latest=["2:00", "", ""])},
-        "next day 25:00",
+        "On the next day it is 26:00",
     ),
     "no such time": (
         {"customers": with_column("earliest", ["8:70", "", ""])},

@@ -236,7 +236,7 @@ def test_rates_that_may_not_do_what_was_meant_are_remarked_on(read):
         ),
         (
             with_columns("vehicles", shift_start="22:00", shift_end="6:00"),
-            r"vehicles.*, row 2 \(id 'van'\): shift_end is '6:00': that is before shift_start, 22:00.* 25:00",
+            r"vehicles.*, row 2 \(id 'van'\): shift_end is '6:00': that is before shift_start, 22:00.* 30:00",
         ),
         (with_columns("vehicles", shift="16:00-8:00"), "row 2 .* it ends before it begins"),
         (

@@ -4,6 +4,7 @@ import math
 from itertools import pairwise
 from typing import NamedTuple
 
+from routefront.instances.cautions import DAY
 from routefront.instances.sheets.faults_and_remarks import Findings
 from routefront.instances.sheets.header_detection import field_of
 from routefront.instances.sheets.header_qualifiers import CLOSED_FIELDS, OPEN_FIELDS
@@ -12,8 +13,7 @@ from routefront.instances.sheets.synonyms import WINDOW_ENDS
 from routefront.text import clock_time
 
 OPEN, CLOSED = WINDOW_ENDS["window"], WINDOW_ENDS["closed"]
-ONE_O_CLOCK = 13 * 60
-LATER_HOURS = ". After noon it is 13:00, and on the next day 25:00"
+NOON, ONE_O_CLOCK = 12 * 60, 13 * 60
 JOINED = "Several windows are read as one, from the first's start to the last's end, closed in between."
 SORTED = "its windows are not in order, and are all taken to be on one day."
 
@@ -48,6 +48,15 @@ def join_hours(entry: Entry, findings: Findings, *, has_clock: bool) -> None:
     _set_hours(entry, _distinct(windows), closed)
 
 
+def later_hours(time: float, start: float) -> str:
+    """A sentence to append, on how to write a time of day that was meant to come after `start`."""
+    if time >= DAY or time + DAY < start:
+        return ""
+    if time < NOON and time + NOON >= start:
+        return f". After noon it is {clock_time(time + NOON)}, and on the next day {clock_time(time + DAY)}"
+    return f". On the next day it is {clock_time(time + DAY)}"
+
+
 def _suffixes(entry: Entry, ends: tuple[str, str]) -> list[str]:
     found = (name.removeprefix(field_of(name)) for name in entry.typed if field_of(name) in ends)
     return sorted(set(found), key=lambda suffix: (suffix.partition("#")[0].strip(), len(suffix), suffix))
@@ -58,9 +67,9 @@ def _distinct(windows: list[_Span]) -> list[_Span]:
 
 
 def _fault_of_windows(windows: list[_Span], has_clock: bool) -> str | None:
-    hint = LATER_HOURS * has_clock
     for window in windows:
         if window.end < window.start:
+            hint = later_hours(window.end, window.start) * has_clock
             return f"the window {_worded(window, has_clock)} ends before it begins; correct it{hint}"
     for one, other in pairwise(_distinct(windows)):
         if other.start < one.end:
@@ -73,7 +82,7 @@ def _fault_of_windows(windows: list[_Span], has_clock: bool) -> str | None:
             if other.start < one.start:
                 return (
                     f"the window {_worded(other, has_clock)} is before the one {_worded(one, has_clock)}; "
-                    f"put them in order{hint}"
+                    f"put them in order{later_hours(other.start, one.start)}"
                 )
     return None
 

@@ -10,7 +10,7 @@ from routefront.errors import InputError
 from routefront.instances.consistency_checks import cross_faults
 from routefront.instances.sheets.faults_and_remarks import Findings
 from routefront.instances.sheets.header_detection import field_of
-from routefront.instances.sheets.opening_hours import LATER_HOURS, join_hours
+from routefront.instances.sheets.opening_hours import join_hours, later_hours
 from routefront.instances.sheets.row_parsing import Entry
 from routefront.instances.sheets.synonyms import IDS, NAME_LISTS
 from routefront.instances.tables import ROWS, WINDOW_FIELDS
@@ -88,11 +88,18 @@ def _check_times(entry: Entry, findings: Findings) -> None:
         if entry.fields.get(last, 0.0) < 0:
             findings.faults.append(entry.fault(last, "give 0 or more, or leave it blank for no limit"))
         elif entry.fields.get(last, math.inf) < entry.fields.get(first, 0.0):
-            is_end = last in ("latest", "close", "shift_end", "break_latest")
-            cure = "correct one of them" + LATER_HOURS * (is_end and ":" in str(entry.typed[last]))
             start, end = entry.typed[first], entry.typed[last]
             cause = "it ends before it begins" if start is end else f"that is before {first}, {start}"
-            findings.faults.append(entry.fault(last, f"{cause}; {cure}"))
+            findings.faults.append(entry.fault(last, f"{cause}; {_cure_of_order(entry, first, last)}"))
+
+
+def _cure_of_order(entry: Entry, first: str, last: str) -> str:
+    cure = "correct one of them"
+    if preferred := [name for name in (first, last) if name.startswith("preferred")]:
+        cure += f", or leave {' and '.join(preferred)} blank"
+    if last in ("latest", "close", "shift_end", "break_latest") and ":" in str(entry.typed[last]):
+        cure += later_hours(entry.fields[last], entry.fields[first])
+    return cure
 
 
 def _check_demands(entry: Entry, findings: Findings) -> None:
