@@ -172,7 +172,7 @@ def test_columns_in_another_language_can_be_named(read):
     ("tables", "remark"),
     [
         ({"customers": "id,x,y,qty,origin x,origin y\na,3,4,5,0,0"}, "The pickup of 'a' is the depot"),
-        ({"customers": "id,x,y,qty,pickup x,pickup y\na,3,4,5,,"}, "ignored 'pickup x'"),
+        ({"customers": "id,x,y,qty,pickup x,pickup y\na,3,4,5,,"}, "read id, x, y, 'qty' as demand."),
         ({"customers": "id,x,y,qty,Pickup address\na,3,4,5,Mill"}, "'Pickup address' gives no known place"),
         ({"customers": "id,Delivery x,Delivery y,qty\na,3,4,5"}, "'Delivery x' as x"),
         (

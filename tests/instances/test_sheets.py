@@ -158,7 +158,7 @@ def test_the_user_names_the_other_columns(read):
         assert words in remarks
     assert (
         "'demnd' (if that is demand"
-        in read({"customers": renamed("id|x|y|demnd|service|earliest|latest")}).remarks[0]
+        in read({"customers": renamed("id|x|y|demnd|service|earliest|latest")}).remarks[1]
     )
 
 
@@ -419,3 +419,13 @@ def test_a_price_per_hour_in_a_row_of_units(tmp_path):
 @pytest.mark.parametrize("settings", ["setting,value,meaning\nnote,,Shown", "name,note,rounding\nday,,none"])
 def test_a_blank_note_is_no_note(read, settings):
     assert read({"settings": grid(settings)}).notes == ()
+
+
+def test_the_remarks_leave_out_blank_columns_and_give_ignored_ones_their_own_line(read):
+    header, *rows = TABLES["customers"]
+    customers = [[*header, "skip_cost", "Colour", "Shade"], *([*row, "", "red", ""] for row in rows)]
+    remarks = read({"customers": customers}).remarks
+    assert [each.rpartition(": ")[2] for each in remarks if "customers" in each] == [
+        "read id, x, y, demand, service, earliest, latest.",
+        "ignored 'Colour'.",
+    ]

@@ -32,12 +32,14 @@ MOST_IGNORED_SHOWN = 12
 
 
 def account_for_columns(table: Table, heading: Heading, recogniser: Recogniser, findings: Findings) -> None:
-    """Record and say what each column is taken as."""
+    """Record what each column is taken as, and say it of those that are not blank."""
     read = {column.position: column for column in table.columns.values()}
-    ignored, unread = list[str](), list[str]()
+    ignored, unread, filled = list[str](), list[str](), set[int]()
     for position in range(max(len(line.cells) for line in (table.header, *table.lines))):
         cells = [cell for line in table.lines if (cell := line.at(position)) is not None]
         record = column_record(heading, position, cells)
+        if cells:
+            filled.add(position)
         if column := read.get(position):
             record = record._replace(field=column.key, unit=column.unit and column.unit.name)
             if recogniser.table == "vehicles" and heading.name == "customers":
@@ -47,7 +49,7 @@ def account_for_columns(table: Table, heading: Heading, recogniser: Recogniser, 
             continue
         else:
             record = record._replace(why=_why_unread(table, heading, position, cells, recogniser, findings))
-            if record.header is not None or cells:
+            if cells:
                 may_be_slip = record.why != BY_CHOICE and len(ignored) < MOST_IGNORED_SHOWN
                 slip = _slip(table, position, recogniser) if may_be_slip and record.header else ""
                 ignored.append(_name(record) + slip)
@@ -56,11 +58,12 @@ def account_for_columns(table: Table, heading: Heading, recogniser: Recogniser, 
     taken = [
         each.name if each.header == each.name else f"{quote(each.header)} as {each.name}"
         for each in table.columns.values()
+        if each.position in filled
     ]
-    findings.remarks.append(
-        f"{table.sheet.title}: read {', '.join(taken)}"
-        + (f"; ignored {listing(ignored, MOST_IGNORED_SHOWN)}." if ignored else ".")
-    )
+    if taken:
+        findings.remarks.append(f"{table.sheet.title}: read {', '.join(taken)}.")
+    if ignored:
+        findings.remarks.append(f"{table.sheet.title}: ignored {listing(ignored, MOST_IGNORED_SHOWN)}.")
     if unread:
         findings.remarks.append(
             f"{NOT_READ} the figures of {', '.join(unread)} in {table.sheet.title}. "
