@@ -11,7 +11,7 @@ import vrplib
 import routefront as rf
 from routefront.instances.plan import route_document
 from tests.oracle import tiny_day, tiny_itinerary_day
-from tests.support import line_problem
+from tests.support import DATA, line_problem
 
 ONE_ROUTE, TWO_ROUTES = [("van", ["a", "b", "c"])], [("van", ["a"]), ("van", ["c", "b"])]
 
@@ -67,12 +67,34 @@ def test_an_idle_vehicle_keeps_its_line_and_a_reload_is_the_depots_node(tmp_path
     assert (tmp_path / "plan.SOL").read_text() == "Route #1: 2\nRoute #2:\nRoute #3: 4 1 3\nCost 80\n"
 
 
-def test_where_ids_are_node_numbers_they_give_the_nodes(tmp_path):
+def test_where_ids_are_node_numbers_they_give_the_nodes_of_a_file_that_does_not_say_otherwise(tmp_path):
     """As in Cordeau's files, whose depots come last."""
     problem = line_problem(a={"id": "1"}, b={"id": "2"}, c={"id": "3"}, depot={"id": "4"}, van={"depot": "4"})
-    rf.check(problem, [("van", [3, 1, 2])]).save(tmp_path / "plan.sol")
-    assert vrplib.read_solution(tmp_path / "plan.sol")["routes"] == [[2, 0, 1]]
+    (tmp_path / "plan.sol").write_text("Route #1: 2 0 1\n")
     assert rf.check(problem, tmp_path / "plan.sol").plan.routes[0].customers == ("3", "1", "2")
+
+
+@pytest.mark.parametrize("ids", ["1234", "3421", "1324"], ids=["depot last", "depot first", "mixed"])
+def test_a_written_solution_fits_both_its_problem_and_the_written_vrplib_file(ids, tmp_path):
+    a, b, c, depot = ids
+    problem = line_problem(a={"id": a}, b={"id": b}, c={"id": c}, depot={"id": depot}, van={"depot": depot})
+    result, path = rf.check(problem, [("van", [c, a, b])]), tmp_path / "plan.sol"
+    result.save(path)
+    rf.write(problem, tmp_path / "day.vrp")
+    assert vrplib.read_solution(path)["routes"] == [[3, 1, 2]]
+    assert routes_of(rf.check(problem, path)) == routes_of(result)
+    converted = rf.check(rf.read(tmp_path / "day.vrp"), path).plan
+    assert (converted.feasible, converted.objectives["distance"]) == (True, 80)
+
+
+def test_the_two_files_written_of_a_cordeau_problem_agree(tmp_path):
+    problem = rf.read(DATA / "formats/tiny.cordeau.txt")
+    result = rf.check(problem, DATA / "formats/tiny.cordeau.res")
+    result.save(tmp_path / "plan.sol")
+    rf.write(problem, tmp_path / "day.vrp")
+    for day in (problem, rf.read(tmp_path / "day.vrp")):
+        plan = rf.check(day, tmp_path / "plan.sol").plan
+        assert (plan.feasible, plan.objectives) == (True, pytest.approx(result.plan.objectives))
 
 
 def test_a_vast_count_numbers_the_vehicles_as_the_problems_vrplib_file_does(tmp_path):

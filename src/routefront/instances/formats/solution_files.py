@@ -13,6 +13,7 @@ from routefront.errors import InputError, quote
 from routefront.instances.file_io import naming, read_text
 from routefront.instances.formats.json_documents import looks_like_json, parse_document, require_known_format
 from routefront.instances.formats.node_numbers import (
+    BY_POSITION,
     depots_by_node,
     ids_by_node,
     likeliest_ids,
@@ -73,23 +74,27 @@ def stated_cost(text: str) -> tuple[float, float] | None:
 
 def plan_by_position(text: str, problem: Problem) -> Plan:
     """A VRPLIB solution whose nodes are the depots and then the customers, whatever their ids suggest."""
-    lines, first = list(content_lines(text)), len(problem.depots)
+    lines = list(content_lines(text))
     if not any(ROUTE_LINE.match(line.text) for line in lines):
         raise InputError("no plan found; write lines such as Route #1: 4 2 7, or a result document")
-    ids = {node: row.id for node, row in enumerate(problem.customers, first)}
-    depots = {node: row.id for node, row in enumerate(problem.depots)}
+    ids, depots = ids_by_node(problem, by_position=True), depots_by_node(problem, by_position=True)
     routes = _numbered_routes(lines, problem)
     try:
         return _plan_of_nodes(problem, routes, ids, depots, strict=True)
     except InputError as error:
-        raise InputError(f"{error} (its customers are nodes {first} to {max(ids)})") from None
+        raise InputError(f"{error} (its customers are nodes {len(depots)} to {max(ids)})") from None
 
 
 def _vrplib_plan(lines: list[Line], problem: Problem, strict: bool) -> Plan:
     """Nodes count from 0."""
     routes = _numbered_routes(lines, problem)
-    ids = ids_by_node(problem) if strict else likeliest_ids(problem, [nodes for _, _, nodes in routes])
-    depots = {node: id_ for node, id_ in depots_by_node(problem).items() if node not in ids}
+    by_position = any(line.text.lower().split() == BY_POSITION.lower().split() for line in lines)
+    if strict:
+        ids = ids_by_node(problem, by_position=by_position)
+    else:
+        ids = likeliest_ids(problem, [nodes for _, _, nodes in routes], by_position=by_position)
+    homes = depots_by_node(problem, by_position=by_position)
+    depots = {node: id_ for node, id_ in homes.items() if node not in ids}
     return _plan_of_nodes(problem, routes, ids, depots, strict=strict)
 
 

@@ -1,10 +1,16 @@
-"""Writing a plan as a VRPLIB solution, in the numbers that `solution_files` reads."""
+"""Writing a plan as a VRPLIB solution, whose nodes are those of the file that `vrplib_writer` writes."""
 
 from pathlib import Path
 
 from routefront.errors import InputError, quote
 from routefront.instances.file_io import PathLike
-from routefront.instances.formats.node_numbers import depots_by_node, ids_by_node, vehicles_listed
+from routefront.instances.formats.node_numbers import (
+    BY_POSITION,
+    depots_by_node,
+    ids_by_node,
+    ids_differ_from_positions,
+    vehicles_listed,
+)
 from routefront.instances.plan import Plan, Route, trips_of
 from routefront.instances.problem import Problem
 from routefront.text import counted
@@ -20,8 +26,8 @@ def solution_text(problem: Problem, plan: Plan, cost: float) -> str:
         raise InputError(
             f"a VRPLIB solution cannot hold the break after customer {quote(rests[0])}; save it as .json"
         )
-    nodes = {id_: node for node, id_ in ids_by_node(problem).items()}
-    depot_nodes = {id_: node for node, id_ in depots_by_node(problem).items()}
+    nodes = {id_: node for node, id_ in ids_by_node(problem, by_position=True).items()}
+    depot_nodes = {id_: node for node, id_ in depots_by_node(problem, by_position=True).items()}
     homes = {row.id: depot_nodes[row.depot] for row in problem.vehicles}
     routes, lines = _routes_by_vehicle(problem, plan), []
     for number in range(1, max(routes, default=1) + 1):
@@ -30,7 +36,8 @@ def solution_text(problem: Problem, plan: Plan, cost: float) -> str:
             for trip in trips_of(route):
                 stops += [homes[route.vehicle], *(nodes[id_] for id_ in trip)]
         lines.append(" ".join([f"Route #{number}:", *map(str, stops[1:])]))
-    return "\n".join([*lines, f"Cost {cost:.12g}", ""])
+    numbering = [BY_POSITION] * ids_differ_from_positions(problem)
+    return "\n".join([*lines, f"Cost {cost:.12g}", *numbering, ""])
 
 
 def _routes_by_vehicle(problem: Problem, plan: Plan) -> dict[int, Route]:
