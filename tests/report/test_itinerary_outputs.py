@@ -189,3 +189,12 @@ def test_a_notebook_shows_where_a_route_reloads_and_rests():
         view = shown._repr_html_()
         assert "<th>reload_after</th><th>break_after</th>" in view
         assert "<td>a, b, c</td><td>a</td><td>a</td>" in view
+
+
+@pytest.mark.parametrize(("latest", "words"), [(30, "missing"), (90, "not needed")])
+def test_a_route_without_a_break_says_whether_it_needs_one(latest, words, tmp_path):
+    problem = line_problem(van={"break_duration": 5, "break_earliest": 10, "break_latest": latest})
+    result = rf.check(problem, EVERYONE)
+    rf.write_report(result, tmp_path)
+    assert sheets_of(tmp_path)["overview"][0]["break_start"] == words
+    assert f"1 van 0 60 0 60 {words} a b c" in printed(result)

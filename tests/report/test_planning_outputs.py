@@ -12,6 +12,7 @@ import pytest
 from rich.console import Console
 
 import routefront as rf
+from routefront.instances.objective_names import FORMAT_1_OBJECTIVES, OBJECTIVES
 from routefront.report.charts.sketch import laid_out
 from routefront.report.goal_wording import trades
 from routefront.report.plan_choices import Choices
@@ -298,3 +299,27 @@ def test_the_timetable_of_each_worked_case_adds_up(name, tmp_path):
         assert total == pytest.approx(Choices.of(result).pick(None).objectives[objective], abs=1e-4)
     summaries = [line for line in printed(result) if line.startswith("Not served")]
     assert len(summaries) == sum(bool(plan.unserved) for plan in result.plans)
+
+
+@pytest.mark.parametrize("width", [40, 60, 80])
+def test_no_objectives_name_is_cut(width):
+    problem = line_problem(van={"fixed_cost": 123456789}, units={"currency": "Swiss francs", "time": "hours"})
+    words = " ".join(printed(rf.check(problem, EVERYONE), width)).split()
+    assert set(FORMAT_1_OBJECTIVES) <= set(words)
+
+
+def test_with_planning_rules_the_terminal_has_only_the_objectives_that_say_something():
+    def shown(objective=None, **parts):
+        lines = printed(rf.check(line_problem(a={"skip_cost": 5}, **parts), EVERYONE, objective=objective))
+        assert lines[-1] == "The report and --json have the other objectives."
+        return set(" ".join(lines[1:]).split()) & set(OBJECTIVES)
+
+    plain = {"cost", "distance", "vehicles", "duration", "unserved", "longest_route"}
+    assert shown() == plain
+    assert shown("load_loss") == plain | {"load_loss"}
+    assert shown(b={"priority": 2, "earliest": 50}) == plain | {"priority_gap", "waiting"}
+
+
+def test_a_fronts_resolution_is_explained_and_leaves_out_counts():
+    front = replace(front_from_none_to_all(), resolution={"distance": 4e-5, "unserved": 3e-7})
+    assert printed(front)[-1] == "Resolution: differences below 4e-05 in distance count as ties."

@@ -17,6 +17,16 @@ TITLES = {
     "longest_route": "longest route",
 }
 DURATIONS = {"duration": "for all routes together", "longest_route": "for the longest route"}
+ALWAYS_RELEVANT = ("cost", "distance", "vehicles", "duration", "longest_route")
+RELEVANT_UNLESS_ZERO = ("waiting", "lateness", "unserved")
+# Each with the feature that gives it a meaning.
+RELEVANT_WITH = {
+    "priority_gap": "priorities",
+    "dissatisfaction": "preferred_windows",
+    "early_delay": "delay_margins",
+    "late_delay": "delay_margins",
+    "unserved": "optional_customers",
+}
 
 
 def listed_objectives(result: Result) -> tuple[str, ...]:
@@ -24,6 +34,21 @@ def listed_objectives(result: Result) -> tuple[str, ...]:
     if max(format_of_rules(result.problem), format_of_objectives(result.objectives)) == 1:
         return FORMAT_1_OBJECTIVES
     return tuple(dict.fromkeys(FORMAT_1_OBJECTIVES + OBJECTIVES))
+
+
+def relevant_objectives(result: Result) -> tuple[str, ...]:
+    """Of a problem with planning rules, those that are asked for or say something about its plans."""
+    problem, listed = result.problem, listed_objectives(result)
+    if format_of_rules(problem) == 1:
+        return listed
+    relevant = {
+        *ALWAYS_RELEVANT,
+        *result.objectives,
+        *problem.settings.objectives,
+        *(name for name, feature in RELEVANT_WITH.items() if feature in problem.features),
+        *(name for name in RELEVANT_UNLESS_ZERO if any(plan.objectives[name] for plan in result.plans)),
+    }
+    return tuple(name for name in listed if name in relevant)
 
 
 def main_objectives(asked: Iterable[str], points: Iterable[Mapping[str, Any]]) -> tuple[str, ...]:

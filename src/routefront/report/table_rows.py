@@ -85,6 +85,15 @@ class Tables:
             for number, (name, route) in enumerate(zip(vehicle_names(plan), plan.routes, strict=True), 1)
         ]
 
+    def worded_routes(self, plan: EvaluatedPlan) -> list[Row]:
+        """For people: a route without a break says whether it needs one."""
+        rows = self.routes(plan)
+        at_fault = {each.route for each in plan.violations if each.rule == "break"}
+        for row in rows:
+            if "break_start" in row and row["break_start"] is None:
+                row["break_start"] = "missing" if row["route"] in at_fault else "not needed"
+        return rows
+
     def stops(self, route: ScheduledRoute) -> Iterator[Row]:
         calls, vehicle = calls_of(self.problem, route), self._fleet[route.vehicle]
         releases, receivers = trip_releases(calls), receivers_of(calls)

@@ -10,6 +10,7 @@ from rich.table import Table
 from rich.text import Text
 
 from routefront.instances.formats.csv_markdown_latex import Rows, columns_of
+from routefront.instances.objective_names import COUNTS
 from routefront.instances.standing_cautions import cautions
 from routefront.instances.time_wording import measured
 from routefront.models.evaluation import EvaluatedPlan
@@ -17,7 +18,13 @@ from routefront.models.feasibility import RULE_MEASURES
 from routefront.report.cells import against_limits, in_text, without_blank_columns, word_columns
 from routefront.report.goal_wording import approach_of, goal_rows, payoff_rows, trades
 from routefront.report.itineraries import marked_customers
-from routefront.report.objective_wording import listed_objectives, main_objectives, value_of
+from routefront.report.objective_grid import ObjectiveGrid
+from routefront.report.objective_wording import (
+    listed_objectives,
+    main_objectives,
+    relevant_objectives,
+    value_of,
+)
 from routefront.report.side_by_side import saving_on_start
 from routefront.report.study_wording import account_of
 from routefront.report.table_rows import Tables
@@ -66,12 +73,14 @@ def table_of(rows: Rows) -> FittedTable:
     return table(columns, ([row.get(name, "") for name in columns] for row in rows), word_columns(rows))
 
 
-def describe(answer: Result | StudyResult, seen: Sequence[str] = ()) -> Iterator[RenderableType]:
-    """Without the notes that the reader has `seen`."""
-    return _describe_result(answer, seen) if isinstance(answer, Result) else _describe_study(answer)
+def describe(
+    answer: Result | StudyResult, seen: Sequence[str] = (), *, is_saved: bool = False
+) -> Iterator[RenderableType]:
+    """Without the notes that the reader has `seen`, or the advice to save an answer that `is_saved`."""
+    return _describe_result(answer, seen, is_saved) if isinstance(answer, Result) else _describe_study(answer)
 
 
-def _describe_result(result: Result, seen: Sequence[str]) -> Iterator[RenderableType]:
+def _describe_result(result: Result, seen: Sequence[str], is_saved: bool) -> Iterator[RenderableType]:
     """The verdict first, then each plan."""
     yield Text(inert(f"{result.problem.name}: {verdict(result)}"), style=STYLES[result.status])
     if saving := saving_on_start(result):
@@ -84,20 +93,22 @@ def _describe_result(result: Result, seen: Sequence[str]) -> Iterator[Renderable
         yield Text(f"\n{heading}:", style="bold")
         yield from (Text(inert(f"  - {line}")) for line in lines)
     if result.complete is not None:
-        yield from _describe_front(result)
+        yield from _describe_front(result, is_saved)
         return
     if result.goals:
         yield from _describe_goals(result)
-    tables, objectives = Tables(result), listed_objectives(result)
+    tables, objectives = Tables(result), relevant_objectives(result)
     for number, plan in enumerate(result.plans, 1):
         if len(result.plans) > 1:
             yield Text(f"\nPlan {number}", style="bold")
         if result.verdicts:
             yield Text(distance_from_optimal(result, result.verdicts[number - 1]))
         yield from _describe_plan(tables, plan, objectives)
+    if result.plans and objectives != listed_objectives(result):
+        yield Text("The report and --json have the other objectives.", style="dim")
 
 
-def _describe_front(result: Result) -> Iterator[RenderableType]:
+def _describe_front(result: Result, is_saved: bool) -> Iterator[RenderableType]:
     columns = main_objectives(result.objectives, (plan.objectives for plan in result.plans))
     rows = [
         [
@@ -109,14 +120,15 @@ def _describe_front(result: Result) -> Iterator[RenderableType]:
     ]
     if rows:
         yield table(["plan", *headings(result.problem, columns), "efficient"], rows, ["efficient"])
+    if rows and not is_saved:
         yield Text("--json and --out give each plan's routes.", style="dim")
     for name, levels in (result.grid or {}).items():
         caps = ", ".join(value_of(result.problem, name, level) for level in levels)
         yield Text(f"Grid of caps on {name}: {caps}, and none.", style="dim")
-    if result.resolution:
-        named = zip(headings(result.problem, result.resolution), result.resolution.values(), strict=True)
+    if resolution := {name: step for name, step in (result.resolution or {}).items() if name not in COUNTS}:
+        named = zip(headings(result.problem, resolution), resolution.values(), strict=True)
         steps = ", ".join(f"{step:.1g} in {name}" for name, step in named)
-        yield Text(f"Resolution: {steps}.", style="dim")
+        yield Text(f"Resolution: differences below {steps} count as ties.", style="dim")
 
 
 def _describe_plan(
@@ -125,14 +137,7 @@ def _describe_plan(
     yield from _describe_routes(tables, plan) if plan.routes else [Text(f"\n{NO_ROUTES}\n")]
     if plan.unserved:
         yield from _describe_unserved(tables, plan)
-    shown = {name: value_of(tables.problem, name, plan.objectives[name]) for name in objectives}
-    cells = [Text(cell) for name, value in shown.items() for cell in (name, f"{value}  ")]
-    values = Table.grid(padding=(0, 1))
-    for index in range(6):
-        values.add_column(justify="right" if index % 2 else "left")
-    for first in range(0, len(cells), 6):
-        values.add_row(*cells[first : first + 6])
-    yield values
+    yield ObjectiveGrid({name: value_of(tables.problem, name, plan.objectives[name]) for name in objectives})
     if violations := tables.violations(plan):
         rows = [
             [each.rule, measured(tables.problem, RULE_MEASURES.get(each.rule, ""), each.amount), each.message]
@@ -146,7 +151,7 @@ def _describe_routes(tables: Tables, plan: EvaluatedPlan) -> Iterator[Renderable
     rows = [
         _without(against_limits(row), OMITTED_OF_ROUTES)
         | {"vehicle": route.vehicle, "customers": between.join(marked_customers(route))}
-        for route, row in zip(plan.routes[:MOST_ROWS], tables.routes(plan), strict=False)
+        for route, row in zip(plan.routes[:MOST_ROWS], tables.worded_routes(plan), strict=False)
     ]
     parts = [list(rows[0])]
     if len(rows[0]) > MOST_ROUTE_COLUMNS:

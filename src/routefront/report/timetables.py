@@ -30,7 +30,7 @@ def timetable_csv(tables: Tables, plan: EvaluatedPlan) -> str:
 def write_timetable(result: Result, plan: EvaluatedPlan, path: PathLike) -> None:
     """An overview, any unserved customers, then each vehicle's own sheet."""
     tables = Tables(result, clock=lambda minutes: dt.timedelta(minutes=round(minutes)))
-    sheets = {"overview": _grid(tables, tables.routes(plan) or [{"route": None}])}
+    sheets = {"overview": _grid(tables, tables.worded_routes(plan) or [{"route": None}])}
     if plan.unserved:
         sheets["unserved"] = _grid(tables, tables.unserved(plan))
     for number, route in enumerate(plan.routes, 1):

@@ -81,7 +81,10 @@ MEANINGS = {
         ),
         "max_trips": "How many times it may go out, with a reload in between, or: unlimited. Blank: 1.",
         "reload_time": "How long a reload takes. Blank: 0.",
-        "break_duration": "How long the driver's one break takes. Blank: there is none.",
+        "break_duration": (
+            "How long the driver's one break takes. A route needs it only if it leaves before "
+            "break_earliest and ends after break_latest. Blank: there is none."
+        ),
         "break_earliest": "The break starts no sooner, as in 11:30.",
         "break_latest": "The break starts no later, as in 13:00.",
     },
