@@ -47,8 +47,9 @@ def opened(browser, tmp_path):
         ),
     )
 
-    def open_report(answer):
-        (path,) = rf.write_report(answer, tmp_path / "report.html")
+    def open_report(answer, plan=None):
+        path = tmp_path / "report.html"
+        rf.write_report(answer, path if plan is None else tmp_path, plan=plan)
         page.goto(path.as_uri())
         page.wait_for_selector("body[data-ready]")
         return page
@@ -442,3 +443,17 @@ def test_the_charts_take_the_papers_width_and_then_the_screens_again(opened):
         width = "document.querySelector('#map svg').clientWidth"
         widths.append(page.evaluate(f"dispatchEvent(new Event('{event}')), {width}"))
     assert widths == [700, 1052]
+
+
+@pytest.mark.slow
+def test_a_report_that_is_written_for_a_plan_opens_on_it(opened):
+    front = front_from_none_to_all()
+    page = opened(front, plan=3)
+    assert plan_on(page, front.problem) == front.plans[2]
+    assert page.inner_text("#recommendation").startswith("Shown: plan 3. Recommended: plan 1,")
+    assert page.inner_text("#drivers h3") == "Drivers' sheets of plan 3"
+    with page.expect_download() as download:
+        page.click("#sheets a[download]")
+    assert ", plan 3, route 1" in download.value.path().read_text(encoding="utf-8")
+    page.click("#reset")
+    assert plan_on(page, front.problem) == front.plans[0]

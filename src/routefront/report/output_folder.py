@@ -47,8 +47,9 @@ def write_report(
         Any other path is a folder, which gets the report, result.json, and a result's timetable and drivers'
         sheets or a study's tables.
     plan
-        For a folder: the plan whose timetable and sheets are written, from 1. By default, the one that the
-        report recommends. For a .sol file: which of several plans it gets.
+        For a folder: the plan whose timetable and sheets are written, and on which the report opens, from 1.
+        By default, the one that the report recommends.
+        For a .sol file: which of several plans it gets.
 
     Returns
     -------
@@ -86,7 +87,7 @@ def write_report(
         for name in PLAN_FILES if has_answer and not is_rerun else ():
             if name not in writers:
                 (target / name).unlink(missing_ok=True)
-    writers = {DOCUMENT: answer.save, PAGE: lambda file: write_text(file, page_of(answer)), **writers}
+    writers = {DOCUMENT: answer.save, PAGE: lambda file: write_text(file, page_of(answer, plan)), **writers}
     for name, write in writers.items():
         write(target / name)
     return [*(target / name for name in writers), *write_sheets(answer, target, plan)]

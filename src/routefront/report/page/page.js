@@ -64,7 +64,14 @@ function showVerdict(index) {
   byId("study").hidden = !holds;
 }
 
+function showAdvice(index) {
+  if (!advice) return;
+  const shown = index === advice.index ? "" : `Shown: plan ${index + 1}. `;
+  byId("recommendation").textContent = `${shown}Recommended: plan ${advice.index + 1}, achievement ${advice.achievement}`;
+}
+
 async function showPlan(index) {
+  showAdvice(index);
   showVerdict(index);
   if (index === wanted) return;
   wanted = index;
@@ -77,6 +84,7 @@ async function showPlan(index) {
   byId("summary").innerHTML = view.summary;
   byId("details").innerHTML = view.details;
   showSheets(view.sheets);
+  if (data.plans.length > 1) byId("sheets-plan").textContent = ` of plan ${index + 1}`;
   byId("download-plan").onclick = () => download(`plan-${index + 1}.json`, JSON.stringify(view.document, null, 1), "application/json");
   byId("download-csv").onclick = () => download(`timetable-${index + 1}.csv`, `\ufeff${view.csv}`, "text/csv");
   await Promise.all([showRoutes(view), draw(byId("costs"), view.costs)]);
@@ -87,20 +95,19 @@ function markPoint(trace, index) {
   Plotly.restyle(byId("front"), { x: [[data.points[index][0]]], y: [[data.points[index][1]]] }, [trace]);
 }
 
-function recommend(goals, index) {
+function recommend(goals, index, shown = index) {
   const achievement = neat(achievementOf(goals, data.study, data.points[index]));
   advice = { index, achievement, moved: JSON.stringify(goals) !== JSON.stringify(data.goals) };
-  byId("recommendation").textContent = `Recommended: plan ${index + 1}, achievement ${achievement}`;
   byId("command").textContent = commandFor(goals, data.study);
   markPoint(1, index);
-  showPlan(index);
+  showPlan(shown);
 }
 
-function resetSliders() {
+function resetSliders(shown) {
   const goals = buildSliders(byId("sliders"), data.goals, data.points, data.units, () =>
     recommend(goals, choosePlan(goals, data.study, data.points)),
   );
-  recommend(goals, data.recommended);
+  recommend(goals, data.recommended, shown);
 }
 
 async function startChoosing() {
@@ -108,8 +115,8 @@ async function startChoosing() {
   data.front.data.splice(2, 0, { type: "scatter", mode: "markers", name: "shown below", x: [], y: [], hoverinfo: "skip", marker });
   await draw(byId("front"), data.front);
   byId("front").on("plotly_click", (event) => showPlan(event.points[0].pointIndex));
-  byId("reset").onclick = resetSliders;
-  resetSliders();
+  byId("reset").onclick = () => resetSliders(data.recommended);
+  resetSliders(data.opening);
 }
 
 function showFigures(figures) {
@@ -129,7 +136,7 @@ async function start() {
   if (data.figures?.length) await showFigures(data.figures);
   await Promise.all([...document.querySelectorAll(".exhibit .chart")].map((target, at) => draw(target, data.charts[at])));
   if (data.front) await startChoosing();
-  else if (data.plans?.length) await showPlan(data.recommended);
+  else if (data.plans?.length) await showPlan(data.opening);
   if (data.sides) await startComparing();
   document.body.dataset.ready = "";
 }

@@ -49,9 +49,10 @@ if TYPE_CHECKING:
 BENEATH = {"hours": "Open", "release": "Goods ready at", "loaded at": "Loaded at", "loaded for": "Load for"}
 
 
-def page_of(answer: Result | StudyResult) -> str:
+def page_of(answer: Result | StudyResult, plan: int | None = None) -> str:
+    """It opens on the plan of that number, or else on the recommended one."""
     if isinstance(answer, Result):
-        name, context = "result.html", _of_result(answer)
+        name, context = "result.html", _of_result(answer, plan)
     elif answer.KIND == "rerun":
         name, context = "rerun.html", _of_rerun(cast("Rerun", answer))
     else:
@@ -88,7 +89,7 @@ def _of_study(study: StudyResult) -> dict[str, Any]:
     }
 
 
-def _of_result(result: Result) -> dict[str, Any]:
+def _of_result(result: Result, requested: int | None) -> dict[str, Any]:
     problem, choices, tables = result.problem, Choices.of(result), Tables(result)
     route_map, objectives = Map(tables), listed_objectives(result)
     likeness = like_vehicles(problem)
@@ -102,6 +103,7 @@ def _of_result(result: Result) -> dict[str, Any]:
         for index, plan in enumerate(choices.plans)
     )
     data: dict[str, Any] = {"plans": [_packed(view) for view in views], "recommended": choices.recommended}
+    data["opening"] = choices.recommended if requested is None else int(requested) - 1
     if (programme := choices.programme) is not None:
         data["front"] = front_figure(
             problem, programme.names, choices.plans, choices.recommended, result.lower_bound_set
@@ -125,6 +127,7 @@ def _of_result(result: Result) -> dict[str, Any]:
     return {
         "title": problem.name,
         "verdict": verdict(result),
+        "requested": requested if len(choices.plans) > 1 else None,
         "saving": saving_on_start(result),
         "lost_from_start": [note for note in result.notes if note.startswith(LOST)],
         "tone": result.status,
@@ -174,7 +177,7 @@ def _view(
 ) -> dict[str, Any]:
     """All that the page shows of one plan below its summary, and offers to download."""
     problem, values = result.problem, plan.objectives
-    routes = with_headings(problem, list(map(against_limits, tables.routes(plan))))
+    routes = with_headings(problem, list(map(against_limits, tables.worded_routes(plan))))
     stops = [with_headings(problem, _stop_lines(tables.stops(route))) for route in plan.routes]
     shown = {name: value_of(problem, name, values[name]) for name in objectives}
     return {

@@ -110,11 +110,11 @@ async function showSides() {
   byId("sides").dataset.shown = chosen();
 }
 
-// At first it sets the recommended plan against the start, or else against its neighbour.
+// At first it sets the opening plan against the start, or else against its neighbour.
 async function startComparing() {
   const plans = data.plans.map((_, index) => [index + 1, data.plans.length > 1 ? `plan ${index + 1}` : "this plan"]);
   const choices = data.start ? [["start", "the start"], ...plans] : plans;
-  const first = { before: data.start ? "start" : data.recommended || 2, after: data.recommended + 1 };
+  const first = { before: data.start ? "start" : data.opening || 2, after: data.opening + 1 };
   for (const side of SIDES) {
     const select = byId(`side-${side}`);
     select.append(...choices.map(([value, name]) => element("option", { value }, name)));
