@@ -6,6 +6,7 @@ import pytest
 
 import routefront as rf
 from routefront.studies.compare.runs import Run
+from tests.report.test_planning_outputs import EVERYONE, as_front
 from tests.support import line_problem
 
 
@@ -63,3 +64,20 @@ def test_a_folder_that_is_named_like_a_page_is_still_a_folder(tmp_path):
     (tmp_path / "day.html").mkdir()
     files = rf.write_report(rf.check(line_problem(), [("van", list("abc"))]), tmp_path / "day.html")
     assert tmp_path / "day.html/result.json" in files
+
+
+def test_a_saved_front_says_whose_sheets_it_has(command, monkeypatch):
+    problem = line_problem(a={"skip_cost": 5}, b={"skip_cost": 5})
+    front = as_front(problem, [[("van", ["c"])], EVERYONE], ("distance", "unserved"))
+    monkeypatch.setattr(rf, "front", lambda *_, **__: front)
+    assert "--json and --out give" in command("front city-16").out
+    printed = command("front city-16 --out kept").out
+    (sheet,) = Path("kept/drivers").iterdir()
+    assert ", plan 2, route 1" in sheet.read_text(encoding="utf-8")
+    assert "--json and --out give" not in printed
+    for text in (printed, command("report kept").err):
+        assert text.splitlines()[-2:] == [
+            "The timetable and drivers' sheets are those of plan 2, which the report recommends.",
+            "For another plan's, run: routefront report kept --plan N",
+        ]
+    assert "those of plan" not in command("report kept --plan 1").err

@@ -9,7 +9,7 @@ from typer import Argument, Exit, Option
 import routefront as rf
 from routefront.cli.messages import tell
 from routefront.cli.option_parsing import names
-from routefront.cli.run_and_show import run_and_deliver
+from routefront.cli.run_and_show import run_and_deliver, whose_sheets
 from routefront.cli.shared_arguments import Objective, Output, Reading, SolverEffort, Source, with_groups
 
 
@@ -83,6 +83,9 @@ def report(
     else:
         files = [*rf.write_report(answer, folder / PAGE), *write_sheets(answer, folder)]
     tell(saved(files))
+    if plan is None and len(files) > 1:
+        for line in whose_sheets(answer, result):
+            tell(line)
 
 
 @with_groups
