@@ -10,7 +10,7 @@ from routefront.kernels.compilation.decorators import inlined, kernel
 from routefront.kernels.problem_arrays import ProblemArrays
 from routefront.kernels.random_numbers import below, uniform
 
-MARKUP_SHARE, ROUTE_REMOVAL_SHARE, WIDE_RETRY_SHARE = 0.4, 0.02, 0.05
+MARKUP_SHARE, ROUTE_REMOVAL_SHARE, WIDE_RETRY_SHARE = 0.4, 0.02, 0.1
 
 
 @kernel
@@ -18,8 +18,8 @@ def reconsider_skipped(data: ProblemArrays, state: State, seed: int) -> None:
     """Remove the skipped customers near a seed, and one from anywhere, so that they are tried again."""
     random, neighbours = state.random, state.nearest.shape[1]
     state.run.skip_markup = 1.0 / (1.0 - uniform(random)) ** 2 if uniform(random) < MARKUP_SHARE else 1.0
-    if uniform(random) >= WIDE_RETRY_SHARE:
-        neighbours = min(neighbours, below(random, int(2 * state.operators.removals)) + 1)
+    most = neighbours if uniform(random) < WIDE_RETRY_SHARE else int(2 * state.operators.removals)
+    neighbours = min(neighbours, below(random, max(1, most)) + 1)
     _retry(state, seed)
     _retry(state, below(random, len(data.sites)))
     for rank in range(neighbours):
