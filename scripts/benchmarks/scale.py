@@ -93,7 +93,7 @@ def peak_of(process: str) -> int:
 
 def sizes() -> None:
     rows = []
-    for size in (500, 1_000, 5_000):
+    for size in (500, 1_000, 5_000, 10_000):
         with ProcessPoolExecutor(1, get_context("spawn")) as process:
             rows.append(process.submit(figures_at, size).result())
     print_table(["customers", "time per iteration", "first plan", "peak memory"], rows)
