@@ -17,6 +17,7 @@ from routefront.heuristics.lns.route_pool import RoutePool
 from routefront.heuristics.lns.search import Search
 from routefront.heuristics.lns.search_archive import tours_on
 from routefront.heuristics.lns.set_partitioning import promising_tours, recombine
+from routefront.heuristics.lns.skip_cost_inflation import cool_with_inflation, should_inflate
 from routefront.instances.objective_names import COUNTS, OBJECTIVES, ROUTE_SUM_OBJECTIVES
 from routefront.instances.plan import Plan
 from routefront.kernels.cost_rates import weights_for, with_tie_break
@@ -85,6 +86,7 @@ class Matheuristic:
         self._iterations_left = task.options.iterations
         self._recombining_seconds = 0.0
         self._routes_recombined = 0
+        self._inflates, self._hot_rounds = False, 0
         self._most_columns = 400 + 3 * len(self.data.sites)
         self._recorded_value = math.inf
 
@@ -115,17 +117,16 @@ class Matheuristic:
         length = self.parameters.round_length * len(self.data.sites) ** 2
         in_rounds = self._budget(speed) * len(self.searches) >= FEWEST_ROUNDS * length
         decomposed = self._searches_in_parallel.should_decompose(self._budget(speed), in_rounds=in_rounds)
+        self._inflates = self.scalarisation.is_plain and should_inflate(
+            self._searches_in_parallel.leader, self._budget(speed) * (len(self.searches) if decomposed else 1)
+        )
         if in_rounds:
             self._run_rounds(hot * temperature_factor, max(SHORTEST_ROUND, length), speed, decomposed)
         else:
             # One cooling of a large plan leaves nothing worth recombining.
             recombines = self._recombines() and not decomposed
-            self._cool(
-                max(cold, hot * temperature_factor),
-                cold,
-                1 - POLISH_SHARE - self._reserve() * recombines,
-                decomposed,
-            )
+            share = 1 - POLISH_SHARE - self._reserve() * recombines
+            self._run_round(max(cold, hot * temperature_factor), cold, share, decomposed)
             if recombines:
                 self._recombine(last=True)
             self._record()
@@ -143,13 +144,25 @@ class Matheuristic:
             if rounds == 1 and self._recombines():
                 usable *= 1 - self._reserve() * min(1.0, length / max(1.0, budget))
             before = self._searches_in_parallel.leader.best_value
-            self._cool(max(cold, hot), cold, usable / rounds, decomposed)
+            self._run_round(max(cold, hot), cold, usable / rounds, decomposed)
             if self._recombines():
                 self._recombine(last=rounds == 1)
             self._record()
             hot, effort_left = self.parameters.start_temperature, effort_left * (1 - usable / rounds)
             # Longer rounds reach what shorter ones keep missing.
             length *= 1.0 if self._searches_in_parallel.leader.best_value < before else 1.1
+
+    def _run_round(self, hot: float, cold: float, share: float, decomposed: bool) -> None:
+        """One cooling. Every other one that starts at the full temperature inflates the skip costs."""
+        is_hot = hot >= self.parameters.start_temperature
+        self._hot_rounds += is_hot
+        if is_hot and self._hot_rounds % 2 and self._inflates:
+            self._record()
+            cool_with_inflation(
+                self._searches_in_parallel, hot, cold, *self._take(share), decomposed=decomposed
+            )
+        else:
+            self._cool(hot, cold, share, decomposed)
 
     def _budget(self, speed: float) -> float:
         """The iterations left to each thread."""

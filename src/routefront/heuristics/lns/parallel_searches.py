@@ -17,6 +17,7 @@ from routefront.heuristics.lns.route_pool import make_room
 from routefront.heuristics.lns.search import Search
 from routefront.heuristics.lns.state import BY_PLAN
 from routefront.instances.network import Floats
+from routefront.kernels.problem_arrays import ProblemArrays
 from routefront.runtime.clock import Clock
 from routefront.runtime.task import Task
 from routefront.runtime.threads import run_side_by_side
@@ -42,12 +43,13 @@ class ParallelSearches:
         report: Callable[[float], None],
     ) -> None:
         self.searches = searches
-        self._threads, self._report, self._clock = threads, report, task.clock
+        self._threads, self._listener, self._clock = threads, report, task.clock
+        self._has_true_values = True
         self._parameters: LnsParameters = task.parameters
         self._size = len(task.problem.customers)
         self._is_a_sum = task.incumbent.scalarisation.is_plain and searches[0].run.pricing != BY_PLAN
         random = np.random.default_rng(task.options.seed)
-        self._decomposed = DecomposedAnnealing(searches, threads, self._parameters, random, report)
+        self._decomposed = DecomposedAnnealing(searches, threads, self._parameters, random, self._report)
 
     @property
     def leader(self) -> Search:
@@ -61,14 +63,23 @@ class ParallelSearches:
     @contextmanager
     def weighing(self, weights: Floats) -> Iterator[None]:
         """Search under other weights for a while. Values under those are not reported."""
-        usual, report = self.leader.state.weights.copy(), self._report
+        usual = self.leader.state.weights.copy()
         self._reweigh(weights)
-        self._report = lambda _: report(math.inf)
+        self._has_true_values = False
         try:
             yield
         finally:
-            self._report = report
+            self._has_true_values = True
             self._reweigh(usual)
+
+    def restate(self, data: ProblemArrays, *, is_true: bool) -> None:
+        """Go on with other costs. Values under any but the true ones are not reported."""
+        self._has_true_values = is_true
+        for search in self.searches:
+            search.restate(data)
+
+    def _report(self, value: float) -> None:
+        self._listener(value if self._has_true_values else math.inf)
 
     def _reweigh(self, weights: Floats) -> None:
         """Go on under other weights: all from the best plan, if there is a feasible one."""

@@ -101,6 +101,20 @@ class Search:
         run.best_value = np.finfo(float).max if run.best_value < math.inf else math.inf
         self.reprice()
 
+    def restate(self, data: ProblemArrays) -> None:
+        """Go on with other costs for the same problem. The best plan and the current one are valued anew."""
+        best = self.best_tours() if self.best_value < math.inf else None
+        self.data, self.run.best_value = data, math.inf
+        self.reprice()
+        if best is not None:
+            self.remember(best)
+
+    def remember(self, tours: Sequence[Tour]) -> None:
+        """Take these routes as the best plan if they are, and stay at the current one."""
+        current = self.current_tours()
+        self.start_from(tours)
+        self.start_from(current)
+
     def reprice(self) -> None:
         """Value the current plan anew, after a change of prices."""
         refresh_all(self.data, self.state)
