@@ -8,7 +8,7 @@ import numpy as np
 import routefront as rf
 from routefront.heuristics.published import population
 from routefront.heuristics.published.encoding import genome_of, new_workspace
-from routefront.kernels.problem_arrays import build_arrays
+from routefront.kernels.array_building import build_arrays
 from routefront.kernels.random_numbers import random_stream
 from routefront.kernels.tours import plan_of, tours_in
 from routefront.models.scalarisation import Scalarisation

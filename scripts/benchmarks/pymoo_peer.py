@@ -15,7 +15,7 @@ from routefront.heuristics.published.encoding import new_workspace
 from routefront.heuristics.published.parameters import Nsga2Parameters
 from routefront.heuristics.published.population import evaluate_member, new_population
 from routefront.heuristics.published.route_first_cluster_second import decode, delimiter_kinds
-from routefront.kernels.problem_arrays import build_arrays
+from routefront.kernels.array_building import build_arrays
 from routefront.kernels.random_numbers import random_stream
 from routefront.kernels.tours import plan_of, tours_in
 from routefront.models.scalarisation import Scalarisation

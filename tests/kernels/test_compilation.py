@@ -27,8 +27,8 @@ UNTESTED = (
     "del numba.core.codegen.JITCodeLibrary;"
 )
 BUNDLE = (
-    "import routefront as rf; from routefront.kernels import nearest_neighbours, problem_arrays;"
-    "data = problem_arrays.build_arrays(rf.read('city-16'));"
+    "import routefront as rf; from routefront.kernels import array_building, nearest_neighbours;"
+    "data = array_building.build_arrays(rf.read('city-16'));"
     "print(nearest_neighbours.nearest_customers(data, 3).shape)"
 )
 on_any_release = pytest.mark.parametrize("release", ["", UNTESTED], ids=["tested", "untested"])

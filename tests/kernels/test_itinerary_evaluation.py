@@ -5,8 +5,8 @@ import pytest
 
 import routefront as rf
 from routefront.instances.objective_names import ROUTE_SUM_OBJECTIVES
+from routefront.kernels.array_building import build_arrays
 from routefront.kernels.columns import Columns
-from routefront.kernels.problem_arrays import build_arrays
 from routefront.kernels.tours import plan_of, tours_of
 from tests.oracle import every_route, feasible_routes, tiny_itinerary_day
 

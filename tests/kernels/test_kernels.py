@@ -19,13 +19,13 @@ from routefront.heuristics.lns.search import Search
 from routefront.heuristics.lns.state import BY_ROUTE
 from routefront.instances.objective_names import OBJECTIVES, ROUTE_SUM_OBJECTIVES
 from routefront.kernels import route_evaluation
+from routefront.kernels.array_building import build_arrays
 from routefront.kernels.bits import trailing_zeros
 from routefront.kernels.compilation import numba_versions
 from routefront.kernels.compilation.array_bundles import Bundle
 from routefront.kernels.compilation.decorators import inlined, kernel
 from routefront.kernels.cost_rates import weights_for
 from routefront.kernels.nearest_neighbours import nearest_customers
-from routefront.kernels.problem_arrays import build_arrays
 from routefront.kernels.random_numbers import random_stream
 from routefront.kernels.record_arrays import record
 from routefront.kernels.tours import whole_tours_of
@@ -169,8 +169,8 @@ def test_a_bundle_shares_its_members_with_compiled_code():
 def test_kernels_run_where_no_cache_can_be_written(tmp_path):
     (tmp_path / "file").touch()
     script = (
-        "import routefront as rf; from routefront.kernels import nearest_neighbours, problem_arrays;"
-        "data = problem_arrays.build_arrays(rf.read('city-16'));"
+        "import routefront as rf; from routefront.kernels import array_building, nearest_neighbours;"
+        "data = array_building.build_arrays(rf.read('city-16'));"
         "print(nearest_neighbours.nearest_customers(data, 3).shape)"
     )
     environment = os.environ | {"NUMBA_CACHE_DIR": str(tmp_path / "file" / "cache")}

@@ -5,9 +5,9 @@ import pytest
 
 import routefront as rf
 from routefront.instances.objective_names import ROUTE_SUM_OBJECTIVES
+from routefront.kernels.array_building import build_arrays
 from routefront.kernels.columns import Columns
 from routefront.kernels.cost_rates import weights_for
-from routefront.kernels.problem_arrays import build_arrays
 from routefront.kernels.tours import tours_of
 from routefront.runtime.clock import Clock
 from routefront.solvers.flow_bound import relaxation

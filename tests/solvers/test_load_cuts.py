@@ -4,8 +4,8 @@ import numpy as np
 import pytest
 
 import routefront as rf
+from routefront.kernels.array_building import build_arrays
 from routefront.kernels.columns import Columns
-from routefront.kernels.problem_arrays import build_arrays
 from routefront.kernels.tours import tours_of
 from routefront.models.scalarisation import Scalarisation
 from routefront.solvers.routes.cuts.cutting_round import load_cuts

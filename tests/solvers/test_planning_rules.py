@@ -7,7 +7,7 @@ import pytest
 
 import routefront as rf
 from routefront.instances.objective_names import PROVABLE_OBJECTIVES
-from routefront.kernels.problem_arrays import build_arrays
+from routefront.kernels.array_building import build_arrays
 from routefront.models.goal_programme import PUBLISHED_APPROACHES
 from routefront.runtime.clock import Clock
 from routefront.solvers.routes.itineraries.enumerator import ItineraryEnumerator

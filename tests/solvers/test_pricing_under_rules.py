@@ -6,10 +6,10 @@ import numpy as np
 import pytest
 
 import routefront as rf
+from routefront.kernels.array_building import build_arrays
 from routefront.kernels.columns import Columns
 from routefront.kernels.cost_rates import weights_for
 from routefront.kernels.nearest_neighbours import nearest_customers
-from routefront.kernels.problem_arrays import build_arrays
 from routefront.kernels.tours import tours_of, whole_tours_of
 from routefront.runtime.clock import Clock
 from routefront.solvers.routes.cuts.cutting_round import load_cuts

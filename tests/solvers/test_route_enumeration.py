@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 import routefront as rf
-from routefront.kernels.problem_arrays import build_arrays
+from routefront.kernels.array_building import build_arrays
 from routefront.runtime.clock import Clock
 from routefront.solvers.routes.pricing.graphs import TimeDependence, build_graphs
 from routefront.solvers.routes.pricing.pricer import Pricer

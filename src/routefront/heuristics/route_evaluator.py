@@ -14,8 +14,9 @@ from routefront.instances.input_limits import TOLERANCE
 from routefront.instances.network import Ints
 from routefront.instances.problem import Problem, unchecked_copy
 from routefront.instances.time_origin import from_time_origin
+from routefront.kernels.array_building import build_arrays
 from routefront.kernels.checked_route import measure_checked
-from routefront.kernels.problem_arrays import TIME_SLACK, ProblemArrays, build_arrays
+from routefront.kernels.problem_arrays import TIME_SLACK, ProblemArrays
 from routefront.kernels.route_evaluation import LATENESS, OVERLOAD, TIME_WARP, TOTALS, UNSERVED_COUNT
 from routefront.kernels.visit_codes import BREAK, RELOAD
 

@@ -31,8 +31,8 @@ class SolveCache:
 
     def lay_out(self, problem: Problem, neighbours: int, clock: Clock) -> tuple[ProblemArrays, Ints]:
         """The problem's arrays, and each customer's nearest others. The first call says how many."""
+        from routefront.kernels.array_building import build_arrays
         from routefront.kernels.nearest_neighbours import nearest_customers
-        from routefront.kernels.problem_arrays import build_arrays
 
         if self.layout is None:
             data = build_arrays(problem, clock.checkpoint)

@@ -8,9 +8,9 @@ import pytest
 from routefront.heuristics.lns.cooling_schedule import anneal
 from routefront.heuristics.lns.parameters import LnsParameters
 from routefront.heuristics.lns.search import Search
+from routefront.kernels.array_building import build_arrays
 from routefront.kernels.cost_rates import weights_for
 from routefront.kernels.nearest_neighbours import nearest_customers
-from routefront.kernels.problem_arrays import build_arrays
 from routefront.kernels.random_numbers import random_stream
 from routefront.runtime.clock import Clock
 from tests.support import line_problem

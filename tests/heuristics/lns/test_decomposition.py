@@ -7,7 +7,7 @@ import routefront as rf
 from routefront.heuristics.lns.decomposed_annealing import DecomposedAnnealing
 from routefront.heuristics.lns.decomposition import Decomposition
 from routefront.instances.generators import generate_with_witness
-from routefront.kernels.problem_arrays import build_arrays
+from routefront.kernels.array_building import build_arrays
 from routefront.kernels.tours import tours_of
 
 

@@ -15,9 +15,9 @@ from routefront.heuristics.lns.state import BY_REPLAY
 from routefront.heuristics.lns.vectorised_insertion import LEAST_KEY, cheapest_key, node_before
 from routefront.heuristics.lns.visit_cost_estimate import estimated_visit_cost, piecewise_cost_of
 from routefront.instances.objective_names import ROUTE_SUM_OBJECTIVES
+from routefront.kernels.array_building import build_arrays
 from routefront.kernels.cost_rates import visit_cost, visit_cost_rates, weights_for
 from routefront.kernels.nearest_neighbours import nearest_customers
-from routefront.kernels.problem_arrays import build_arrays
 from routefront.kernels.random_numbers import random_stream
 from tests.oracle import tiny_problem
 

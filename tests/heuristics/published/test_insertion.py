@@ -10,7 +10,7 @@ from routefront.heuristics.published import decoders, insertion, route_first_clu
 from routefront.heuristics.published.encoding import evaluate_from_python, new_workspace
 from routefront.heuristics.published.parameters import DecodingParameters
 from routefront.instances.objective_names import FORMAT_1_OBJECTIVES, OBJECTIVES
-from routefront.kernels.problem_arrays import build_arrays
+from routefront.kernels.array_building import build_arrays
 from routefront.kernels.random_numbers import random_stream
 from routefront.kernels.tours import plan_of, tours_in
 from routefront.models.scalarisation import Scalarisation

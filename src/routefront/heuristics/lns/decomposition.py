@@ -17,8 +17,9 @@ import numpy as np
 from routefront.heuristics.lns.parameters import LnsParameters
 from routefront.heuristics.lns.search import Search
 from routefront.instances.network import Ints
+from routefront.kernels.derived_arrays import part_of
 from routefront.kernels.nearest_neighbours import nearest_customers
-from routefront.kernels.problem_arrays import ProblemArrays, part_of
+from routefront.kernels.problem_arrays import ProblemArrays
 from routefront.kernels.route_evaluation import DISSATISFACTION, EARLY_DELAY, LATE_DELAY
 from routefront.kernels.tours import Tour
 from routefront.kernels.visit_codes import CUSTOMER, PAUSES

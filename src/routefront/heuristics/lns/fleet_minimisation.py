@@ -15,8 +15,8 @@ from routefront.heuristics.lns.state import BY_PLAN
 from routefront.heuristics.lns.state_setup import MOST_WITHOUT_SHORTCUTS
 from routefront.instances.network import Ints
 from routefront.kernels.cost_rates import weights_for
+from routefront.kernels.derived_arrays import with_all_optional
 from routefront.kernels.load_limits import fewest_routes
-from routefront.kernels.problem_arrays import with_all_optional
 from routefront.kernels.tours import Tour
 from routefront.runtime.clock import Clock
 

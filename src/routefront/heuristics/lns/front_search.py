@@ -24,10 +24,11 @@ from routefront.heuristics.lns.warm_up import toy_problem
 from routefront.instances.network import Floats, Ints
 from routefront.instances.objective_names import OBJECTIVES, ROUTE_SUM_OBJECTIVES
 from routefront.instances.plan import Plan
+from routefront.kernels.array_building import build_arrays
 from routefront.kernels.columns import Columns
 from routefront.kernels.cost_rates import weights_for
 from routefront.kernels.nearest_neighbours import nearest_customers
-from routefront.kernels.problem_arrays import ProblemArrays, build_arrays
+from routefront.kernels.problem_arrays import ProblemArrays
 from routefront.kernels.random_numbers import random_stream
 from routefront.kernels.tours import Tour, plan_of, skip_tours, whole_tours_of
 from routefront.models.evaluation import evaluate

@@ -6,10 +6,10 @@ from routefront.heuristics.lns.parameters import LnsParameters
 from routefront.heuristics.lns.search import Search
 from routefront.instances.features import ITINERARIES
 from routefront.instances.problem import Problem
+from routefront.kernels.array_building import build_arrays
 from routefront.kernels.columns import Columns
 from routefront.kernels.cost_rates import weights_for
 from routefront.kernels.nearest_neighbours import nearest_customers
-from routefront.kernels.problem_arrays import build_arrays
 from routefront.kernels.random_numbers import random_stream
 
 

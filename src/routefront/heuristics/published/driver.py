@@ -15,7 +15,7 @@ from routefront.heuristics.lns.warm_up import toy_problem
 from routefront.heuristics.published.base_class import Algorithm
 from routefront.heuristics.published.encoding import evaluate_from_python, genome_of, new_workspace
 from routefront.instances.problem import Problem
-from routefront.kernels.problem_arrays import build_arrays
+from routefront.kernels.array_building import build_arrays
 from routefront.kernels.random_numbers import random_stream
 from routefront.kernels.tours import plan_of, tours_in, tours_of
 from routefront.models.objective_units import SHARE_OF_A_LEG

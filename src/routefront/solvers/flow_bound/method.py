@@ -7,8 +7,8 @@ from routefront.heuristics.lns.parameters import LnsParameters
 from routefront.heuristics.lns.warm_up import toy_problem
 from routefront.instances.features import FORMAT_2_FEATURES, Support
 from routefront.instances.objective_names import PROVABLE_OBJECTIVES
+from routefront.kernels.array_building import build_arrays
 from routefront.kernels.cost_rates import weights_for
-from routefront.kernels.problem_arrays import build_arrays
 from routefront.runtime.clock import Clock, OutOfTimeError
 from routefront.runtime.task import Task
 from routefront.solvers.flow_bound.relaxation import FlowRelaxation

@@ -9,8 +9,9 @@ from concurrent.futures import ThreadPoolExecutor
 from functools import cache, partial
 
 from routefront.heuristics.lns.warm_up import toy_problem
+from routefront.kernels.array_building import build_arrays
 from routefront.kernels.columns import Columns
-from routefront.kernels.problem_arrays import ItineraryArrays, ProblemArrays, build_arrays
+from routefront.kernels.problem_arrays import ItineraryArrays, ProblemArrays
 from routefront.kernels.tours import plan_of
 from routefront.models.scalarisation import Scalarisation
 from routefront.runtime.incumbent import recheck

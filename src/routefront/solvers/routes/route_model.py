@@ -12,9 +12,10 @@ import numpy as np
 from routefront.instances.features import FORMAT_2_FEATURES, SINGLE_TRIP_FEATURES, Support, has_itineraries
 from routefront.instances.plan import Plan
 from routefront.instances.problem import Problem
+from routefront.kernels.array_building import build_arrays
 from routefront.kernels.columns import Columns
 from routefront.kernels.load_limits import fewest_routes
-from routefront.kernels.problem_arrays import ItineraryArrays, build_arrays
+from routefront.kernels.problem_arrays import ItineraryArrays
 from routefront.kernels.tours import Tour
 from routefront.models.evaluation import evaluate
 from routefront.runtime.clock import Clock

@@ -5,10 +5,11 @@ from functools import cache
 import numpy as np
 
 from routefront.heuristics.lns.warm_up import toy_problem
+from routefront.kernels.array_building import build_arrays
 from routefront.kernels.columns import Columns
 from routefront.kernels.cost_rates import weights_for
 from routefront.kernels.nearest_neighbours import nearest_customers
-from routefront.kernels.problem_arrays import ItineraryArrays, build_arrays
+from routefront.kernels.problem_arrays import ItineraryArrays
 from routefront.models.scalarisation import Scalarisation
 from routefront.runtime.clock import Clock
 from routefront.solvers.routes.augmented_lagrangian import AugmentedLagrangian
