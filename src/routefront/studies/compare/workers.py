@@ -118,7 +118,7 @@ def _connect(scheduler: str) -> Any:
         from distributed import Client
     except ImportError:
         raise InputError(
-            "a scheduler needs Dask; install routefront with its extra, as in pip install '.[dask]'"
+            "a scheduler needs Dask, from the extra `dask`; run: pip install 'dask[distributed]'"
         ) from None
     try:
         return Client(scheduler, timeout=CONNECTION_SECONDS, set_as_default=False)
