@@ -104,6 +104,8 @@ def main(arguments: list[str] | None = None) -> None:
     """Run the command, and turn each failure into a message and an exit status."""
     # Collecting the libraries' objects one last time would take a fifth of a second.
     atexit.register(gc.freeze)
+    # Importing and compiling make millions of lasting objects, which the default has scanned again and again.
+    gc.set_threshold(50_000)
     try:
         app(arguments, prog_name="routefront")
     except InputError as error:
