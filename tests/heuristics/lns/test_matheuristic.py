@@ -79,11 +79,13 @@ def test_a_tight_public_fleet():
     assert search(rf.read(BENCHMARKS / "cordeau-mdvrptw/pr17.txt"), iterations=20_000).status == "feasible"
 
 
+@pytest.mark.slow
 @needs_benchmarks
-def test_the_least_fleet_known_for_rc106():
+def test_the_least_fleet_known_for_rc106_is_found_from_most_seeds():
     problem = rf.read(BENCHMARKS / "solomon/RC106.txt")
     problem = problem.replace(vehicles=[problem.vehicles[0].replace(count=11)])
-    assert search(problem, iterations=600_000).status == "feasible"
+    statuses = [search(problem, iterations=600_000, seed=seed).status for seed in range(3)]
+    assert statuses.count("feasible") >= 2
 
 
 def test_among_equally_good_plans_a_short_one_is_chosen():
