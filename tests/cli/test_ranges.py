@@ -30,6 +30,7 @@ def test_a_sweeps_steps_need_colons(command, steps):
     assert "FROM:TO:COUNT with colons" in err
 
 
+@pytest.mark.slow
 def test_an_id_that_looks_like_a_range_can_be_swept(command):
     problem = line_problem()
     depots, vehicles = [problem.depots[0].replace(id="1-2")], [problem.vehicles[0].replace(depot="1-2")]

@@ -102,6 +102,7 @@ def test_a_front_cut_short_claims_nothing_more():
     assert result.status in ("feasible", "unknown")
 
 
+@pytest.mark.slow
 def test_with_no_time_to_recheck_a_search_keeps_its_ends_unless_it_must_be_repeatable(monkeypatch):
     monkeypatch.setattr(front_state, "Clock", lambda seconds: Clock(0))
     problem, options = rf.read("satisfaction-48", first=15), {"method": "moqea", "threads": 1}

@@ -43,6 +43,7 @@ def random_duals(data, routes, random):
     return duals
 
 
+@pytest.mark.slow
 def test_labelling_finds_the_cheapest_route_and_the_grid_never_overprices_it():
     with_resources = with_overtime = 0
     for problem, data, dependence, graphs, random in days_with_graphs(range(60)):

@@ -118,6 +118,7 @@ def count_path_cuts(seed):
     return len(cuts)
 
 
+@pytest.mark.slow
 def test_path_cuts_exclude_no_feasible_route():
     assert sum(map(count_path_cuts, range(60))) > 40
 
