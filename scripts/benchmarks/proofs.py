@@ -1,4 +1,4 @@
-"""What `solve`, `goals` and `front` prove with their defaults, one problem at a time on all cores."""
+"""What `solve` and `front` prove with their defaults, one problem at a time on all cores."""
 
 import argparse
 import csv
@@ -66,8 +66,6 @@ def generated(_sizes: list[int]) -> Iterator[Row]:
     for model, size, objective in GENERATED:
         result = solved(rf.generate(model, size), objective)
         yield f"generated `{model}` of {size}, {objective}", f"gap {result.gap:.2%}"
-    result = rf.goals(rf.generate("priority", 160))
-    yield "`goals` on generated `priority` of 160", f"gap {result.gap:.2%}"
 
 
 def solomon(sizes: list[int]) -> Iterator[Row]:
