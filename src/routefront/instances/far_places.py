@@ -3,13 +3,11 @@
 from collections.abc import Iterator, Sequence
 
 import numpy as np
-from numpy.typing import NDArray
 
 from routefront.errors import quote
-from routefront.instances.network import EARTH_RADIUS_KM
+from routefront.instances.network import Floats
+from routefront.instances.roads.geometry import in_space, metres_on_ground
 from routefront.instances.tables import Customer, Depot, Hub
-
-Floats = NDArray[np.float64]
 
 FAR_PLACE = "Check the coordinates of"
 FEWEST_PLACES, MOST_EXAMINED, MOST_NAMED = 4, 100, 5
@@ -25,15 +23,16 @@ def far_place_cautions(bases: Sequence[Depot | Hub], customers: Sequence[Custome
     places = [row for row in (*bases, *customers) if row.lat is not None]
     if len(places) < FEWEST_PLACES:
         return []
-    degrees = np.array([(row.lat, row.lon) for row in places])
-    points = _in_space(degrees)
+    degrees = np.array([(row.lon, row.lat) for row in places])
+    # In space, the antimeridian is no edge.
+    points = in_space(degrees)
     centre = np.median(points, axis=0)
     away = _kilometres(points, centre)
     radius = max(float(np.quantile(away, CORE_SHARE, method="lower")), LEAST_RADIUS_KM)
     is_outside = away > _limit(FAR_IF_EXPLAINED, radius)
     found = []
     for at in np.argsort(-away, kind="stable")[: min(MOST_EXAMINED, int(is_outside.sum()))]:
-        place, (lat, lon) = places[at], degrees[at]
+        place, (lon, lat) = places[at], degrees[at]
         gaps = _kilometres(points, points[at])
         gaps[at] = np.inf
         cure = next(_cures(lat, lon, centre, AMONG_THE_OTHERS_RADII * radius), "")
@@ -60,7 +59,7 @@ def _cures(lat: float, lon: float, centre: Floats, reach: float) -> Iterator[str
         (f"With lat {-lat:.9g} and lon {-lon:.9g}", (-lat, -lon)),
         ("With lat and lon exchanged,", (lon, lat)),
     ):
-        if abs(point[0]) <= 90 and _kilometres(_in_space(np.array([point])), centre)[0] <= reach:
+        if abs(point[0]) <= 90 and _kilometres(in_space(np.array([point[::-1]])), centre)[0] <= reach:
             yield f" {words} it would be among them."
 
 
@@ -69,12 +68,5 @@ def _limit(limit: tuple[int, int], radius: float) -> float:
     return max(kilometres, radii * radius)
 
 
-def _in_space(degrees: Floats) -> Floats:
-    """On the unit sphere, where the antimeridian is no edge."""
-    lat, lon = np.radians(degrees).T
-    return np.column_stack((np.cos(lat) * np.cos(lon), np.cos(lat) * np.sin(lon), np.sin(lat)))
-
-
 def _kilometres(points: Floats, origin: Floats) -> Floats:
-    chords = np.linalg.norm(points - origin, axis=1)
-    return np.asarray(2 * EARTH_RADIUS_KM * np.arcsin(np.minimum(chords / 2, 1.0)))
+    return metres_on_ground(points - origin) / 1000

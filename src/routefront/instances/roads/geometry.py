@@ -15,7 +15,12 @@ def in_space(points: Floats) -> Floats:
 
 
 def metres_between(ones: Floats, others: Floats) -> Floats:
-    chords = np.linalg.norm(in_space(ones) - in_space(others), axis=-1)
+    return metres_on_ground(in_space(ones) - in_space(others))
+
+
+def metres_on_ground(offsets: Floats) -> Floats:
+    """The lengths along the globe of some differences between points in space."""
+    chords = np.linalg.norm(offsets, axis=-1)
     return np.asarray(2 * EARTH_RADIUS * np.arcsin(np.minimum(chords / (2 * EARTH_RADIUS), 1)))
 
 
